@@ -1,0 +1,98 @@
+// Package peer runs a benchmark's Python peer and prints the comparison.
+package peer
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"time"
+)
+
+// OneThread is the environment that keeps a peer's numerical libraries on one thread.
+var OneThread = []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1"}
+
+// Main runs a benchmark in a temporary folder, which it removes, and exits 1 on an error.
+func Main(run func(dir string) error) {
+	dir, err := os.MkdirTemp("", "matchaudit-bench-")
+	if err == nil {
+		err = cmp.Or(run(dir), os.RemoveAll(dir))
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+// Run starts a script with $PYTHON, or /usr/bin/python3, and extra environment
+// variables. It sends the request as JSON on standard input, and reads the reply
+// as JSON from standard output. The script's path is relative to the repository's root.
+func Run[Reply, Request any](script string, request Request, env ...string) (Reply, error) {
+	var reply Reply
+	input, err := json.Marshal(request)
+	if err != nil {
+		return reply, fmt.Errorf("request for %s: %w", script, err)
+	}
+	command := exec.Command(cmp.Or(os.Getenv("PYTHON"), "/usr/bin/python3"), script)
+	command.Env = append(os.Environ(), env...)
+	command.Stdin, command.Stderr = bytes.NewReader(input), os.Stderr
+	output, err := command.Output()
+	if err != nil {
+		return reply, fmt.Errorf("%s: %w", script, err)
+	}
+	if err := json.Unmarshal(output, &reply); err != nil {
+		return reply, fmt.Errorf("reply from %s: %w", script, err)
+	}
+	return reply, nil
+}
+
+// Median runs work so many times, at least once, and returns the median in seconds.
+func Median(repeats int, work func() error) (float64, error) {
+	seconds := make([]float64, max(repeats, 1))
+	for i := range seconds {
+		start := time.Now()
+		if err := work(); err != nil {
+			return 0, err
+		}
+		seconds[i] = time.Since(start).Seconds()
+	}
+	slices.Sort(seconds)
+	return seconds[len(seconds)/2], nil
+}
+
+// Seconds formats a time to three figures in a unit that suits it.
+func Seconds(seconds float64) string {
+	switch {
+	case seconds < 0.9995e-3:
+		return fmt.Sprintf("%.3g µs", seconds*1e6)
+	case seconds < 0.9995:
+		return fmt.Sprintf("%.3g ms", seconds*1e3)
+	case seconds < 999.5:
+		return fmt.Sprintf("%.3g s", seconds)
+	}
+	return fmt.Sprintf("%.0f s", seconds)
+}
+
+// Ratio formats a speed-up.
+func Ratio(ratio float64) string { return fmt.Sprintf("%.1fx", ratio) }
+
+// Target formats a goal with whether it was met.
+func Target(goal string, met bool) string {
+	if met {
+		return goal + ": met"
+	}
+	return goal + ": MISSED"
+}
+
+// Table prints a titled Markdown table on standard output.
+func Table(title string, header []string, rows [][]string) {
+	fmt.Printf("### %s\n\n", title)
+	for _, row := range append([][]string{header, slices.Repeat([]string{"---"}, len(header))}, rows...) {
+		fmt.Printf("| %s |\n", strings.Join(row, " | "))
+	}
+	fmt.Println()
+}

@@ -1,0 +1,122 @@
+// Package flow solves transportation problems with many rows and few columns,
+// exactly, in integers.
+//
+// Rows enter one at a time. Each follows a shortest path over the columns, where
+// the step from one column to another moves the row that loses least by it. A
+// path costs O(k²) for k columns, and each of its steps O(k log n) for n rows.
+package flow
+
+import (
+	"math/bits"
+
+	"github.com/matchaudit/matchaudit/solver/internal/scratch"
+)
+
+// Barred is the weight that keeps a row out of a column.
+const Barred = -1 << 61
+
+// unreachable exceeds every cost, that of a barred pair included.
+const unreachable = 1 << 62
+
+// WeightBits returns b such that weights up to 2^b are safe with so many columns.
+func WeightBits(columns int) int { return 57 - 2*bits.Len(uint(columns)) }
+
+// Problem asks to ship as many units as possible, then for the greatest weight.
+type Problem struct {
+	// Weight is by unit, a row at a time. It is Barred, or from 0 to 2^WeightBits.
+	Weight   []int64
+	Supply   []int
+	Capacity []int
+}
+
+// Share is the part of a row that one column holds. The column after the last
+// holds what is not shipped.
+type Share struct{ Row, Column, Units int }
+
+// Solver keeps its storage from one problem to the next. The zero value is
+// ready, and what its methods return lasts until the next Solve.
+type Solver struct {
+	// width counts the columns and one more, without limit, for unshipped units.
+	width int
+	// Weights and prices are shifted left, which leaves room below them for a
+	// flag and a column. One integer minimum then picks the next column to scan.
+	shift   int
+	weight  []int64
+	tag     []int64 // price, full flag and column
+	room    []int
+	shelves []shelf
+	least   []int64 // least loss in moving a unit from one column to another
+	slotOf  []int32 // by row and column, plus one; empty unless rows can split
+	search
+	shares []Share
+	prices []int64
+}
+
+// Solve returns an optimal shipment. Ties depend on the order of rows and columns alone.
+func (s *Solver) Solve(p Problem) []Share {
+	s.load(p)
+	for row, units := range p.Supply {
+		for units > 0 {
+			units -= s.augment(row, s.shortestPath(row), units)
+		}
+	}
+	s.shares = s.shares[:0]
+	for column := range s.shelves {
+		for _, held := range s.shelves[column].slots {
+			if held.units > 0 {
+				s.shares = append(s.shares, Share{Row: held.row, Column: column, Units: held.units})
+			}
+		}
+	}
+	return s.shares
+}
+
+func (s *Solver) load(p Problem) {
+	k, n := len(p.Capacity), len(p.Supply)
+	s.width, s.shift = k+1, bits.Len(uint(k))+1
+	total := 0
+	for _, units := range p.Supply {
+		total += units
+	}
+	s.loadWeights(p)
+	s.room = append(append(s.room[:0], p.Capacity...), total+1)
+	s.tag = scratch.Resize(s.tag, s.width)
+	s.shelves = scratch.Resize(s.shelves, s.width)
+	for column := range s.shelves {
+		s.shelves[column].reset()
+		s.tag[column] = int64(column)
+		if s.room[column] == 0 {
+			s.tag[column] |= s.fullFlag()
+		}
+	}
+	s.least = scratch.Resize(s.least, s.width*s.width)
+	s.cost = scratch.Resize(s.cost, s.width)
+	s.open = scratch.Resize(s.open, s.width)
+	s.slotOf = s.slotOf[:0]
+	if total > n {
+		s.slotOf = scratch.Zeros(s.slotOf, n*s.width)
+	}
+}
+
+// loadWeights gives an unshipped unit a penalty that no path can make up for.
+func (s *Solver) loadWeights(p Problem) {
+	k, shift := s.width-1, uint(s.shift)&63
+	penalty := int64(s.width) << (WeightBits(k) + s.shift)
+	s.weight = scratch.Resize(s.weight, len(p.Supply)*s.width)
+	for row := range p.Supply {
+		shifted := s.row(row)
+		for column, w := range p.Weight[row*k : (row+1)*k] {
+			if w != Barred {
+				w <<= shift
+			}
+			shifted[column] = w
+		}
+		shifted[k] = -penalty
+	}
+}
+
+func (s *Solver) row(row int) []int64 { return s.weight[row*s.width : (row+1)*s.width] }
+
+func (s *Solver) losses(column int) []int64 { return s.least[column*s.width : (column+1)*s.width] }
+
+func (s *Solver) fullFlag() int64 { return 1 << (s.shift - 1) }

@@ -1,0 +1,51 @@
+package flow
+
+import "github.com/matchaudit/matchaudit/solver/internal/scratch"
+
+// Prices returns the least optimal duals of the last problem's columns, which
+// are unique. One more follows them: the price of leaving a unit unshipped, as
+// if that were a column of weight 0 with just the capacity that it needs.
+//
+// No row may prefer another column to its own, so the least prices are longest
+// paths, which the Bellman-Ford algorithm finds.
+func (s *Solver) Prices() []int64 {
+	s.measureLosses()
+	prices := scratch.Zeros(s.prices, s.width)
+	relaxedAt := scratch.Filled(s.cost, s.width, -1)
+	for changed := true; changed; {
+		changed = false
+		for from, price := range prices {
+			if relaxedAt[from] == price {
+				continue
+			}
+			relaxedAt[from], changed = price, true
+			for to, loss := range s.losses(from) {
+				prices[to] = max(prices[to], price-loss)
+			}
+		}
+	}
+	for column := range prices {
+		prices[column] >>= s.shift
+	}
+	s.prices = prices
+	return prices
+}
+
+// measureLosses fills least for every column, without the penalty on unshipped units.
+func (s *Solver) measureLosses() {
+	last := s.width - 1
+	for column := range s.shelves {
+		losses := scratch.Filled(s.losses(column), s.width, unreachable)
+		for _, held := range s.shelves[column].slots {
+			if held.units == 0 {
+				continue
+			}
+			weights := s.row(held.row)
+			weights[last] = 0
+			here := weights[column]
+			for to, w := range weights {
+				losses[to] = min(losses[to], here-w)
+			}
+		}
+	}
+}

@@ -1,0 +1,26 @@
+// Package scratch reuses the storage of slices.
+package scratch
+
+// Resize returns a slice of length n whose contents are left over from earlier use.
+func Resize[T any](s []T, n int) []T {
+	if n <= cap(s) {
+		return s[:n]
+	}
+	return make([]T, n)
+}
+
+// Zeros returns a slice of n zeros.
+func Zeros[T any](s []T, n int) []T {
+	s = Resize(s, n)
+	clear(s)
+	return s
+}
+
+// Filled returns a slice of n copies of value.
+func Filled[T any](s []T, n int, value T) []T {
+	s = Resize(s, n)
+	for i := range s {
+		s[i] = value
+	}
+	return s
+}

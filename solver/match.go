@@ -1,0 +1,78 @@
+package solver
+
+import (
+	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/solver/internal/flow"
+)
+
+// Matching is a best placement with its duals.
+type Matching struct {
+	Placement pool.Placement
+	// Placed counts the people placed, by size.
+	Placed int
+	// Score is the sum of the placed people's scores. A forbidden score at a
+	// fixed location counts as 0.
+	Score float64
+	// Values and Prices are the duals, by person and by location. A person's
+	// value plus a location's price is at least the person's score there, and
+	// equals it where they are placed. Prices are the least that do this. A fixed
+	// person's value answers for the fixed location alone. With families they are
+	// the duals of the linear relaxation, and members share a case's value by size.
+	Values, Prices []float64
+	// Gap is a proven bound on the score that another placement of as many people
+	// could add. It is 0 unless the search for families reached its effort limit.
+	Gap float64
+	// MostPlaced is true if it is proven that no placement holds more people.
+	MostPlaced bool
+}
+
+// Match places as many people as possible and, among such placements, finds the
+// one with the highest score. Ties depend only on ids and location names.
+//
+// It is exact for single people. With families it searches up to a fixed effort,
+// and reports what it proved in Gap and MostPlaced. It returns ErrInfeasible if
+// the fixed cases do not fit.
+func Match(p *pool.Pool) (Matching, error) {
+	m, err := newModel(p)
+	if err != nil {
+		return Matching{}, err
+	}
+	defer m.release()
+	m.setScores(p.Scores, m.fixed)
+	best := m.place(m.fixed)
+	matching := Matching{
+		Placement: m.placement(best.at), Placed: best.placed, Gap: best.gap, MostPlaced: best.mostPlaced,
+	}
+	for j, c := range best.at {
+		if c < m.k {
+			matching.Score += m.score[j*m.k+c]
+		}
+	}
+	matching.Score /= m.scale
+	if m.task.families {
+		m.relax()
+	}
+	matching.Values, matching.Prices = m.duals(best.at)
+	return matching, nil
+}
+
+// duals returns the values and prices of the last relaxation, in the pool's order and units.
+func (m *model) duals(at []int) (values, prices []float64) {
+	byColumn := m.prices(m.unit(flow.WeightBits(m.k)))
+	values, prices = make([]float64, len(m.people)), make([]float64, m.k)
+	for c, l := range m.location {
+		prices[l] = byColumn[c] / m.scale
+	}
+	for j, c := range at {
+		var value float64
+		if size := float64(m.size[j]); m.fixed[j] != pool.None || !m.task.families && c < m.k {
+			value = (m.score[j*m.k+c] - float64(size*byColumn[c])) / size
+		} else {
+			value = surplus(m.scores(j), byColumn, m.size[j]) / size
+		}
+		for _, i := range m.members(j) {
+			values[i] = value * float64(m.pool.People[i].Size) / m.scale
+		}
+	}
+	return values, prices
+}

@@ -1,0 +1,141 @@
+package solver
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+const (
+	// leastMargin, as a share of the largest score, keeps a margin clear of rounding.
+	leastMargin = 0x1p-30
+	// tieMargin, as a share of the largest score, is added for each place of the
+	// target when there are families. The target is then the relaxation's only
+	// optimum, which Match finds without a search.
+	tieMargin = 0x1p-24
+)
+
+// Repaired holds scores under which the best placement moves nobody who found work.
+type Repaired struct {
+	// Placement is the best one, by the original scores, that keeps each employed
+	// person's case in place. It is also a best one by the repaired scores.
+	Placement pool.Placement
+	// Scores are at least 0 and may pass 1.
+	Scores pool.Matrix
+	// Change is the sum of the absolute changes to the scores, without margins.
+	Change float64
+	// Least is true if no smaller change makes Placement a best one. It is false
+	// with families, and when Verified is false.
+	Least bool
+	// Verified is true if Match, run on Scores, moved nobody who found work. It is
+	// false where no scores can promise that: more people can be placed by moving
+	// someone employed, or cases and fixed locations contradict the record.
+	Verified bool
+	// Gap is a proven bound on the original score that another placement with the
+	// same pins and as many people could add. It is 0 without families.
+	Gap float64
+}
+
+// Repair returns the least change to p's scores after which every best placement
+// keeps each employed person where they were placed, and then adds margin, which
+// must be positive, to those people's scores there.
+//
+// It costs three matchings. It returns ErrInfeasible if the fixed cases, or the
+// employed people, do not fit. The method is that of Lee, Corvelo Benz, Thejaswi
+// and Gomez-Rodriguez (2024), extended to spare places, too few places and families.
+func Repair(p *pool.Pool, margin float64) (Repaired, error) {
+	if !(margin > 0) || math.IsInf(margin, 1) {
+		return Repaired{}, fmt.Errorf("%w: the margin is %v and must be positive and finite", ErrRange, margin)
+	}
+	m, err := newModel(p)
+	if err != nil {
+		return Repaired{}, err
+	}
+	defer m.release()
+	held, err := m.pins()
+	if err != nil {
+		return Repaired{}, err
+	}
+	m.setScores(p.Scores, held)
+	target := m.place(held)
+	for {
+		repaired, check, err := m.repairTo(target, held, margin)
+		if err != nil || !repaired.Verified || check.placed <= target.placed {
+			return repaired, err
+		}
+		// The check placed more people than the search for the target could, and kept the pins.
+		m.setScores(p.Scores, held)
+		target = check
+		target.gap = m.looseGap(target.at, held)
+	}
+}
+
+// repairTo makes the target a best placement, and matches under the new scores.
+func (m *model) repairTo(target outcome, held []int, margin float64) (Repaired, outcome, error) {
+	families := m.free(m.fixed).families
+	r := Repaired{Placement: m.placement(target.at), Scores: m.pool.Scores.Clone(), Gap: target.gap}
+	r.Change = m.invert(r.Scores, target.at)
+	if err := m.addMargins(r.Scores, target.at, margin, families); err != nil {
+		return Repaired{}, outcome{}, err
+	}
+	m.setScores(r.Scores, m.fixed)
+	check := m.place(m.fixed)
+	r.Verified = m.certified(check.at)
+	r.Least = r.Verified && !families && len(m.size) == len(m.people)
+	proven := check.gap == 0 && check.placed == target.placed
+	if !r.Verified && proven && m.certified(target.at) {
+		return Repaired{}, outcome{}, ErrUnverified
+	}
+	return r, check, nil
+}
+
+// addMargins makes the employed, and with families every case, strictly prefer the target.
+func (m *model) addMargins(scores pool.Matrix, at []int, margin float64, families bool) error {
+	largest := m.largest / m.scale
+	for j, c := range at {
+		if c < m.k {
+			for _, i := range m.members(j) {
+				largest = max(largest, scores.At(i, m.location[c]))
+			}
+		}
+	}
+	margin = max(margin, largest*leastMargin)
+	tie := 0.0
+	if families {
+		tie = max(largest, margin) * tieMargin
+	}
+	for j, c := range at {
+		if c == m.k {
+			continue
+		}
+		l := m.location[c]
+		for _, i := range m.members(j) {
+			person := &m.pool.People[i]
+			score := scores.At(i, l) + float64(tie*float64(person.Size))
+			if pinned(person) && person.Location == l {
+				score += margin
+			}
+			if !(score <= math.MaxFloat64) {
+				return fmt.Errorf("%w: a repaired score at %s is not finite", ErrRange, m.pool.Locations[l])
+			}
+			scores.Set(i, l, score)
+		}
+	}
+	return nil
+}
+
+// looseGap bounds what a placement leaves by giving every free case its best location.
+func (m *model) looseGap(at, held []int) float64 {
+	gap, noPrices := 0.0, make([]float64, m.k+1)
+	for j, c := range at {
+		if held[j] != pool.None {
+			continue
+		}
+		gap += surplus(m.scores(j), noPrices, m.size[j])
+		if c < m.k {
+			gap -= m.scores(j)[c]
+		}
+	}
+	return gap / m.scale
+}

@@ -1,0 +1,129 @@
+package solver
+
+import (
+	"math"
+
+	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/solver/internal/flow"
+	"github.com/matchaudit/matchaudit/solver/internal/packing"
+	"github.com/matchaudit/matchaudit/solver/internal/scratch"
+)
+
+// task is the cases that are free to move, and the room that the others leave them.
+type task struct {
+	cases    []int
+	size     []int
+	room     []int
+	weight   []int64
+	families bool
+}
+
+// outcome is a placement of cases, and what is proven about it.
+type outcome struct {
+	at         []int // each case's column
+	placed     int
+	gap        float64
+	mostPlaced bool
+}
+
+// free sets the task to the cases that are not held.
+func (m *model) free(held []int) *task {
+	t := &m.task
+	t.cases, t.size, t.families = t.cases[:0], t.size[:0], false
+	t.room = append(t.room[:0], m.capacity...)
+	for j, c := range held {
+		if c != pool.None {
+			t.room[c] -= m.size[j]
+			continue
+		}
+		t.cases, t.size = append(t.cases, j), append(t.size, m.size[j])
+		t.families = t.families || m.size[j] > 1
+	}
+	return t
+}
+
+// place finds the best placement that leaves the held cases where they are.
+func (m *model) place(held []int) outcome {
+	t := m.free(held)
+	out := outcome{at: append([]int(nil), held...), mostPlaced: true}
+	if t.families {
+		unit := m.unit(packing.ValueBits(m.places, m.k))
+		m.weigh(unit, false)
+		result := packing.Solve(packing.Problem{Value: t.weight, Size: t.size, Capacity: t.room})
+		for row, c := range result.At {
+			out.at[t.cases[row]] = c
+		}
+		out.gap, out.mostPlaced = float64(result.Gap)/unit/m.scale, result.MostPlaced
+	} else {
+		for _, share := range m.relax() {
+			out.at[t.cases[share.Row]] = share.Column
+		}
+	}
+	for j, c := range out.at {
+		if c < m.k {
+			out.placed += m.size[j]
+		}
+	}
+	return out
+}
+
+// relax solves the task with cases free to split.
+func (m *model) relax() []flow.Share {
+	t := &m.task
+	m.weigh(m.unit(flow.WeightBits(m.k)), true)
+	return m.flow.Solve(flow.Problem{Weight: t.weight, Supply: t.size, Capacity: t.room})
+}
+
+// unit returns the power of two that turns scores into integers of so many bits.
+func (m *model) unit(bits int) float64 {
+	_, exponent := math.Frexp(m.largest)
+	return math.Ldexp(1, bits-exponent)
+}
+
+// weigh turns the task's scores into integers, for each case or for each of its places.
+func (m *model) weigh(unit float64, byPlace bool) {
+	t := &m.task
+	t.weight = scratch.Resize(t.weight, len(t.cases)*m.k)
+	for row, j := range t.cases {
+		factor := unit
+		if byPlace && m.size[j] > 1 {
+			factor /= float64(m.size[j])
+		}
+		quantise(t.weight[row*m.k:], m.scores(j), factor)
+	}
+}
+
+func quantise(weights []int64, scores []float64, factor float64) {
+	weights = weights[:len(scores)]
+	for c, score := range scores {
+		if pool.IsForbidden(score) {
+			weights[c] = flow.Barred
+		} else {
+			weights[c] = int64(score * factor)
+		}
+	}
+}
+
+// prices returns the least prices of the last flow, in the units of model.score.
+func (m *model) prices(unit float64) []float64 {
+	exact := m.flow.Prices()
+	prices := make([]float64, len(exact))
+	for c, price := range exact {
+		prices[c] = float64(price) / unit
+	}
+	return prices
+}
+
+// surplus returns the most that a case gains at any column after paying for its
+// places. The last price is that of staying unplaced.
+func surplus(scores, prices []float64, size int) float64 {
+	places := float64(size)
+	best := 0 - float64(places*prices[len(scores)])
+	for c, score := range scores {
+		// The conversion forbids a fused multiply-add, which only some processors have.
+		if gain := score - float64(places*prices[c]); gain > best {
+			best = gain
+		}
+	}
+	return best
+}
