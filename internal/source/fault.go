@@ -1,0 +1,87 @@
+package source
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+)
+
+// ErrBadInput marks every error that the data or the input settings cause, and that no retry mends.
+var ErrBadInput = errors.New("bad input")
+
+// MaxFaults is the number of faults that are listed together before reading stops.
+const MaxFaults = 10
+
+// Fault is one thing wrong with a table. It never quotes an id or an attribute.
+type Fault struct {
+	File string `json:"file,omitempty"`
+	// Row is 0, and Column blank, where the fault has none.
+	Row    int64  `json:"row,omitempty"`
+	Column string `json:"column,omitempty"`
+	Cause  string `json:"cause"`
+}
+
+// Faultf returns a fault of a whole file.
+func Faultf(file, format string, args ...any) *Fault {
+	return &Fault{File: file, Cause: fmt.Sprintf(format, args...)}
+}
+
+func (f *Fault) Error() string {
+	place := f.File
+	if f.Row > 0 {
+		place += fmt.Sprintf(" row %d", f.Row)
+	}
+	if f.Column != "" {
+		place += ", column " + f.Column
+	}
+	if place == "" {
+		return f.Cause
+	}
+	return place + ": " + f.Cause
+}
+
+// Unwrap returns ErrBadInput.
+func (f *Fault) Unwrap() error { return ErrBadInput }
+
+// Faults is the first several faults of an input, a line each.
+type Faults struct {
+	List []*Fault
+}
+
+// Add notes a fault, unless the list is full.
+func (f *Faults) Add(fault *Fault) {
+	if !f.Full() {
+		f.List = append(f.List, fault)
+	}
+}
+
+// Full reports whether there are enough faults to stop reading.
+func (f *Faults) Full() bool { return len(f.List) >= MaxFaults }
+
+// Err returns f, or nil if it is empty.
+func (f *Faults) Err() error {
+	if len(f.List) == 0 {
+		return nil
+	}
+	return f
+}
+
+func (f *Faults) Error() string {
+	lines := make([]string, 0, len(f.List)+1)
+	for _, fault := range f.List {
+		lines = append(lines, fault.Error())
+	}
+	if f.Full() {
+		lines = append(lines, fmt.Sprintf("reading stopped after %d faults; there may be more", MaxFaults))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// Unwrap returns the faults, so that errors.Is finds ErrBadInput and errors.As the first Fault.
+func (f *Faults) Unwrap() []error {
+	errs := make([]error, len(f.List))
+	for i, fault := range f.List {
+		errs[i] = fault
+	}
+	return errs
+}

@@ -1,0 +1,47 @@
+// Package source reads tables as people save them: delimited text, xlsx and
+// Parquet. It knows the forms of files and cells; package dataset knows what
+// the columns mean.
+package source
+
+// Table streams the rows of a file or query, once.
+//
+// An error that the data or settings cause satisfies errors.Is(err, ErrBadInput).
+// Any other error, such as a lost connection, may pass and is worth a retry.
+type Table interface {
+	// Name is what messages call the table, such as "people.csv". For a folder
+	// it names the part that is being read.
+	Name() string
+	// Columns returns the headers as they are written.
+	Columns() []string
+	// Next returns a cell for each column, or io.EOF after the last row. The
+	// cells and their text are valid until the next call.
+	Next() ([]Cell, error)
+	// Row is the number, from 1, by which a person would find the row that Next last returned.
+	Row() int64
+	Close() error
+}
+
+// Selector is a Table that saves work when told which columns are needed.
+type Selector interface {
+	// Select is called before Next. Cells of columns that are not needed may be null.
+	Select(needed []bool)
+}
+
+// Describer is a Table that can say what it understood of its file.
+type Describer interface {
+	Form() Form
+}
+
+// Form is what was understood of a file. It holds nothing from the file's rows.
+type Form struct {
+	// Format is "csv", "xlsx" or "parquet".
+	Format    string `json:"format,omitempty"`
+	Gzip      bool   `json:"gzip,omitempty"`
+	Encoding  string `json:"encoding,omitempty"`
+	Delimiter string `json:"delimiter,omitempty"`
+	Sheet     string `json:"sheet,omitempty"`
+	Parts     int    `json:"parts,omitempty"`
+	// TitleRows counts the rows with text above the header.
+	TitleRows int `json:"title_rows,omitempty"`
+	BlankRows int `json:"blank_rows,omitempty"`
+}
