@@ -2,7 +2,6 @@ package solver_test
 
 import (
 	"encoding/json"
-	"fmt"
 	"os"
 	"testing"
 
@@ -56,30 +55,6 @@ func (r reference) pool() *pool.Pool {
 		}
 	}
 	return p
-}
-
-// blank returns a pool of single people whose scores are all 0.
-func blank(people int, capacity ...int) *pool.Pool {
-	p := &pool.Pool{ID: "pool", Capacity: capacity, Scores: pool.NewMatrix(people, len(capacity))}
-	for l := range capacity {
-		p.Locations = append(p.Locations, fmt.Sprint("L", l))
-	}
-	for i := range people {
-		p.People = append(p.People, pool.NewPerson(fmt.Sprint("p", i)))
-	}
-	return p
-}
-
-func total(p *pool.Pool, placement pool.Placement) (placed int, score float64) {
-	for i, l := range placement {
-		if l == pool.None {
-			continue
-		}
-		if placed += p.People[i].Size; !pool.IsForbidden(p.Scores.At(i, l)) {
-			score += p.Scores.At(i, l)
-		}
-	}
-	return placed, score
 }
 
 func TestSinglePeopleAgreeWithHiGHS(t *testing.T) {
