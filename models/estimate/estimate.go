@@ -1,0 +1,152 @@
+// Package estimate fits the two models that stand in for true probabilities in an
+// audit: the chance of work for each person and location, and the chance that the
+// default policy places them there.
+//
+// The models learn from scores, named features, capacities, recorded locations and
+// outcomes, and never read a pool's Truth. Results do not depend on the order of
+// pools, people or locations. docs/models.md describes both models.
+package estimate
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/matchaudit/matchaudit/models/internal/design"
+	"github.com/matchaudit/matchaudit/models/internal/joint"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+var (
+	// ErrTooFewOutcomes marks a history with fewer than 30 known outcomes.
+	ErrTooFewOutcomes = joint.ErrTooFewOutcomes
+	// ErrLocations marks a pool with a location that the first pool of the history lacks.
+	ErrLocations = design.ErrLocations
+	// ErrFeature marks a pool without an attribute that Options.Features names.
+	ErrFeature = design.ErrFeature
+	// ErrFormat marks stored models that are damaged, or newer than this program.
+	ErrFormat = joint.ErrFormat
+)
+
+const (
+	// placementPairs is how many pairs of person and location each fold's placement model sees.
+	placementPairs = 250_000
+	// A history of up to smallHistory people has manyFolds, and a larger one can afford to halve its data.
+	smallHistory, manyFolds = 10_000, 5
+	// fewestPools is the least for which whole pools are left out.
+	fewestPools = 10
+)
+
+// Options are the choices in Fit.
+type Options struct {
+	// Features names the attributes to learn from, beside the scores.
+	Features []string
+	// CrossFit makes the predictions for a pool independent of its own outcomes. Set it
+	// to predict for the pools that were fitted, and leave it off for other pools.
+	CrossFit bool
+}
+
+// Models is a fitted outcome model and placement model. It is safe for concurrent use.
+type Models struct{ fitted fitted }
+
+// Fit learns both models in one pass over the pools. Its memory is bounded: of a
+// history beyond about half a million people, it keeps a sample chosen by ids.
+func Fit(ctx context.Context, pools pool.Sequence, options Options) (*Models, error) {
+	sample, err := design.Draw(ctx, pools, design.Schema{Features: slices.Clone(options.Features)}, 0)
+	if err != nil {
+		return nil, err
+	}
+	f := fitted{Header: header, Folds: make([]*joint.Model, 1)}
+	if f.Encoder, f.Warnings, err = joint.Prepare(sample); err != nil {
+		return nil, err
+	}
+	if options.CrossFit {
+		f.chooseFolds(sample)
+	}
+	for fold := range f.Folds {
+		keep := func(r *design.Rows, c design.Case) bool { return !options.CrossFit || f.fold(r, c) != fold }
+		training, err := joint.Train(ctx, f.Encoder, sample.Parts, keep, placementPairs)
+		if err != nil {
+			return nil, err
+		}
+		if f.Folds[fold], err = training.Model(1); err != nil {
+			return nil, err
+		}
+	}
+	return &Models{f}, nil
+}
+
+func (f *fitted) chooseFolds(sample *design.Sample) {
+	f.Folds = make([]*joint.Model, 2)
+	if sample.People <= smallHistory {
+		f.Folds = make([]*joint.Model, manyFolds)
+	}
+	if f.ByCase = sample.Pools < fewestPools || 3*sample.Largest > sample.People; f.ByCase {
+		f.Warnings = append(f.Warnings,
+			"There are too few pools of like size to leave whole ones out, so the models are cross-fitted by case.")
+	}
+}
+
+// fold returns the fold whose models did not learn from a case.
+func (f *fitted) fold(r *design.Rows, c design.Case) int {
+	key := r.Key
+	if f.ByCase {
+		key = c.Key
+	}
+	return int(key % uint64(len(f.Folds)))
+}
+
+var views = sync.Pool{New: func() any { return new(joint.View) }}
+
+// Predict returns, for each person and location, the chance of work and the chance
+// that the default policy places them there. It reads neither the pool's recorded
+// locations nor its outcomes. The pool's locations may be any of the models', in any order.
+//
+// Every chance of work is strictly between 0 and 1, also for a forbidden pair. The
+// members of a case share their chances of placement, which are those of a case that
+// is placed: 1 at a fixed location, 0 where forbidden or without room, and summing
+// to 1 unless no location is open.
+func (m *Models) Predict(p *pool.Pool) (outcome, placement pool.Matrix, err error) {
+	f := &m.fitted
+	if f.Encoder == nil {
+		return outcome, placement, fmt.Errorf("%w: it is empty", ErrFormat)
+	}
+	rows, err := f.Encoder.Schema.Read(p)
+	if err != nil {
+		return outcome, placement, err
+	}
+	v := views.Get().(*joint.View)
+	defer views.Put(v)
+	var outcomes, placements []float64
+	for fold, model := range f.Folds {
+		leftOut := func(c design.Case) bool { return f.fold(rows, c) == fold }
+		if !slices.ContainsFunc(rows.Cases, leftOut) {
+			continue
+		}
+		v.Look(f.Encoder, model.Placement, rows)
+		foldOutcomes, foldPlacements := model.Outcomes(v), v.Placements()
+		if outcomes == nil {
+			outcomes, placements = foldOutcomes, foldPlacements
+			continue
+		}
+		for _, c := range rows.Cases {
+			if from, to := int(c.Start)*v.K, int(c.End)*v.K; leftOut(c) {
+				copy(outcomes[from:to], foldOutcomes[from:to])
+				copy(placements[from:to], foldPlacements[from:to])
+			}
+		}
+	}
+	return rows.Restore(outcomes), rows.Restore(placements), nil
+}
+
+// Locations returns the locations that the models know, sorted.
+func (m *Models) Locations() []string {
+	if m.fitted.Encoder == nil {
+		return nil
+	}
+	return slices.Clone(m.fitted.Encoder.Schema.Locations)
+}
+
+// Warnings says in sentences what limits the models. They hold no id or attribute value.
+func (m *Models) Warnings() []string { return slices.Clone(m.fitted.Warnings) }

@@ -1,0 +1,39 @@
+package estimate
+
+import (
+	"encoding/json"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/models/internal/design"
+	"github.com/matchaudit/matchaudit/models/internal/joint"
+)
+
+var header = joint.Header{Format: "matchaudit estimates", Version: 1}
+
+// fitted is the models as they are stored.
+type fitted struct {
+	joint.Header
+	Encoder *design.Encoder
+	// Folds holds the models that left out each fold, or one that left out nothing.
+	Folds    []*joint.Model
+	ByCase   bool
+	Warnings []string
+}
+
+// Sound reports whether decoded models are safe to use.
+func (f fitted) Sound() bool {
+	return f.Encoder != nil && f.Encoder.Sound() && len(f.Folds) > 0 &&
+		!slices.ContainsFunc(f.Folds, func(m *joint.Model) bool { return !m.Sound(f.Encoder) })
+}
+
+// MarshalBinary returns the models in a versioned format that holds no person's row or id.
+func (m *Models) MarshalBinary() ([]byte, error) { return json.Marshal(m.fitted) }
+
+// UnmarshalBinary restores models that predict exactly as the stored ones did, or returns ErrFormat.
+func (m *Models) UnmarshalBinary(data []byte) error {
+	f, err := joint.Decode[fitted](data, header)
+	if err == nil {
+		m.fitted = f
+	}
+	return err
+}

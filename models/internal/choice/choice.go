@@ -1,0 +1,125 @@
+// Package choice is the placement model: the chance that the default policy sends
+// a case to each location.
+//
+// A case is placed either by lottery, in proportion to the places, or deliberately,
+// by a multinomial logit. In each pool the logit has a price for each location, set
+// so that the expected placements respect that pool's capacities.
+package choice
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/matchaudit/matchaudit/models/internal/design"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// widest bounds the gap between two of a case's logits, so that no open location has chance 0.
+const widest = 40
+
+// Model is a fitted placement model.
+type Model struct {
+	// Arms holds the logit's coefficients.
+	Arms [][]float64
+	// Lottery is the share of cases placed without regard to who they are.
+	Lottery float64
+}
+
+// Choices holds a model's view of one pool, by case and then location. Its zero
+// value is ready for Predict, which reuses its storage.
+type Choices struct {
+	// Logits are the deliberate preferences before prices.
+	Logits []float64
+	// Deliberate and Drawn are the chances under each way of placing. A case's row
+	// sums to 1, or to 0 if no location is open to it.
+	Deliberate, Drawn []float64
+
+	market  market
+	scratch []float64
+}
+
+// Predict fills c for a pool. It reads no recorded location or outcome.
+func (m *Model) Predict(c *Choices, t *design.Table) {
+	c.market.prices = design.Resize(c.market.prices, t.K)
+	c.fill(t, m.Arms, predictTolerance)
+}
+
+// Chance returns the chance of the case and location at an index into c.
+func (m *Model) Chance(c *Choices, at int) float64 {
+	return m.Lottery*c.Drawn[at] + (1-m.Lottery)*c.Deliberate[at]
+}
+
+// fill computes the choices, searching from the market's present prices.
+func (c *Choices) fill(t *design.Table, arms [][]float64, tolerance float64) {
+	k, cells := t.K, len(t.Cases)*t.K
+	c.Logits, c.Drawn = design.Resize(c.Logits, cells), design.Resize(c.Drawn, cells)
+	c.Deliberate, c.scratch = design.Resize(c.Deliberate, cells), design.Resize(c.scratch, k)
+	c.market.sizes = design.Resize(c.market.sizes, len(t.Cases))
+	for j, family := range t.Cases {
+		logits, drawn, deliberate := c.Logits[j*k:(j+1)*k], c.Drawn[j*k:(j+1)*k], c.Deliberate[j*k:(j+1)*k]
+		for i, weight := range voices(t, family) {
+			t.Apply(c.scratch, i, arms)
+			floats.AddScaled(logits, weight, c.scratch)
+		}
+		if family.Fixed != pool.None {
+			drawn[family.Fixed], deliberate[family.Fixed] = 1, 1
+		} else if shareOpenPlaces(drawn, t, family) {
+			c.market.sizes[j] = float64(family.Size)
+			tilt(deliberate, drawn, logits)
+		}
+	}
+	c.market.clear(c.Deliberate, t.Room, tolerance)
+}
+
+// voices yields the members who decide where a case goes, with weights that sum
+// to 1: its job seekers or, if it has none, everyone.
+func voices(t *design.Table, family design.Case) func(yield func(int, float64) bool) {
+	return func(yield func(int, float64) bool) {
+		members, seekers := t.People[family.Start:family.End], 0
+		for _, person := range members {
+			if person.JobSeeker {
+				seekers++
+			}
+		}
+		count := seekers
+		if seekers == 0 {
+			count = len(members)
+		}
+		for i, person := range members {
+			if (person.JobSeeker || seekers == 0) && !yield(int(family.Start)+i, 1/float64(count)) {
+				return
+			}
+		}
+	}
+}
+
+// shareOpenPlaces sets each location's share of the places open to a case, if there are any.
+func shareOpenPlaces(shares []float64, t *design.Table, family design.Case) bool {
+	copy(shares, t.Room)
+	for i := int(family.Start); i < int(family.End); i++ {
+		for l, pair := range t.Pairs[i*t.K : (i+1)*t.K] {
+			if pair.Forbidden {
+				shares[l] = 0
+			}
+		}
+	}
+	total := floats.Sum(shares)
+	if total > 0 {
+		floats.Scale(1/total, shares)
+	}
+	return total > 0
+}
+
+// tilt sets out in proportion to shares times the exponentials of logits.
+func tilt(out, shares, logits []float64) {
+	top := math.Inf(-1)
+	for l, logit := range logits {
+		if shares[l] > 0 && logit > top {
+			top = logit
+		}
+	}
+	for l, logit := range logits {
+		out[l] = shares[l] * math.Exp(design.Clamp(logit-top, -widest, 0))
+	}
+}

@@ -1,0 +1,68 @@
+package choice
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// point is parameters with their loss and its gradient.
+type point struct {
+	at, gradient []float64
+	loss         float64
+}
+
+// descent is L-BFGS that starts from an approximate inverse Hessian, which
+// gonum's optimisers cannot be given. That cuts the passes over the data severalfold.
+type descent struct {
+	evaluate     func(at []float64) point
+	precondition func(gradient []float64) []float64
+	// steps and changes are the past differences in parameters and in gradients.
+	steps, changes [][]float64
+}
+
+// run improves on a point, within so many evaluations, until a step promises less than enough.
+func (d *descent) run(ctx context.Context, best point, evaluations int, enough float64) point {
+	const sufficient, retreat = 1e-4, 0.3
+	for evaluations > 0 && ctx.Err() == nil {
+		direction := d.direction(best.gradient)
+		promise := floats.Dot(direction, best.gradient)
+		if promise < enough {
+			break
+		}
+		for length := 1.0; evaluations > 0; length *= retreat {
+			evaluations--
+			next := d.evaluate(floats.AddScaledTo(make([]float64, len(best.at)), best.at, -length, direction))
+			if next.loss <= best.loss-sufficient*length*promise {
+				d.remember(best, next)
+				best = next
+				break
+			}
+		}
+	}
+	return best
+}
+
+func (d *descent) remember(from, to point) {
+	step := floats.SubTo(make([]float64, len(to.at)), to.at, from.at)
+	change := floats.SubTo(make([]float64, len(to.at)), to.gradient, from.gradient)
+	if floats.Dot(step, change) > 0 {
+		d.steps, d.changes = append(d.steps, step), append(d.changes, change)
+	}
+}
+
+// direction applies the estimated inverse Hessian to a gradient.
+func (d *descent) direction(gradient []float64) []float64 {
+	direction, weights := slices.Clone(gradient), make([]float64, len(d.steps))
+	for j, step := range slices.Backward(d.steps) {
+		weights[j] = floats.Dot(step, direction) / floats.Dot(step, d.changes[j])
+		floats.AddScaled(direction, -weights[j], d.changes[j])
+	}
+	direction = d.precondition(direction)
+	for j, step := range d.steps {
+		back := floats.Dot(d.changes[j], direction) / floats.Dot(step, d.changes[j])
+		floats.AddScaled(direction, weights[j]-back, step)
+	}
+	return direction
+}

@@ -1,0 +1,131 @@
+package choice
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/matchaudit/matchaudit/models/internal/design"
+	"github.com/matchaudit/matchaudit/models/internal/ridge"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+const (
+	// curvaturePairs is about how many pairs the curvature is measured on.
+	curvaturePairs = 80_000
+	// oddsPenalty is the prior precision of the lottery's log-odds.
+	oddsPenalty = 0.25
+	// tuneSteps is the steps on the penalties in each round, and enough the loss not worth a pass.
+	tuneSteps, enough = 3, 1
+)
+
+// rounds gives the share of the pools, as a divisor, and the passes over them for
+// each round of fitting. Early rounds find the region cheaply.
+var rounds = []struct{ divisor, passes int }{{4, 6}, {4, 8}, {2, 6}, {1, 8}}
+
+// guess is the size of coefficients, in logits, expected before any data.
+var guess = func() (scales ridge.Scales) {
+	for level := range scales {
+		for kind := range scales[level] {
+			scales[level][kind] = 0.1
+		}
+		scales[level][design.Intercept] = 1
+	}
+	scales[ridge.Common][design.Standard], scales[ridge.Common][design.Relative] = 1, 1
+	return scales
+}()
+
+// Fit learns from the placements of the cases that keep accepts, by penalised
+// maximum likelihood. It returns a pure lottery unless the data show more.
+func Fit(
+	ctx context.Context, e *design.Encoder, parts []*design.Rows, keep func(*design.Rows, design.Case) bool,
+) (*Model, error) {
+	f := &likelihood{layout: ridge.Layout{Locations: len(e.Mean), Kinds: e.Kinds()}}
+	examples, pairs := newExamples(e, parts, keep)
+	lottery := &Model{Arms: f.layout.NewArms(), Lottery: 1}
+	if len(examples) == 0 {
+		return lottery, nil
+	}
+	fit := fitting{likelihood: f, parameters: make([]float64, f.layout.Size()+1), scales: guess}
+	for _, round := range rounds {
+		divisor := min(round.divisor, 1+pairs/curvaturePairs)
+		f.examples = examples[:(len(examples)+divisor-1)/divisor]
+		stride := min(1+pairs/divisor/curvaturePairs, len(f.examples))
+		if err := fit.improve(ctx, round.passes, stride); err != nil {
+			return nil, err
+		}
+	}
+	if !fit.beatsLottery {
+		return lottery, nil
+	}
+	return f.model(fit.parameters), nil
+}
+
+// newExamples encodes the pools in which some case had a choice, and counts their pairs.
+func newExamples(
+	e *design.Encoder, parts []*design.Rows, keep func(*design.Rows, design.Case) bool,
+) (examples []*example, pairs int) {
+	shares := make([]float64, len(e.Mean))
+	for _, part := range parts {
+		x := &example{chosen: slices.Repeat([]int{pool.None}, len(part.Cases)), prices: make([]float64, len(shares))}
+		e.Encode(&x.Table, part)
+		for j, family := range part.Cases {
+			if family.Fixed == pool.None && family.Location != pool.None && keep(part, family) &&
+				shareOpenPlaces(shares, &x.Table, family) && shares[family.Location] > 0 {
+				x.chosen[j] = int(family.Location)
+			}
+		}
+		if slices.Max(x.chosen) != pool.None {
+			examples, pairs = append(examples, x), pairs+len(x.Pairs)
+		}
+	}
+	return examples, pairs
+}
+
+type fitting struct {
+	*likelihood
+	parameters   []float64
+	scales       ridge.Scales
+	beatsLottery bool
+}
+
+// improve retunes the penalties on a quadratic approximation of the loss, then descends.
+func (f *fitting) improve(ctx context.Context, passes, stride int) error {
+	last := len(f.parameters) - 1
+	start := point{at: f.parameters}
+	start.loss, start.gradient = f.loss(start.at)
+	sums, oddsCurvature := f.information(start.at, stride)
+	sums.Linearise(f.layout.Combine(start.at), start.gradient)
+	var err error
+	if f.scales, err = sums.Tune(guess, f.scales, tuneSteps); err != nil {
+		return err
+	}
+	system, err := sums.Factor(f.scales)
+	if err != nil {
+		return err
+	}
+	penalties := append(slices.Clone(system.Penalties), oddsPenalty)
+	penalise := func(p point) point {
+		pull := floats.MulTo(make([]float64, len(p.at)), penalties, p.at)
+		floats.Add(p.gradient, pull)
+		p.loss += floats.Dot(pull, p.at) / 2
+		return p
+	}
+	d := descent{
+		evaluate: func(at []float64) point {
+			loss, gradient := f.loss(at)
+			return penalise(point{at, gradient, loss})
+		},
+		precondition: func(gradient []float64) []float64 {
+			// At the start the odds have no curvature, and would leap.
+			const leastCurvature = 10
+			return append(system.Solve(gradient[:last]), gradient[last]/(oddsCurvature+leastCurvature))
+		},
+	}
+	best := d.run(ctx, penalise(start), passes, enough)
+	f.parameters = best.at
+	// Fitting noise lowers the penalised loss by about half the number of free parameters.
+	f.beatsLottery = -best.loss > system.Freedom()
+	return ctx.Err()
+}

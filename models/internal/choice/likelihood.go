@@ -1,0 +1,122 @@
+package choice
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/matchaudit/matchaudit/models/internal/design"
+	"github.com/matchaudit/matchaudit/models/internal/ridge"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// example is a pool to learn from.
+type example struct {
+	design.Table
+	// chosen is each case's recorded location, or None if the case teaches nothing.
+	chosen []int
+	// prices are those last found, from which the next search starts.
+	prices []float64
+}
+
+// likelihood scores parameters on recorded placements. The parameters are the
+// ridge layout's, followed by the log-odds of the lottery.
+type likelihood struct {
+	layout   ridge.Layout
+	examples []*example
+	choices  Choices
+	slopes   []float64
+}
+
+func (f *likelihood) model(parameters []float64) *Model {
+	// Some chance of the lottery always remains, so that no recorded placement is impossible.
+	const surest = 12
+	odds := design.Clamp(parameters[len(parameters)-1], -surest, surest)
+	return &Model{Arms: f.layout.Combine(parameters), Lottery: 1 / (1 + math.Exp(-odds))}
+}
+
+func (f *likelihood) predict(m *Model, e *example) {
+	f.choices.market.prices = e.prices
+	f.choices.fill(&e.Table, m.Arms, fitTolerance)
+}
+
+// loss returns the negative log-likelihood, less that of a pure lottery, and its gradient.
+func (f *likelihood) loss(parameters []float64) (loss float64, gradient []float64) {
+	m, sums := f.model(parameters), f.layout.NewArms()
+	var oddsSlope float64
+	for _, e := range f.examples {
+		f.predict(m, e)
+		poolLoss, poolSlope := f.differentiate(m, e)
+		loss, oddsSlope = loss+poolLoss, oddsSlope+poolSlope
+		for j, family := range e.Cases {
+			for i, weight := range voices(&e.Table, family) {
+				e.Accumulate(sums, i, f.slopes[j*e.K:], weight)
+			}
+		}
+	}
+	return loss, append(f.layout.Spread(sums), oddsSlope)
+}
+
+// differentiate returns one pool's loss and its slope in the lottery's log-odds, and
+// sets its slopes in the logits. Those allow for the prices' response to the logits.
+func (f *likelihood) differentiate(m *Model, e *example) (loss, oddsSlope float64) {
+	c, k := &f.choices, e.K
+	f.slopes = design.Resize(f.slopes, len(c.Logits))
+	response := design.Resize(c.scratch, k)
+	for j, l := range e.chosen {
+		if l == pool.None {
+			continue
+		}
+		chance := m.Chance(c, j*k+l)
+		deliberate := (1 - m.Lottery) * c.Deliberate[j*k+l] / chance
+		loss -= math.Log(chance / c.Drawn[j*k+l])
+		oddsSlope += deliberate - (1 - m.Lottery)
+		slopes := floats.ScaleTo(f.slopes[j*k:(j+1)*k], deliberate, c.Deliberate[j*k:(j+1)*k])
+		slopes[l] -= deliberate
+		floats.Add(response, slopes)
+	}
+	c.market.solve(response)
+	for j, size := range c.market.sizes {
+		chances, slopes := c.Deliberate[j*k:(j+1)*k], f.slopes[j*k:(j+1)*k]
+		mean := floats.Dot(chances, response)
+		for l, chance := range chances {
+			slopes[l] -= size * chance * (response[l] - mean)
+		}
+	}
+	// The prices are inexact. This is the loss that one more step on them would give.
+	return loss - floats.Dot(response, c.market.excess), oddsSlope
+}
+
+// information approximates the curvature of the loss: as a regression for each arm
+// alone, and for the lottery's log-odds. It reads one pool in every stride.
+func (f *likelihood) information(parameters []float64, stride int) (sums *ridge.Sums, odds float64) {
+	// A pair with a tiny weight adds nothing but time.
+	const negligible = 1e-4
+	m, c := f.model(parameters), &f.choices
+	sums = ridge.NewSums(f.layout)
+	var terms []design.Term
+	for at := 0; at < len(f.examples); at += stride {
+		e := f.examples[at]
+		f.predict(m, e)
+		for j, family := range e.Cases {
+			for l := 0; l < e.K && e.chosen[j] != pool.None; l++ {
+				chance, deliberate := m.Chance(c, j*e.K+l), c.Deliberate[j*e.K+l]
+				if chance <= 0 || chance >= 1 {
+					continue
+				}
+				shift := m.Lottery * (1 - m.Lottery) * (deliberate - c.Drawn[j*e.K+l])
+				odds += float64(stride) * shift * shift / chance
+				slope := (1 - m.Lottery) * deliberate * (1 - deliberate)
+				weight := slope * slope / (chance * (1 - chance))
+				if weight < negligible*(1-m.Lottery)*(1-m.Lottery) {
+					continue
+				}
+				for i, voice := range voices(&e.Table, family) {
+					terms = e.Regressors(terms, i, l)
+					sums.Add(e.Pairs[i*e.K+l].Arm, terms, float64(stride)*voice*weight, 0)
+				}
+			}
+		}
+	}
+	return sums, odds
+}

@@ -1,0 +1,111 @@
+package choice
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/matchaudit/matchaudit/models/internal/design"
+)
+
+const (
+	// The tolerances are the people by which a location's expected intake may miss its room.
+	predictTolerance, fitTolerance = 0.02, 0.1
+	// give is the people that a location takes beyond its room for each unit of price.
+	// It keeps prices finite when forbidden pairs make the capacities impossible to meet.
+	give = 0.005
+	// dearest bounds a price, and mostSteps the search for prices.
+	dearest, mostSteps = 60, 40
+)
+
+// market finds the prices at which a pool's expected placements fill its room.
+// Spare places go to one large imaginary case with no preferences. Where places are
+// short, chances are those of a case that gets one.
+type market struct {
+	prices []float64
+	// sizes is 0 for a case that has no choice.
+	sizes []float64
+	// excess is the demand beyond the room, and curvature the Cholesky factor of its derivative.
+	excess    []float64
+	curvature blas64.Triangular
+
+	applied, factors, vacant, jacobian []float64
+}
+
+// clear turns each case's weights into chances, by Newton's method on the prices.
+func (m *market) clear(chances, room []float64, tolerance float64) {
+	k := len(room)
+	m.applied, m.factors = design.Resize(m.applied, k), design.Resize(m.factors, k)
+	m.vacant = append(m.vacant[:0], room...)
+	demand, supply := floats.Sum(m.sizes), floats.Sum(room)
+	for step := 0; demand > 0; step++ {
+		m.excess, m.jacobian = design.Resize(m.excess, k), design.Resize(m.jacobian, k*k)
+		for l, price := range m.prices {
+			m.factors[l], m.applied[l] = math.Exp(m.applied[l]-price), price
+			m.excess[l] = -room[l]*max(1, demand/supply) - give*price
+		}
+		for j, size := range m.sizes {
+			if size > 0 {
+				m.add(chances[j*k:(j+1)*k], size)
+			}
+		}
+		if supply > demand {
+			m.add(m.vacant, supply-demand)
+		}
+		if !m.factor() || step == mostSteps || floats.Norm(m.excess, math.Inf(1)) < tolerance {
+			return
+		}
+		m.solve(m.excess)
+		for l, rise := range m.excess {
+			m.prices[l] = design.Clamp(m.prices[l]+rise, -dearest, dearest)
+		}
+	}
+}
+
+// add reprices one case's chances, and adds them to the excess and its derivative.
+func (m *market) add(chances []float64, size float64) {
+	k := len(chances)
+	factors, excess := m.factors[:k], m.excess[:k]
+	var total float64
+	for l := range chances {
+		chances[l] *= factors[l]
+		total += chances[l]
+	}
+	scale := 1 / total
+	for l := k - 1; l >= 0; l-- {
+		chances[l] *= scale
+		taken := size * chances[l]
+		excess[l] += taken
+		later := chances[l+1:]
+		row := m.jacobian[l*k+l+1:][:len(later)]
+		for o, chance := range later {
+			row[o] -= taken * chance
+		}
+	}
+}
+
+// factor completes the derivative, whose rows sum to zero, and factors it. Adding
+// part of the excess to the diagonal damps the steps that start far from the answer.
+func (m *market) factor() (ok bool) {
+	const damping = 0.4
+	k := len(m.prices)
+	for l := range k {
+		m.jacobian[l*k+l] += give + damping*math.Abs(m.excess[l])
+		for o := l + 1; o < k; o++ {
+			m.jacobian[l*k+l] -= m.jacobian[l*k+o]
+			m.jacobian[o*k+o] -= m.jacobian[l*k+o]
+		}
+	}
+	m.curvature, ok = lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: k, Stride: k, Data: m.jacobian})
+	return ok
+}
+
+// solve replaces a change in demand with the rise in prices that cancels it.
+func (m *market) solve(change []float64) {
+	vector := blas64.Vector{N: len(change), Inc: 1, Data: change}
+	blas64.Trsv(blas.Trans, m.curvature, vector)
+	blas64.Trsv(blas.NoTrans, m.curvature, vector)
+}

@@ -1,0 +1,132 @@
+package design
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+const (
+	// rarest is the fewest people for whom a category gets a column of its own.
+	rarest = 10
+	// numericShare is the share of a feature's values that must be numbers for it to count as one.
+	numericShare = 0.9
+	// A number with up to mostKnots values has a knot at each, and otherwise at so many quantiles.
+	mostKnots, quantileKnots = 12, 6
+)
+
+// value is an attribute: the hash of its text, 0 if blank, and its number or NaN.
+type value struct {
+	key    uint32
+	number float32
+}
+
+func parse(text string) value {
+	v := value{number: float32(math.NaN())}
+	if text == "" {
+		return v
+	}
+	v.key = uint32(hash(text)) | 1
+	if looksNumeric(text) {
+		if number, err := strconv.ParseFloat(text, 32); err == nil {
+			v.number = float32(number)
+		}
+	}
+	return v
+}
+
+// looksNumeric spares ParseFloat, whose errors are slow, the words and ranges such as 20-24.
+func looksNumeric(text string) bool {
+	for i := range len(text) {
+		switch c := text[i]; {
+		case '0' <= c && c <= '9', c == '.', i > 0 && c|0x20 == 'e':
+		case strings.IndexByte("+-", c) >= 0 && (i == 0 || text[i-1]|0x20 == 'e'):
+		default:
+			return false
+		}
+	}
+	return true
+}
+
+func (v value) numeric() bool { return !math.IsNaN(float64(v.number)) }
+
+// Feature encodes one attribute. A number is interpolated between the columns of
+// its two nearest knots, and a category has a column. The last column takes what is
+// left: rare and unseen categories, and blanks too few to be a category.
+type Feature struct {
+	Knots []float64
+	// Categories are sorted hashes, so that a stored model holds no attribute's text.
+	Categories []uint32
+}
+
+func (f *Feature) width() int { return len(f.Knots) + len(f.Categories) + 1 }
+
+// learnFeature chooses about so many columns for the values. It also returns the
+// share of them that is left to the last column.
+func learnFeature(values []value, columns int) (f Feature, left float64) {
+	var numbers []float64
+	filled := 0
+	for _, v := range values {
+		if v.numeric() {
+			numbers = append(numbers, float64(v.number))
+		}
+		if v.key != 0 {
+			filled++
+		}
+	}
+	if len(numbers) > 0 && float64(len(numbers)) >= numericShare*float64(filled) {
+		f.Knots = knots(numbers, columns)
+	}
+	counts := map[uint32]int{}
+	for _, v := range values {
+		if f.Knots == nil || !v.numeric() {
+			counts[v.key]++
+		}
+	}
+	commonest := func(a, b uint32) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) }
+	for _, key := range slices.SortedFunc(maps.Keys(counts), commonest) {
+		if counts[key] >= rarest && f.width() < columns {
+			f.Categories = append(f.Categories, key)
+		} else {
+			left += float64(counts[key]) / float64(len(values))
+		}
+	}
+	slices.Sort(f.Categories)
+	return f, left
+}
+
+func knots(numbers []float64, columns int) []float64 {
+	slices.Sort(numbers)
+	if distinct := slices.Compact(slices.Clone(numbers)); len(distinct) <= min(mostKnots, columns) {
+		return distinct
+	}
+	// The outer knots stand inside the range, so that outliers do not flatten the ends.
+	const tail = 0.01
+	at := make([]float64, min(quantileKnots, columns-1))
+	for j := range at {
+		quantile := tail + (1-2*tail)*float64(j)/float64(len(at)-1)
+		at[j] = numbers[int(quantile*float64(len(numbers)))]
+	}
+	return slices.Compact(at)
+}
+
+// encode appends v's terms, for a feature whose columns begin at first.
+func (f *Feature) encode(terms []Term, first int, v value) []Term {
+	if len(f.Knots) == 0 || !v.numeric() {
+		j := slices.Index(f.Categories, v.key)
+		if j < 0 {
+			j = len(f.Categories)
+		}
+		return append(terms, Term{first + len(f.Knots) + j, 1})
+	}
+	number := min(float64(v.number), f.Knots[len(f.Knots)-1])
+	j, exact := slices.BinarySearch(f.Knots, number)
+	if exact || j == 0 {
+		return append(terms, Term{first + j, 1})
+	}
+	along := (number - f.Knots[j-1]) / (f.Knots[j] - f.Knots[j-1])
+	return append(terms, Term{first + j - 1, 1 - along}, Term{first + j, along})
+}

@@ -1,0 +1,181 @@
+// Package design turns pools into the regressors of the outcome and placement models.
+package design
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+var (
+	// ErrLocations marks a pool with a location that the model does not know.
+	ErrLocations = errors.New("the locations differ from the model's")
+	// ErrFeature marks a feature that a pool has no attribute for.
+	ErrFeature = errors.New("the data lack a feature")
+)
+
+// largestScore keeps sums of squared scores finite.
+const largestScore = 1e9
+
+// Schema names what a model reads from a pool.
+type Schema struct {
+	// Locations are sorted, so that the order of a pool's columns changes nothing.
+	Locations []string
+	Features  []string
+}
+
+// Rows is what the models read of a pool: a compact copy, in an order that depends
+// only on ids. Locations are indexes into Schema.Locations.
+type Rows struct {
+	// Key is a hash of the pool's id.
+	Key uint64
+	// Column gives the schema's index for each of the pool's locations.
+	Column []int
+	// Room is the capacity that fixed cases leave.
+	Room   []float64
+	Cases  []Case
+	People []Person
+
+	scores []float32
+	values []value
+}
+
+// Case is the people from Start up to End. Location is where they were placed,
+// or None if they were unplaced or split.
+type Case struct {
+	Key                         uint64
+	Size                        float32
+	Start, End, Fixed, Location int32
+}
+
+// Person is the pool's person at Index.
+type Person struct {
+	Index, Location int32
+	JobSeeker       bool
+	Outcome         pool.Outcome
+}
+
+// Observed reports whether the person shows an outcome at a location.
+func (p Person) Observed() bool {
+	return p.JobSeeker && p.Outcome != pool.Unknown && p.Location != pool.None
+}
+
+// Read copies a pool. A location that the pool lacks is forbidden to everyone.
+func (s Schema) Read(p *pool.Pool) (*Rows, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	columns, attributes, err := s.find(p)
+	if err != nil {
+		return nil, err
+	}
+	n, k := len(p.People), len(s.Locations)
+	r := &Rows{
+		Key: hash(p.ID), Column: columns, Room: make([]float64, k),
+		Cases: make([]Case, 0, n), People: make([]Person, 0, n),
+		scores: slices.Repeat([]float32{float32(math.NaN())}, n*k), values: make([]value, 0, n*len(attributes)),
+	}
+	for l, c := range columns {
+		r.Room[c] = float64(p.Capacity[l])
+	}
+	for _, c := range sortedCases(p) {
+		r.addCase(p, c, attributes)
+	}
+	return r, nil
+}
+
+// find returns the schema's index of each location and the pool's index of each feature.
+func (s Schema) find(p *pool.Pool) (columns, attributes []int, err error) {
+	columns = make([]int, len(p.Locations))
+	for l, name := range p.Locations {
+		c, known := slices.BinarySearch(s.Locations, name)
+		if !known {
+			return nil, nil, fmt.Errorf("%w: it does not know %q", ErrLocations, name)
+		}
+		columns[l] = c
+	}
+	for _, name := range s.Features {
+		a := slices.Index(p.AttributeNames, name)
+		if a < 0 {
+			return nil, nil, fmt.Errorf("%w: no column %q", ErrFeature, name)
+		}
+		attributes = append(attributes, a)
+	}
+	return columns, attributes, nil
+}
+
+func sortedCases(p *pool.Pool) []pool.Case {
+	byID := func(i, j int) int { return cmp.Compare(p.People[i].ID, p.People[j].ID) }
+	cases := p.Cases()
+	for _, c := range cases {
+		slices.SortFunc(c.Members, byID)
+	}
+	slices.SortFunc(cases, func(a, b pool.Case) int { return byID(a.Members[0], b.Members[0]) })
+	return cases
+}
+
+func (r *Rows) addCase(p *pool.Pool, c pool.Case, attributes []int) {
+	first := &p.People[c.Members[0]]
+	added := Case{
+		Key: Mix(r.Key ^ Mix(hash(first.ID))), Size: float32(c.Size), Start: int32(len(r.People)),
+		Fixed: r.column(c.Fixed), Location: r.column(first.Location),
+	}
+	for _, i := range c.Members {
+		person := &p.People[i]
+		if person.Location != first.Location {
+			added.Location = pool.None
+		}
+		scores := r.scores[len(r.People)*len(r.Room):]
+		for l, score := range p.Scores.Row(i) {
+			scores[r.Column[l]] = float32(min(score, largestScore))
+		}
+		for _, a := range attributes {
+			r.values = append(r.values, parse(person.Attributes[a]))
+		}
+		r.People = append(r.People, Person{int32(i), r.column(person.Location), person.JobSeeker, person.Outcome})
+	}
+	added.End = int32(len(r.People))
+	r.Cases = append(r.Cases, added)
+	if added.Fixed != pool.None {
+		r.Room[added.Fixed] = max(0, r.Room[added.Fixed]-float64(c.Size))
+	}
+}
+
+func (r *Rows) column(l int) int32 {
+	if l == pool.None {
+		return pool.None
+	}
+	return int32(r.Column[l])
+}
+
+// Restore returns numbers by person and location in the order of the pool that r was read from.
+func (r *Rows) Restore(numbers []float64) pool.Matrix {
+	restored := pool.NewMatrix(len(r.People), len(r.Column))
+	for i, person := range r.People {
+		from, to := numbers[i*len(r.Room):], restored.Row(int(person.Index))
+		for l, c := range r.Column {
+			to[l] = from[c]
+		}
+	}
+	return restored
+}
+
+// hash is FNV-1a, mixed. Stored models depend on it.
+func hash(text string) uint64 {
+	h := uint64(14695981039346656037)
+	for i := range len(text) {
+		h = (h ^ uint64(text[i])) * 1099511628211
+	}
+	return Mix(h)
+}
+
+// Mix scrambles a key with the finaliser of SplitMix64.
+func Mix(key uint64) uint64 {
+	key = (key ^ key>>30) * 0xbf58476d1ce4e5b9
+	key = (key ^ key>>27) * 0x94d049bb133111eb
+	return key ^ key>>31
+}

@@ -1,0 +1,136 @@
+package design
+
+import (
+	"math"
+	"slices"
+)
+
+// Term is a regressor that is not zero.
+type Term struct {
+	Column int
+	Value  float64
+}
+
+// Pair holds the regressors that differ between one person's locations.
+type Pair struct {
+	Standard, Relative float64
+	// Arm picks the coefficients: the location, plus the number of locations if the
+	// score is clipped. A clipped score says only "high", so other regressors matter more there.
+	Arm       int32
+	Forbidden bool
+}
+
+// Table holds the regressors of one pool. Its zero value is ready for Encode, which reuses its storage.
+type Table struct {
+	*Rows
+	// K is the number of locations.
+	K int
+	// Pairs go by person and then location.
+	Pairs []Pair
+
+	terms []Term
+	ends  []int
+}
+
+// Encode fills t from r. A forbidden pair gets its location's mean score.
+func (e *Encoder) Encode(t *Table, r *Rows) {
+	n, k, count := len(r.People), len(e.Mean), len(e.Features)
+	t.Rows, t.K = r, k
+	t.Pairs = Resize(t.Pairs, n*k)
+	t.terms = slices.Grow(t.terms[:0], n*(firstScore-Intercept+e.crossed()+count))
+	t.ends = append(slices.Grow(t.ends[:0], n+1), 0)
+	for _, c := range r.Cases {
+		for i := int(c.Start); i < int(c.End); i++ {
+			pairs := t.Pairs[i*k : (i+1)*k]
+			ability := e.encodeScores(pairs, r.scores[i*k:(i+1)*k])
+			t.terms = append(t.terms, Term{Intercept, 1}, Term{Ability, ability})
+			if c.Size > 1 {
+				t.terms = append(t.terms, Term{Household, math.Log(float64(c.Size))})
+			}
+			for l := range e.crossed() {
+				t.terms = append(t.terms, Term{firstScore + l, pairs[l].Standard})
+			}
+			first := firstScore + e.crossed()
+			for j := range e.Features {
+				t.terms = e.Features[j].encode(t.terms, first, r.values[i*count+j])
+				first += e.Features[j].width()
+			}
+			t.ends = append(t.ends, len(t.terms))
+		}
+	}
+}
+
+func (e *Encoder) encodeScores(pairs []Pair, scores []float32) (ability float64) {
+	scored := 0
+	for l, stored := range scores {
+		score := float64(stored)
+		pair := Pair{Arm: int32(l), Forbidden: math.IsNaN(score)}
+		if !pair.Forbidden {
+			pair.Standard = Clamp((score-e.Mean[l])/e.Spread[l], -farthest, farthest)
+			pair.Relative = Clamp((score-e.Mean[l])/(e.Mean[l]*e.Variation), -farthest, farthest)
+			ability += pair.Standard
+			scored++
+		}
+		if ceiling <= score && score <= 1 {
+			pair.Arm += int32(len(scores))
+		}
+		pairs[l] = pair
+	}
+	return ability / float64(max(scored, 1))
+}
+
+// Terms returns the regressors that person i has at every location, in the order of their columns.
+func (t *Table) Terms(i int) []Term { return t.terms[t.ends[i]:t.ends[i+1]] }
+
+// Regressors overwrites terms with all of a pair's, in the order of their columns.
+// The extra ones are Preference and Insight, for a model that has them.
+func (t *Table) Regressors(terms []Term, i, l int, extra ...Term) []Term {
+	pair := &t.Pairs[i*t.K+l]
+	terms = append(terms[:0], Term{Standard, pair.Standard}, Term{Relative, pair.Relative})
+	return append(append(terms, extra...), t.Terms(i)...)
+}
+
+// Apply sets out to person i's linear predictor at each location, without Preference and Insight.
+func (t *Table) Apply(out []float64, i int, arms [][]float64) {
+	terms := t.Terms(i)
+	for l, pair := range t.Pairs[i*t.K : (i+1)*t.K] {
+		weights := arms[pair.Arm]
+		sum := weights[Standard]*pair.Standard + weights[Relative]*pair.Relative
+		for _, term := range terms {
+			sum += weights[term.Column] * term.Value
+		}
+		out[l] = sum
+	}
+}
+
+// Accumulate is the transpose of Apply: it adds person i's regressors at each
+// location, times scale and that location's slope, to the arms.
+func (t *Table) Accumulate(arms [][]float64, i int, slopes []float64, scale float64) {
+	terms := t.Terms(i)
+	for l, pair := range t.Pairs[i*t.K : (i+1)*t.K] {
+		sums, slope := arms[pair.Arm], scale*slopes[l]
+		sums[Standard] += slope * pair.Standard
+		sums[Relative] += slope * pair.Relative
+		for _, term := range terms {
+			sums[term.Column] += slope * term.Value
+		}
+	}
+}
+
+// Resize returns a slice of n zeros, in s's storage if that is large enough.
+func Resize[T any](s []T, n int) []T {
+	s = slices.Grow(s[:0], n)[:n]
+	clear(s)
+	return s
+}
+
+// Clamp returns the number from low to high that is nearest to x.
+func Clamp(x, low, high float64) float64 {
+	if x < low {
+		return low
+	}
+	if x > high {
+		return high
+	}
+	return x
+}

@@ -1,0 +1,138 @@
+package joint
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/models/internal/choice"
+	"github.com/matchaudit/matchaudit/models/internal/design"
+	"github.com/matchaudit/matchaudit/models/internal/ridge"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// ErrTooFewOutcomes marks a history with too few known outcomes to learn from.
+var ErrTooFewOutcomes = errors.New("too few known outcomes")
+
+const (
+	// fewestOutcomes is the least that a history needs, and that a location needs to go without a warning.
+	fewestOutcomes = 30
+	tuneSteps      = 8
+)
+
+// guess is the size of coefficients, in chance of work, expected before any data.
+var guess = func() (scales ridge.Scales) {
+	for level := range scales {
+		for kind := range scales[level] {
+			scales[level][kind] = 0.003
+		}
+		scales[level][design.Intercept] = 0.05
+		scales[level][design.Preference], scales[level][design.Insight] = 0.001, 0.001
+	}
+	for _, kind := range []int{design.Standard, design.Relative, design.Ability, design.Household, design.Features} {
+		scales[ridge.Common][kind] = 0.04
+	}
+	scales[ridge.CommonClipped][design.Ability], scales[ridge.CommonClipped][design.Features] = 0.02, 0.02
+	scales[ridge.Common][design.Preference] = 0.02
+	scales[ridge.Common][design.Insight], scales[ridge.CommonClipped][design.Insight] = 0.005, 0.02
+	return scales
+}()
+
+// Prepare checks that a sample can be learnt from, and returns its encoder and warnings.
+func Prepare(s *design.Sample) (*design.Encoder, []string, error) {
+	byLocation, known, employed := s.Outcomes()
+	if known < fewestOutcomes {
+		return nil, nil, fmt.Errorf("%w: %d, and the models need %d", ErrTooFewOutcomes, known, fewestOutcomes)
+	}
+	e, warnings := design.NewEncoder(s)
+	if employed == 0 || employed == known {
+		warnings = append(warnings, "Every known outcome is the same, so the outcome model cannot tell locations apart.")
+	}
+	var thin []string
+	for l, count := range byLocation {
+		if count < fewestOutcomes {
+			thin = append(thin, s.Schema.Locations[l])
+		}
+	}
+	if thin != nil {
+		warnings = append(warnings, fmt.Sprintf(
+			"Estimates rest mostly on other locations where fewer than %d outcomes are known: %s.",
+			fewestOutcomes, strings.Join(thin, ", ")))
+	}
+	return e, warnings, nil
+}
+
+// Training is a fitted placement model with the statistics of the outcome model.
+type Training struct {
+	placement *choice.Model
+	rate      float64
+	sums      *ridge.Sums
+	scales    ridge.Scales
+}
+
+// Train learns from the cases that keep accepts. The placement model, which is the
+// costly one and needs fewer people, sees about so many pairs.
+func Train(
+	ctx context.Context, e *design.Encoder, parts []*design.Rows, keep func(*design.Rows, design.Case) bool, pairs int,
+) (*Training, error) {
+	parts = slices.DeleteFunc(slices.Clone(parts), func(part *design.Rows) bool {
+		return !slices.ContainsFunc(part.Cases, func(family design.Case) bool { return keep(part, family) })
+	})
+	placement, err := choice.Fit(ctx, e, design.Head(parts, pairs/len(e.Mean)), keep)
+	if err != nil {
+		return nil, err
+	}
+	// One imagined outcome of each kind keeps the variance above zero.
+	known, employed := 2.0, 1.0
+	for _, part := range parts {
+		observe(part, keep, func(_, _, _ int, outcome float64) { known, employed = known+1, employed+outcome })
+	}
+	t := &Training{placement: placement, rate: employed / known, sums: ridge.NewSums(layout(e))}
+	var v View
+	var terms []design.Term
+	for _, part := range parts {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		v.Look(e, placement, part)
+		observe(part, keep, func(j, i, l int, outcome float64) {
+			terms = v.Regressors(terms, i, l,
+				design.Term{Column: design.Preference, Value: v.preference(j, l)},
+				design.Term{Column: design.Insight, Value: v.insight(j, l)})
+			t.sums.Add(v.Pairs[i*v.K+l].Arm, terms, 1/max(t.rate*(1-t.rate), surest), outcome-t.rate)
+		})
+	}
+	t.scales, err = t.sums.Tune(guess, guess, tuneSteps)
+	return t, err
+}
+
+// observe visits each known outcome, 0 or 1, with its case, person and location.
+func observe(r *design.Rows, keep func(*design.Rows, design.Case) bool, visit func(j, i, l int, outcome float64)) {
+	for j, family := range r.Cases {
+		for i := int(family.Start); i < int(family.End) && keep(r, family); i++ {
+			switch person := r.People[i]; {
+			case !person.Observed():
+			case person.Outcome == pool.Employed:
+				visit(j, i, int(person.Location), 1)
+			default:
+				visit(j, i, int(person.Location), 0)
+			}
+		}
+	}
+}
+
+// Everyone accepts every case.
+func Everyone(*design.Rows, design.Case) bool { return true }
+
+// Model solves the outcome model, with the penalties under which the training data
+// are likeliest multiplied by regularisation.
+func (t *Training) Model(regularisation float64) (*Model, error) {
+	arms, err := t.sums.Fit(t.scales.Times(1 / math.Sqrt(regularisation)))
+	if err != nil {
+		return nil, err
+	}
+	return &Model{Placement: t.placement, Rate: t.rate, Arms: arms}, nil
+}

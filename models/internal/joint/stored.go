@@ -1,0 +1,32 @@
+package joint
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+)
+
+// ErrFormat marks bytes that are not a model that this program can use.
+var ErrFormat = errors.New("unreadable model")
+
+// Header begins every stored model, which is a JSON object.
+type Header struct {
+	Format  string
+	Version int
+}
+
+// Decode reads a stored model of the header's format, up to its version.
+func Decode[Stored interface{ Sound() bool }](data []byte, want Header) (stored Stored, err error) {
+	var got Header
+	switch err := json.Unmarshal(data, &got); {
+	case err != nil || got.Format != want.Format || got.Version < 1:
+		return stored, fmt.Errorf("%w: it is not a whole %s file", ErrFormat, want.Format)
+	case got.Version > want.Version:
+		return stored, fmt.Errorf("%w: it has format version %d, and this program reads up to %d; upgrade matchaudit",
+			ErrFormat, got.Version, want.Version)
+	}
+	if json.Unmarshal(data, &stored) != nil || !stored.Sound() {
+		return stored, fmt.Errorf("%w: the %s file is damaged", ErrFormat, want.Format)
+	}
+	return stored, nil
+}

@@ -1,0 +1,154 @@
+package ridge
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
+)
+
+// System is the penalised normal equations, factored. Arms meet only in the common
+// blocks, so eliminating each arm in turn makes the cost linear in the number of arms.
+type System struct {
+	Layout
+	Penalties []float64
+	// inverses holds the inverse of each arm's own block, or nil without data.
+	inverses [][]float64
+	// common is the posterior covariance of the two common blocks.
+	common []float64
+}
+
+// Factor prepares the equations for the given prior.
+func (s *Sums) Factor(scales Scales) (*System, error) {
+	d := len(s.Kinds)
+	y := &System{
+		Layout: s.Layout, Penalties: s.Penalties(scales),
+		inverses: make([][]float64, len(s.grams)), common: make([]float64, 4*d*d),
+	}
+	for a, gram := range s.grams {
+		if gram == nil {
+			continue
+		}
+		y.inverses[a] = slices.Clone(gram)
+		if !invert(y.inverses[a], y.block(y.Penalties, Own+a)) {
+			return nil, ErrSingular
+		}
+		y.eliminate(a)
+	}
+	if !invert(y.common, y.Penalties[:2*d]) {
+		return nil, ErrSingular
+	}
+	return y, nil
+}
+
+// eliminate adds what arm a says about the common blocks to their precision.
+func (y *System) eliminate(a int) {
+	d, penalties := len(y.Kinds), y.block(y.Penalties, Own+a)
+	for i := range d {
+		for j, inverse := range y.inverses[a][i*d : (i+1)*d] {
+			left := -penalties[i] * inverse * penalties[j]
+			if i == j {
+				left += penalties[i]
+			}
+			y.common[i*2*d+j] += left
+			if a >= y.Locations {
+				y.common[i*2*d+d+j] += left
+				y.common[(d+i)*2*d+d+j] += left
+			}
+		}
+	}
+}
+
+// invert replaces an upper triangle with the whole inverse of the symmetric matrix plus a diagonal.
+func invert(matrix, diagonal []float64) bool {
+	n := len(diagonal)
+	for i, added := range diagonal {
+		matrix[i*n+i] += added
+	}
+	factor, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: matrix})
+	if ok {
+		_, ok = lapack64.Potri(factor)
+	}
+	for i := range n {
+		for j := range i {
+			matrix[i*n+j] = matrix[j*n+i]
+		}
+	}
+	return ok
+}
+
+func multiply(out, matrix, vector []float64) {
+	for i := range out {
+		out[i] = floats.Dot(matrix[i*len(vector):(i+1)*len(vector)], vector)
+	}
+}
+
+// Solve returns the parameters for a right-hand side, such as the Spread of the moments.
+func (y *System) Solve(right []float64) []float64 {
+	d := len(y.Kinds)
+	solution, reduced, scratch := make([]float64, len(right)), slices.Clone(right[:2*d]), make([]float64, d)
+	for a, inverse := range y.inverses {
+		if inverse == nil {
+			continue
+		}
+		own := y.block(right, Own+a)
+		multiply(scratch, inverse, own)
+		floats.Mul(scratch, y.block(y.Penalties, Own+a))
+		floats.Sub(scratch, own)
+		floats.Add(reduced[:d], scratch)
+		if a >= y.Locations {
+			floats.Add(reduced[d:], scratch)
+		}
+	}
+	multiply(solution[:2*d], y.common, reduced)
+	shared := slices.Clone(solution[:d])
+	for a, inverse := range y.inverses {
+		if a == y.Locations {
+			floats.Add(shared, solution[d:2*d])
+		}
+		own, penalties := y.block(solution, Own+a), y.block(y.Penalties, Own+a)
+		if inverse == nil {
+			floats.DivTo(own, y.block(right, Own+a), penalties)
+			continue
+		}
+		floats.Add(floats.MulTo(scratch, penalties, shared), y.block(right, Own+a))
+		multiply(own, inverse, scratch)
+		floats.Sub(own, shared)
+	}
+	return solution
+}
+
+// variances returns each parameter's posterior variance.
+func (y *System) variances() []float64 {
+	d := len(y.Kinds)
+	variances := make([]float64, y.Size())
+	for j := range 2 * d {
+		variances[j] = y.common[j*2*d+j]
+	}
+	// shared is the covariance of the common part of an arm's coefficients.
+	shared, pull, scratch := make([]float64, d*d), make([]float64, d), make([]float64, d)
+	for i := range d {
+		copy(shared[i*d:(i+1)*d], y.common[i*2*d:])
+	}
+	for a, inverse := range y.inverses {
+		for i := 0; a == y.Locations && i < d; i++ {
+			for _, at := range []int{i*2*d + d, (d + i) * 2 * d, (d+i)*2*d + d} {
+				floats.Add(shared[i*d:(i+1)*d], y.common[at:at+d])
+			}
+		}
+		own, penalties := y.block(variances, Own+a), y.block(y.Penalties, Own+a)
+		for i := range own {
+			if inverse == nil {
+				own[i] = 1 / penalties[i]
+				continue
+			}
+			floats.MulTo(pull, inverse[i*d:(i+1)*d], penalties)
+			pull[i]--
+			multiply(scratch, shared, pull)
+			own[i] = inverse[i*d+i] + floats.Dot(pull, scratch)
+		}
+	}
+	return variances
+}
