@@ -1,0 +1,116 @@
+package warehouse
+
+import (
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/go-sql-driver/mysql"
+	"github.com/jackc/pgx/v5/pgconn"
+	"modernc.org/sqlite"
+	sqlitelib "modernc.org/sqlite/lib"
+)
+
+// A server's own words are passed on only for errors in which it quotes the
+// statement or a name in it. In others it may quote a row or the user's name.
+
+// stateFaults has whole SQLSTATEs, and classes of them by their first two characters.
+var stateFaults = map[string]fault{
+	"08": passing(causeLost), "40": passing(causeConflict), "53": passing(causeBusy), "57": passing(causeRestarting),
+	"53100": passing(causeDiskFull), "55P03": passing(causeLocked), "57014": passing(causeStopped),
+
+	"28": permanent(causeLogin), "3D": permanent(causeNoDatabase), "3F": permanent("the schema does not exist"),
+	"42": permanent(causeBadQuery), "0A": permanent(causeBadQuery), "42501": permanent(causeForbidden),
+	"21": permanent("a subquery gives too many rows or columns"), "22": permanent(causeBadValue),
+	"23": permanent(causeConstraint), "25006": permanent(causeReadOnly), "54": permanent("the statement passes a limit of the server"),
+	"45": permanent("a function or trigger raised an error"), "P0": permanent("a function or trigger raised an error"),
+}
+
+func stateFault(state string) fault {
+	for _, key := range []string{state, state[:2]} {
+		if problem, ok := stateFaults[key]; ok {
+			return problem
+		}
+	}
+	return passing(causeOther)
+}
+
+func diagnoseState(err stateError) fault {
+	state := err.SQLState()
+	problem := stateFault(state)
+	// An error from inside a function (Where) may quote SQL that was built from rows.
+	if server, ok := errors.AsType[*pgconn.PgError](err); ok && server.Position > 0 && server.Where == "" &&
+		(problem.cause == causeBadQuery || problem.cause == causeForbidden) {
+		problem.cause = server.Message
+	}
+	problem.missingTable = strings.HasPrefix(state, "42") && state != "42501"
+	problem.cause += " (SQLSTATE " + state + ")"
+	return problem
+}
+
+// mysqlFaults has the errors whose SQLSTATE is too general, or misleads.
+var mysqlFaults = map[uint16]fault{
+	1021: passing(causeDiskFull), 1114: passing(causeDiskFull), 1053: passing(causeRestarting),
+	1040: passing(causeBusy), 1203: passing(causeBusy), 1226: passing(causeBusy), 1461: passing(causeBusy),
+	1205: passing(causeLocked), 1317: passing(causeStopped), 1927: passing(causeLost),
+
+	1044: permanent("the database does not exist, or the user may not use it"), 1049: permanent(causeNoDatabase),
+	1046: permanent("the DSN names no database"), 1130: permanent("the server does not admit this host"),
+	1820: permanent(causeLogin), 1862: permanent(causeLogin), 3118: permanent(causeLogin), 4151: permanent(causeLogin),
+	3159: permanent("the server requires TLS"),
+	1142: permanent(causeForbidden), 1143: permanent(causeForbidden), 1227: permanent(causeForbidden),
+	1111: permanent(causeBadQuery), 1267: permanent(causeBadQuery), 1295: permanent(causeBadQuery), 1356: permanent(causeBadQuery),
+	1265: permanent(causeBadValue), 1366: permanent(causeBadValue), 1364: permanent(causeConstraint),
+	1153: permanent("a row is larger than the server's max_allowed_packet"),
+}
+
+// mysqlDatabaseName is how the server puts the DSN's database before a table's or function's name.
+var mysqlDatabaseName = regexp.MustCompile(`^(Table '|FUNCTION )[^.]*\.`)
+
+func diagnoseMySQL(err *mysql.MySQLError) fault {
+	problem, ok := mysqlFaults[err.Number]
+	if !ok {
+		problem = stateFault(string(err.SQLState[:]))
+	}
+	switch err.Number {
+	case 1052, 1054, 1055, 1059, 1060, 1064, 1103, 1146, 1166, 1305: // syntax, and unknown or ambiguous names
+		problem = permanent(mysqlDatabaseName.ReplaceAllString(err.Message, "$1"))
+	}
+	problem.missingTable = err.Number == 1146
+	problem.cause += " (error " + strconv.Itoa(int(err.Number)) + ")"
+	return problem
+}
+
+var sqliteFaults = map[int]fault{
+	sqlitelib.SQLITE_BUSY:       passing(causeLocked),
+	sqlitelib.SQLITE_LOCKED:     passing(causeLocked),
+	sqlitelib.SQLITE_FULL:       passing(causeDiskFull),
+	sqlitelib.SQLITE_IOERR:      passing("the database's file could not be read or written"),
+	sqlitelib.SQLITE_ERROR:      permanent("the statement is not valid, or a value does not suit a function in it"),
+	sqlitelib.SQLITE_CANTOPEN:   permanent("the database does not exist, or its file cannot be opened"),
+	sqlitelib.SQLITE_NOTADB:     permanent("the file is not a SQLite database"),
+	sqlitelib.SQLITE_CORRUPT:    permanent("the database's file is damaged"),
+	sqlitelib.SQLITE_READONLY:   permanent(causeReadOnly),
+	sqlitelib.SQLITE_PERM:       permanent(causeForbidden),
+	sqlitelib.SQLITE_CONSTRAINT: permanent(causeConstraint),
+	sqlitelib.SQLITE_MISMATCH:   permanent(causeBadValue),
+	sqlitelib.SQLITE_TOOBIG:     permanent(causeBadValue),
+}
+
+var sqliteStatementError = regexp.MustCompile(
+	`^SQL logic error: ((?:no such (?:table|column|function)|(?:ambiguous|duplicate) column name): .*|near ".*": syntax error|incomplete input) \(1\)$`)
+
+func diagnoseSQLite(err *sqlite.Error) fault {
+	const primaryCode = 0xff
+	problem, ok := sqliteFaults[err.Code()&primaryCode]
+	if !ok {
+		problem = passing(causeOther)
+	}
+	if match := sqliteStatementError.FindStringSubmatch(err.Error()); match != nil {
+		problem.cause = match[1]
+	}
+	problem.missingTable = strings.HasPrefix(problem.cause, "no such table")
+	problem.cause += " (SQLite code " + strconv.Itoa(err.Code()) + ")"
+	return problem
+}

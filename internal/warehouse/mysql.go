@@ -1,0 +1,102 @@
+package warehouse
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/go-sql-driver/mysql"
+)
+
+func mysqlDialect() *dialect {
+	return &dialect{
+		open:        openMySQL,
+		dsnHint:     ": the form is user:password@tcp(host:3306)/database",
+		syntax:      syntax{backslashEscapes: true, mysqlComments: true},
+		placeholder: questionMark,
+		windowEdge:  "CAST(%s AS DATETIME(6))",
+		encodeTime:  textTime,
+
+		readSession: []string{
+			// The server drops a reader that pauses for longer than net_write_timeout.
+			"SET time_zone = '+00:00', net_write_timeout = 3600",
+			// DDL ends a read-only transaction and then runs, unless the session is read-only too.
+			"SET SESSION TRANSACTION READ ONLY",
+		},
+		writeSession: []string{
+			// Strict, so that a value that does not fit is an error and is not cut short.
+			"SET time_zone = '+00:00', lock_wait_timeout = 60, sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION'",
+		},
+		snapshotOptions: []sql.TxOptions{{Isolation: sql.LevelRepeatableRead, ReadOnly: true}},
+		prepareQueries:  true,
+
+		identifierQuote: "`",
+		columnTypes: map[Type]string{
+			Text: "MEDIUMTEXT", Integer: "BIGINT", Float: "DOUBLE",
+			Boolean: "BOOLEAN", Timestamp: "DATETIME(6)", Date: "DATE",
+		},
+		runIDType: "VARCHAR(255)",
+		createTable: func(d *dialect, name, definitions string) string {
+			return fmt.Sprintf("CREATE TABLE %s (%s, INDEX (run_id)) ENGINE=InnoDB CHARACTER SET utf8mb4 COLLATE utf8mb4_bin",
+				d.quoteTable(name), definitions)
+		},
+		beginPublish:    beginMySQLPublish,
+		insert:          insertBatches,
+		batchParameters: 8000,
+	}
+}
+
+func openMySQL(dsn string) (*sql.DB, error) {
+	config, err := parseMySQL(dsn)
+	if err != nil {
+		return nil, err
+	}
+	if config.Timeout == 0 {
+		config.Timeout = connectTimeout
+	}
+	config.ParseTime, config.Loc = true, time.UTC
+	// Values stay out of the SQL text, which a syntax error quotes.
+	config.InterpolateParams, config.MultiStatements = false, false
+	config.Logger = &mysql.NopLogger{}
+	connector, err := mysql.NewConnector(config)
+	if err != nil {
+		return nil, err
+	}
+	return sql.OpenDB(connector), nil
+}
+
+// parseMySQL takes the driver's own form, or the URL that hosting services give out.
+func parseMySQL(dsn string) (*mysql.Config, error) {
+	if !strings.HasPrefix(dsn, "mysql://") && !strings.HasPrefix(dsn, "mariadb://") {
+		return mysql.ParseDSN(dsn)
+	}
+	address, err := url.Parse(dsn)
+	if err != nil {
+		return nil, err
+	}
+	database := strings.TrimPrefix(address.EscapedPath(), "/")
+	config, err := mysql.ParseDSN(fmt.Sprintf("tcp(%s)/%s?%s", address.Host, database, address.RawQuery))
+	if err != nil {
+		return nil, err
+	}
+	config.User = address.User.Username()
+	config.Passwd, _ = address.User.Password()
+	return config, nil
+}
+
+// beginMySQLPublish takes a lock that lasts until the connection closes. It reads
+// committed rows, which spares different runs from deadlocking on gap locks.
+func beginMySQLPublish(ctx context.Context, _ *dialect, conn *sql.Conn, runID string) (*sql.Tx, error) {
+	var held sql.NullBool
+	name := fmt.Sprintf("matchaudit_%x", lockKey(runID))
+	if err := conn.QueryRowContext(ctx, "SELECT GET_LOCK(?, 60)", name).Scan(&held); err != nil {
+		return nil, err
+	}
+	if !held.Bool {
+		return nil, passing(causeLocked)
+	}
+	return conn.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelReadCommitted})
+}

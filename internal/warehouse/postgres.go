@@ -1,0 +1,89 @@
+package warehouse
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+)
+
+func postgresDialect() *dialect {
+	return &dialect{
+		open:        openPostgres,
+		dsnHint:     ": the form is postgres://user:password@host:5432/database, with special characters percent-encoded",
+		syntax:      syntax{dollarQuotes: true, escapeStrings: true, nestedComments: true},
+		placeholder: numbered("$"),
+		// Without the cast, a comparison with a DATE would drop the time of day.
+		windowEdge: "CAST(%s AS timestamptz)",
+		encodeTime: nativeTime,
+
+		writeSession:    []string{"SET lock_timeout = '60s'"},
+		snapshotOptions: []sql.TxOptions{{Isolation: sql.LevelRepeatableRead, ReadOnly: true}},
+
+		identifierQuote: `"`,
+		maxIdentifier:   63,
+		columnTypes: map[Type]string{
+			Text: "text", Integer: "bigint", Float: "double precision",
+			Boolean: "boolean", Timestamp: "timestamptz", Date: "date",
+		},
+		runIDType: "text",
+		createTable: func(d *dialect, name, definitions string) string {
+			return fmt.Sprintf("CREATE TABLE %[1]s (%[2]s); CREATE INDEX ON %[1]s (run_id)", d.quoteTable(name), definitions)
+		},
+		beginPublish: beginPostgresPublish,
+		insert:       copyRows,
+	}
+}
+
+func openPostgres(dsn string) (*sql.DB, error) {
+	config, err := pgx.ParseConfig(dsn)
+	if err != nil {
+		return nil, err
+	}
+	if config.ConnectTimeout == 0 {
+		config.ConnectTimeout = connectTimeout
+	}
+	for name := range config.RuntimeParams {
+		if strings.EqualFold(name, "timezone") {
+			delete(config.RuntimeParams, name)
+		}
+	}
+	config.RuntimeParams["timezone"] = "UTC"
+	config.RuntimeParams["client_encoding"] = "UTF8"
+	// A cached statement would go stale when a table gains a column.
+	config.DefaultQueryExecMode = pgx.QueryExecModeDescribeExec
+	return stdlib.OpenDB(*config), nil
+}
+
+// beginPostgresPublish reads committed rows, so that after waiting for the lock
+// it sees, and deletes, what the last holder wrote.
+func beginPostgresPublish(ctx context.Context, _ *dialect, conn *sql.Conn, runID string) (*sql.Tx, error) {
+	return beginWith(ctx, conn, sql.LevelReadCommitted, "SELECT pg_advisory_xact_lock($1)", lockKey(runID))
+}
+
+func copyRows(ctx context.Context, p *publication, rows *rowReader) error {
+	return p.conn.Raw(func(driverConn any) error {
+		conn, ok := driverConn.(*stdlib.Conn)
+		if !ok {
+			return permanentf("the connection is not PostgreSQL's")
+		}
+		var row []any
+		_, err := conn.Conn().CopyFrom(ctx, strings.Split(rows.table.Name, "."), rows.table.columnNames(),
+			pgx.CopyFromFunc(func() ([]any, error) {
+				var more bool
+				if row, more = rows.appendNext(row[:0]); more {
+					return row, nil
+				}
+				if rows.err != nil {
+					// This text goes to the server's log, so it says nothing of the cause.
+					return nil, errors.New("the rows could not be read")
+				}
+				return nil, nil
+			}))
+		return err
+	})
+}

@@ -1,0 +1,80 @@
+package warehouse
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+)
+
+// publication is the transaction that replaces a run's rows.
+type publication struct {
+	dialect *dialect
+	conn    *sql.Conn
+	tx      *sql.Tx
+	runID   string
+}
+
+// Publish replaces a run's rows in the tables, all in one transaction, after
+// creating missing tables and columns. Attempts for the same run take turns, so
+// the rows are there exactly once however the attempts fail, repeat or overlap.
+// An error from a table's Rows is returned as it is.
+func (w *Warehouse) Publish(ctx context.Context, runID string, tables []Table) error {
+	if runID == "" {
+		return permanentf("publish: the run has no id")
+	}
+	if err := w.dialect.validate(tables); err != nil {
+		return err
+	}
+	conn, err := w.connect(ctx, w.dialect.writeSession)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+
+	// MySQL commits at every DDL statement, so all of those come before the transaction.
+	for _, table := range tables {
+		if err := w.dialect.ensureTable(ctx, conn, table); err != nil {
+			return describe(ctx, "prepare table "+table.Name, err)
+		}
+	}
+
+	tx, err := w.dialect.beginPublish(ctx, w.dialect, conn, runID)
+	if err != nil {
+		return describe(ctx, "publish", err)
+	}
+	defer tx.Rollback()
+	p := &publication{dialect: w.dialect, conn: conn, tx: tx, runID: runID}
+	for _, table := range tables {
+		if err := p.replace(ctx, table); err != nil {
+			return err
+		}
+	}
+	return describe(ctx, "publish", tx.Commit())
+}
+
+func (p *publication) replace(ctx context.Context, table Table) error {
+	d := p.dialect
+	remove := fmt.Sprintf("DELETE FROM %s WHERE %s = %s", d.quoteTable(table.Name), d.quote(runIDColumn), d.placeholder(1))
+	_, err := p.tx.ExecContext(ctx, remove, p.runID)
+	if err == nil && table.Rows != nil {
+		rows := newRowReader(p, table)
+		defer rows.stop()
+		if err = d.insert(ctx, p, rows); rows.err != nil {
+			return rows.err
+		}
+	}
+	return describe(ctx, "publish table "+table.Name, err)
+}
+
+// beginWith starts a transaction whose first statement takes a lock.
+func beginWith(ctx context.Context, conn *sql.Conn, level sql.IsolationLevel, lock string, arg any) (*sql.Tx, error) {
+	tx, err := conn.BeginTx(ctx, &sql.TxOptions{Isolation: level})
+	if err != nil {
+		return nil, err
+	}
+	if _, err := tx.ExecContext(ctx, lock, arg); err != nil {
+		_ = tx.Rollback()
+		return nil, err
+	}
+	return tx, nil
+}
