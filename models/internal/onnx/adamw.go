@@ -1,0 +1,30 @@
+package onnx
+
+import "math"
+
+// The constants of AdamW, as PyTorch has them by default.
+const (
+	meanDecay   = 0.9
+	squareDecay = 0.999
+	adamEpsilon = 1e-8
+)
+
+// Trainable is a tensor of weights with the optimiser's running averages of
+// their gradient and of its square.
+type Trainable struct{ Weights, Mean, Square *Value }
+
+// AdamW returns the state after one step of Loshchilov and Hutter's optimiser.
+// The rate and the step's number, which counts from 1, have one element each.
+func AdamW(state Trainable, gradient, rate, step *Value, weightDecay float64) Trainable {
+	unit := gradient.graph.Scalar(1)
+	// The averages start at zero, so they fall short by these factors.
+	shortfall := func(decay float64) *Value { return Sub(unit, Exp(Scale(step, math.Log(decay)))) }
+	meanShortfall, rootShortfall := shortfall(meanDecay), Sqrt(shortfall(squareDecay))
+
+	mean := Add(Scale(state.Mean, meanDecay), Scale(gradient, 1-meanDecay))
+	square := Add(Scale(state.Square, squareDecay), Scale(Mul(gradient, gradient), 1-squareDecay))
+	direction := Div(mean, Add(Sqrt(square), Scale(rootShortfall, adamEpsilon)))
+	stride := Div(Mul(rate, rootShortfall), meanShortfall)
+	shrunk := Mul(state.Weights, Sub(unit, Scale(rate, weightDecay)))
+	return Trainable{Weights: Sub(shrunk, Mul(direction, stride)), Mean: mean, Square: square}
+}

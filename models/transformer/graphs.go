@@ -1,0 +1,111 @@
+package transformer
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/matchaudit/matchaudit/internal/onnxrt"
+	"github.com/matchaudit/matchaudit/models/internal/onnx"
+)
+
+// modelVersion is the version of the inference model's inputs and outputs.
+const modelVersion = 1
+
+// The inference model's metadata keys and output.
+const (
+	versionKey     = "matchaudit.format"
+	locationsKey   = "matchaudit.locations"
+	repairedOutput = "repaired"
+)
+
+// poolInputs are every graph's first inputs.
+var poolInputs = []string{"scores", "capacity", "present"}
+
+func (a architecture) newNetwork(g *onnx.Graph) *network {
+	locations := onnx.Dim{Size: a.locations}
+	return &network{
+		architecture: a,
+		weights:      map[string]*onnx.Value{},
+		scores:       g.Input(poolInputs[0], poolsDim, peopleDim, locations),
+		capacity:     g.Input(poolInputs[1], poolsDim, locations),
+		present:      g.Input(poolInputs[2], poolsDim, peopleDim),
+	}
+}
+
+// inferenceGraph holds the weights as constants.
+func (a architecture) inferenceGraph(weights []float32) *onnx.Graph {
+	g := onnx.New("transformer")
+	n := a.newNetwork(g)
+	for _, p := range a.parameters() {
+		size := p.shape.Size()
+		n.weights[p.name], weights = g.Constant(p.name, p.shape, weights[:size]), weights[size:]
+	}
+	g.Output(repairedOutput, onnx.Relu(n.predict()))
+	g.Annotate(versionKey, strconv.Itoa(modelVersion))
+	g.Annotate(locationsKey, strconv.Itoa(a.locations))
+	return g
+}
+
+// objective adds the inputs of a batch and of the weights, and the output "loss":
+// the squared error of the counted pairs, summed over a pool and averaged over the batch.
+func (a architecture) objective(g *onnx.Graph, dropout func(*onnx.Value) *onnx.Value) (loss, weights *onnx.Value) {
+	n := a.newNetwork(g)
+	n.dropout = dropout
+	target, counted := g.Input("target", n.scores.Shape()...), g.Input("counted", n.scores.Shape()...)
+	weights = g.Input("weights", onnx.Dim{Size: a.size()})
+
+	parameters := a.parameters()
+	shapes := make([]onnx.Shape, len(parameters))
+	for i, p := range parameters {
+		shapes[i] = p.shape
+	}
+	for i, part := range onnx.Unpack(weights, shapes...) {
+		n.weights[parameters[i].name] = part
+	}
+
+	miss := onnx.Mul(onnx.Sub(n.predict(), target), counted)
+	loss = onnx.Reshape(onnx.Mean(onnx.Sum(onnx.Mul(miss, miss), 1, 2), 0), unitDim)
+	g.Output("loss", loss)
+	return loss, weights
+}
+
+func (a architecture) lossGraph() *onnx.Graph {
+	g := onnx.New("transformer_loss")
+	a.objective(g, nil)
+	return g
+}
+
+// trainingGraph is one step: forward, backward and AdamW. Its last inputs are
+// dropout masks, whose shapes it returns. ONNX's own random operators keep a
+// state that no checkpoint could hold.
+func (a architecture) trainingGraph() (g *onnx.Graph, masks []onnx.Shape) {
+	g = onnx.New("transformer_training_step")
+	vector := onnx.Dim{Size: a.size()}
+	state := onnx.Trainable{Mean: g.Input("mean", vector), Square: g.Input("square", vector)}
+	rate, step := g.Input("rate", unitDim), g.Input("step", unitDim)
+
+	var dropout func(*onnx.Value) *onnx.Value
+	if a.Dropout > 0 {
+		dropout = func(x *onnx.Value) *onnx.Value {
+			masks = append(masks, x.Shape())
+			return onnx.Mul(x, g.Input(fmt.Sprintf("dropout%d", len(masks)), x.Shape()...))
+		}
+	}
+	var loss *onnx.Value
+	loss, state.Weights = a.objective(g, dropout)
+	next := onnx.AdamW(state, onnx.Gradient(loss, state.Weights), rate, step, a.WeightDecay)
+	g.Output("next_weights", next.Weights)
+	g.Output("next_mean", next.Mean)
+	g.Output("next_square", next.Square)
+	return g, masks
+}
+
+// open returns a session on a graph, and the graph's file.
+func open(rt Runtime, g *onnx.Graph) (*onnxrt.Session, []byte, error) {
+	file, err := g.Marshal()
+	if err != nil {
+		return nil, nil, err
+	}
+	session, err := onnxrt.Open(onnxrt.Options(rt), file, g.InputNames(), g.OutputNames())
+	return session, file, err
+}

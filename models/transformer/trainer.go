@@ -1,0 +1,155 @@
+package transformer
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/internal/onnxrt"
+	"github.com/matchaudit/matchaudit/models/internal/onnx"
+)
+
+// Trainer fits a model an epoch at a time. On one kind of processor, the same
+// settings and examples give the same bits on any number of threads.
+// It is not safe for concurrent use.
+type Trainer struct {
+	architecture architecture
+	state        state
+	graph        []byte
+	masks        []onnx.Shape
+	// stepper runs the training graph, and evaluator the loss alone.
+	stepper, evaluator *onnxrt.Session
+}
+
+// state is all that training changes.
+type state struct {
+	epochs, steps int
+	// mean and square are AdamW's running averages.
+	weights, mean, square []float32
+}
+
+func (s state) clone() state {
+	s.weights, s.mean, s.square = slices.Clone(s.weights), slices.Clone(s.mean), slices.Clone(s.square)
+	return s
+}
+
+// NewTrainer returns a trainer whose untrained model leaves scores as they are.
+// The caller must Close it.
+func NewTrainer(rt Runtime, locations int, s Settings) (*Trainer, error) {
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	if locations < 1 || locations > maxLocations {
+		return nil, fmt.Errorf("%w: there are %d locations, and must be from 1 to %d", ErrPool, locations, maxLocations)
+	}
+	a := architecture{s, locations}
+	t := &Trainer{architecture: a}
+	t.state = state{weights: a.initialWeights(), mean: make([]float32, a.size()), square: make([]float32, a.size())}
+	var (
+		graph *onnx.Graph
+		err   error
+	)
+	graph, t.masks = a.trainingGraph()
+	if t.stepper, t.graph, err = open(rt, graph); err != nil {
+		return nil, err
+	}
+	rt.Device = t.stepper.Device()
+	if t.evaluator, _, err = open(rt, a.lossGraph()); err != nil {
+		t.stepper.Close()
+		return nil, err
+	}
+	return t, nil
+}
+
+// Epoch trains on each example once, in a shuffled order, and returns the mean
+// loss of a pool on the way. After an error, cancellation included, the trainer
+// is as it was before the call.
+func (t *Trainer) Epoch(ctx context.Context, examples []Example) (loss float64, err error) {
+	a := t.architecture
+	list, err := a.usable(examples)
+	if err != nil {
+		return 0, err
+	}
+	random := a.random(t.state.epochs + 1)
+	random.Shuffle(len(list), func(i, j int) { list[i], list[j] = list[j], list[i] })
+	rate := float32(a.LearningRate * math.Pow(a.RateDecay, float64(t.state.epochs)))
+
+	now, next := t.state.clone(), t.state.clone()
+	loss, err = t.meanLoss(ctx, list, func(b *batch, loss onnxrt.Tensor) error {
+		b.drawMasks(t.masks, a.Dropout, random)
+		next.steps = now.steps + 1
+		optimiser := []onnxrt.Tensor{vector(now.mean...), vector(now.square...), vector(rate), vector(float32(next.steps))}
+		err := t.stepper.Run(append(optimiser, b.inputs(now.weights)...),
+			[]onnxrt.Tensor{loss, vector(next.weights...), vector(next.mean...), vector(next.square...)})
+		now, next = next, now
+		return err
+	})
+	if err != nil {
+		return 0, err
+	}
+	if !finite(now.weights) || !finite(now.square) {
+		return 0, errOverflow
+	}
+	now.epochs++
+	t.state = now
+	return loss, nil
+}
+
+// Loss returns the model's squared error, summed over a pool and averaged over
+// the examples. It uses no dropout and changes nothing.
+func (t *Trainer) Loss(ctx context.Context, examples []Example) (float64, error) {
+	list, err := t.architecture.usable(examples)
+	if err != nil {
+		return 0, err
+	}
+	return t.meanLoss(ctx, list, func(b *batch, loss onnxrt.Tensor) error {
+		return t.evaluator.Run(b.inputs(t.state.weights), []onnxrt.Tensor{loss})
+	})
+}
+
+// meanLoss has run compute the loss of each batch of the list.
+func (t *Trainer) meanLoss(ctx context.Context, list []*Example, run func(b *batch, loss onnxrt.Tensor) error) (float64, error) {
+	var b batch
+	loss, total := vector(0), 0.0
+	for _, examples := range t.architecture.batches(list) {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
+		b.fill(examples)
+		if err := run(&b, loss); err != nil {
+			return 0, err
+		}
+		if !finite(loss.Data) {
+			return 0, errOverflow
+		}
+		total += float64(loss.Data[0]) * float64(len(examples))
+	}
+	return total / float64(len(list)), nil
+}
+
+var errOverflow = fmt.Errorf("%w: scale the scores down, or train with a lower learning_rate", ErrDiverged)
+
+func finite(values []float32) bool {
+	return !slices.ContainsFunc(values, func(x float32) bool { return !within(float64(x), -math.MaxFloat32, math.MaxFloat32) })
+}
+
+// Epochs returns the number of epochs done, those of a restored checkpoint included.
+func (t *Trainer) Epochs() int { return t.state.epochs }
+
+// Device returns the device taken: "cpu" or "cuda".
+func (t *Trainer) Device() string { return t.stepper.Device() }
+
+// TrainingGraph returns the .onnx file of one training step. It holds no weights.
+func (t *Trainer) TrainingGraph() []byte { return slices.Clone(t.graph) }
+
+// InferenceModel returns a self-contained .onnx file of the model as it is now.
+func (t *Trainer) InferenceModel() ([]byte, error) {
+	return t.architecture.inferenceGraph(t.state.weights).Marshal()
+}
+
+// Close frees the trainer's sessions. It may be called twice.
+func (t *Trainer) Close() {
+	t.stepper.Close()
+	t.evaluator.Close()
+}
