@@ -1,0 +1,63 @@
+package harm
+
+import (
+	"maps"
+	"slices"
+)
+
+// Calibration sets the scores of the people placed at a location against their outcomes.
+type Calibration struct {
+	Location string `json:"location"`
+	CalibrationPoint
+	// Curve splits the people by score, from the lowest, into parts of at least MinGroup.
+	Curve []CalibrationPoint `json:"curve"`
+}
+
+// CalibrationPoint is what the scores promised some people, and what happened.
+type CalibrationPoint struct {
+	Counted int `json:"counted"`
+	// Score is the mean score, with those over 1 counted as 1.
+	Score float64 `json:"score"`
+	// Rate is the share who found work, and Interval its 95% interval.
+	Rate     float64  `json:"rate"`
+	Interval Interval `json:"interval"`
+}
+
+func (b scoreBin) point() CalibrationPoint {
+	n := float64(b.Counted)
+	return CalibrationPoint{Counted: b.Counted, Score: b.Score / n, Rate: float64(b.Employed) / n, Interval: wilson(b.Employed, b.Counted)}
+}
+
+func (r *record) calibration() []Calibration {
+	totals, sizes := map[string]scoreBin{}, partition[string]{total: r.Counted, parts: map[string]int{}}
+	for name, location := range r.Locations {
+		var total scoreBin
+		for _, bin := range location.Bins {
+			total.add(bin)
+		}
+		totals[name], sizes.parts[name] = total, total.Counted
+	}
+	var all []Calibration
+	hidden := hide(sizes)
+	for _, name := range slices.Sorted(maps.Keys(totals)) {
+		if !hidden[name] {
+			all = append(all, Calibration{
+				Location: name, CalibrationPoint: totals[name].point(), Curve: r.Locations[name].curve(totals[name].Counted),
+			})
+		}
+	}
+	return all
+}
+
+// curve joins neighbouring bins until each is large enough to show.
+func (l *locationRecord) curve(remaining int) []CalibrationPoint {
+	var points []CalibrationPoint
+	var joined scoreBin
+	for _, bin := range l.Bins {
+		joined.add(bin)
+		if remaining -= bin.Counted; joined.Counted >= MinGroup && (remaining == 0 || remaining >= MinGroup) {
+			points, joined = append(points, joined.point()), scoreBin{}
+		}
+	}
+	return points
+}

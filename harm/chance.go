@@ -1,0 +1,38 @@
+package harm
+
+// negligible is a probability that chanceOfFewer drops.
+const negligible = 1e-16
+
+// chanceOfFewer returns the chance that fewer than limit of some independent
+// trials succeed. It builds the distribution a trial at a time and keeps only the
+// counts that matter, so that n trials cost n^1.5 at most.
+func chanceOfFewer(chances []float64, limit int) float64 {
+	switch {
+	case limit <= 0:
+		return 0
+	case limit > len(chances):
+		return 1
+	}
+	mass := make([]float64, limit)
+	mass[0] = 1
+	low, high := 0, 1
+	for _, chance := range chances {
+		if high < limit && mass[high-1] > negligible {
+			high++
+		}
+		window, below := mass[low:high], 0.0
+		for j, here := range window {
+			window[j], below = here+float64((below-here)*chance), here
+		}
+		if mass[low] < negligible {
+			if low++; low == high {
+				return 0
+			}
+		}
+	}
+	total := 0.0
+	for _, here := range mass[low:high] {
+		total += here
+	}
+	return min(total, 1)
+}

@@ -1,0 +1,174 @@
+package harm
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+const (
+	// supportRatio sets when history gives no evidence on a move: when it places
+	// such a person there at under this share of the rate of a lottery.
+	supportRatio = 0.2
+	// leastPropensity keeps the weight of a recorded propensity finite.
+	leastPropensity = 1e-6
+)
+
+// comparison sets one policy against the record in one pool.
+type comparison struct {
+	Policy
+	pool *pool.Pool
+	// other is the placement that did not happen: the policy's, or for Deployed the baseline.
+	other pool.Placement
+	// unknownBaseline is true if a person without a baseline is missing data, and not unplaced.
+	unknownBaseline bool
+	// chances is empty without evidence, and propensities unless the evidence is estimated.
+	chances, propensities pool.Matrix
+	earlierFit            bool
+	// floors holds, by location, the least chance of placement that counts as evidence.
+	floors []float64
+}
+
+// side is 1 if the policy is the counterfactual, and -1 if it is the record.
+func side(policy string) float64 {
+	if policy == Deployed {
+		return -1
+	}
+	return 1
+}
+
+// withDeployed adds the deployed policy if the pool has a baseline.
+func withDeployed(p *pool.Pool, policies []Policy) []Policy {
+	if slices.ContainsFunc(policies, func(policy Policy) bool { return policy.Name == Deployed }) {
+		return policies
+	}
+	for i := range p.People {
+		if p.People[i].Baseline != pool.None {
+			return append(slices.Clip(policies), Policy{Name: Deployed})
+		}
+	}
+	return policies
+}
+
+func newComparison(p *pool.Pool, policy Policy, estimates *Estimates, earlierFit bool) (*comparison, error) {
+	c := &comparison{Policy: policy, pool: p, other: policy.Placement, chances: p.Truth, earlierFit: earlierFit}
+	if policy.Name == Deployed {
+		c.useBaseline()
+	}
+	if err := checkPlacement(p, c.other); err != nil {
+		return nil, err
+	}
+	switch evidenceFor(p, estimates) {
+	case Truth:
+		return c, checkChances(p, c.other, c.chances, "true chance of work")
+	case Estimated:
+		return c, c.useEstimates(estimates)
+	default:
+		return c, nil
+	}
+}
+
+func evidenceFor(p *pool.Pool, estimates *Estimates) Evidence {
+	switch {
+	case !p.Truth.Empty():
+		return Truth
+	case estimates != nil:
+		return Estimated
+	default:
+		return Bounds
+	}
+}
+
+// useBaseline reads blank baselines as missing data if the baseline places fewer
+// people than the record. To read them as jobless would flatter the matcher.
+func (c *comparison) useBaseline() {
+	c.Placement, c.other = c.pool.Recorded(), make(pool.Placement, len(c.pool.People))
+	shortfall := 0
+	for i := range c.pool.People {
+		person := &c.pool.People[i]
+		c.other[i] = person.Baseline
+		shortfall += person.Size * (count(person.Location != pool.None) - count(person.Baseline != pool.None))
+	}
+	c.unknownBaseline = shortfall > 0
+}
+
+func (c *comparison) useEstimates(estimates *Estimates) error {
+	c.chances, c.propensities = estimates.Outcome, estimates.Placement
+	for _, placement := range []pool.Placement{c.other, c.pool.Recorded()} {
+		if err := checkChances(c.pool, placement, c.chances, "estimated chance of work"); err != nil {
+			return err
+		}
+	}
+	if err := checkChances(c.pool, c.other, c.propensities, "estimated chance of placement"); err != nil {
+		return err
+	}
+	c.floors = make([]float64, len(c.pool.Locations))
+	for i, l := range c.other {
+		if propensity := c.pool.People[i].Propensity; !(propensity >= 0 && propensity <= 1) {
+			return fmt.Errorf("%w: the propensity of person %d is outside 0 to 1", ErrInput, i)
+		}
+		if l != pool.None {
+			c.floors[l] += supportRatio / float64(len(c.other))
+		}
+	}
+	return nil
+}
+
+// lacksBaseline reports whether it is unknown where person i would have gone.
+func (c *comparison) lacksBaseline(i int) bool {
+	return c.unknownBaseline && c.other[i] == pool.None && c.pool.People[i].Location != pool.None
+}
+
+// person returns the sums for person i alone.
+func (c *comparison) person(i int) sums {
+	person, l := &c.pool.People[i], c.other[i]
+	if !person.Counted() || c.lacksBaseline(i) {
+		return sums{}
+	}
+	s := sums{Counted: 1, Employed: employed(person)}
+	weighted := !c.propensities.Empty() && !c.UsesOutcomes && l != pool.None
+	if l == person.Location {
+		if weighted {
+			c.weighStayer(&s, i)
+		}
+		return s
+	}
+	s.Moved, s.Lost, s.Drawn = 1, s.Employed, count(l != pool.None)
+	if !c.chances.Empty() {
+		s.Chance = chanceAt(c.chances, i, l)
+	}
+	if weighted {
+		c.weighMover(&s, i)
+	}
+	return s
+}
+
+func (c *comparison) weighStayer(s *sums, i int) {
+	l, propensity := c.other[i], c.pool.People[i].Propensity
+	switch {
+	case propensity > 0:
+		propensity = max(propensity, leastPropensity)
+	case c.earlierFit:
+		return // The placement model describes another period's policy.
+	default:
+		propensity = min(max(c.propensities.At(i, l), c.floors[l]), 1)
+	}
+	s.Weight = 1/propensity - 1
+	s.WeightSquares = s.Weight * s.Weight
+	s.Correction = s.Weight * (float64(s.Employed) - c.chances.At(i, l))
+}
+
+func (c *comparison) weighMover(s *sums, i int) {
+	person, l := &c.pool.People[i], c.other[i]
+	propensity := c.propensities.At(i, l)
+	if c.earlierFit {
+		s.Rarity = 1 / max(propensity, c.floors[l])
+		if person.Location != pool.None {
+			s.Drift = float64(s.Employed) - c.chances.At(i, person.Location)
+		}
+	} else {
+		propensity = min(propensity, 1-person.Propensity)
+	}
+	s.Unsupported = count(propensity < c.floors[l])
+}

@@ -1,0 +1,91 @@
+package harm
+
+import (
+	"fmt"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// Effect is what a placement would have changed in one pool.
+type Effect struct {
+	// Counted is the number of job seekers with a known outcome. Employed is those
+	// of them who found work, and Moved those whom the placement moves.
+	Counted, Employed, Moved int
+	// Gain is the expected number in work under the placement, less Employed.
+	Gain float64
+}
+
+// Harmed reports whether the placement loses jobs, beyond rounding.
+func (e Effect) Harmed() bool { return e.Gain < -rounding }
+
+// Expected returns the expected number in work under the placement.
+func (e Effect) Expected() float64 { return float64(e.Employed) + e.Gain }
+
+// Counterfactual compares a placement with the record, given each person's chance
+// of work at each location: p.Truth for the true effect, or a model's estimates.
+// It returns ErrInput if the placement or the chances do not fit the pool.
+func Counterfactual(p *pool.Pool, placement pool.Placement, chances pool.Matrix) (Effect, error) {
+	if err := checkPlacement(p, placement); err != nil {
+		return Effect{}, err
+	}
+	if err := checkChances(p, placement, chances, "chance of work"); err != nil {
+		return Effect{}, err
+	}
+	var effect Effect
+	for i, l := range placement {
+		person := &p.People[i]
+		if !person.Counted() {
+			continue
+		}
+		effect.Counted++
+		effect.Employed += employed(person)
+		if l != person.Location {
+			effect.Moved++
+			effect.Gain += chanceAt(chances, i, l) - float64(employed(person))
+		}
+	}
+	return effect, nil
+}
+
+func employed(person *pool.Person) int { return count(person.Outcome == pool.Employed) }
+
+func count(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// chanceAt is 0 for the unplaced.
+func chanceAt(chances pool.Matrix, i, l int) float64 {
+	if l == pool.None {
+		return 0
+	}
+	return chances.At(i, l)
+}
+
+func checkPlacement(p *pool.Pool, placement pool.Placement) error {
+	if len(placement) != len(p.People) {
+		return fmt.Errorf("%w: the placement has %d people of %d", ErrInput, len(placement), len(p.People))
+	}
+	for i, l := range placement {
+		if l < pool.None || l >= len(p.Locations) {
+			return fmt.Errorf("%w: person %d is placed at a location that the pool lacks", ErrInput, i)
+		}
+	}
+	return nil
+}
+
+// checkChances checks the shape, and the chances that a placement draws on.
+func checkChances(p *pool.Pool, placement pool.Placement, chances pool.Matrix, what string) error {
+	n, k := len(p.People), len(p.Locations)
+	if len(chances.Data) != n*k || n > 0 && chances.Cols != k {
+		return fmt.Errorf("%w: the %s is not given for %d people by %d locations", ErrInput, what, n, k)
+	}
+	for i, l := range placement {
+		if chance := chanceAt(chances, i, l); !(chance >= 0 && chance <= 1+rounding) && p.People[i].Counted() {
+			return fmt.Errorf("%w: the %s of person %d at %s is %v", ErrInput, what, i, p.Locations[l], chance)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,52 @@
+package harm
+
+import (
+	"maps"
+	"slices"
+)
+
+// Details break an audit down. Unlike a Summary they hold attribute values and
+// pool ids, so they stay out of logs, histories and webhooks. Rows are ordered by
+// policy as Summary.Names is.
+type Details struct {
+	// Groups include the hidden ones, which no report may show.
+	Groups []Group `json:"groups"`
+	// Calibration and Trend leave out what MinGroup hides.
+	Calibration []Calibration `json:"calibration"`
+	Trend       []Period      `json:"trend"`
+	// TrendUnit is the length of a period: "day", "month", "quarter" or "year".
+	TrendUnit string `json:"trend_unit,omitempty"`
+	// Histograms count pools by expected gain per person, for each policy. Empty bins are left out.
+	Histograms map[string][]GainBin `json:"histograms"`
+	// Worst lists each policy's pools with the largest expected loss or, when the evidence
+	// is Bounds, the largest possible one. Pools under MinGroup are left out.
+	Worst map[string][]PoolResult `json:"worst"`
+}
+
+// GainBin counts the pools whose expected gain per counted person is at least
+// From and under To. No bin holds both harmed and unharmed pools.
+type GainBin struct {
+	From  float64 `json:"from"`
+	To    float64 `json:"to"`
+	Pools int     `json:"pools"`
+}
+
+// Details returns the breakdowns so far.
+func (t *Tally) Details() Details {
+	s := &t.state
+	d := Details{
+		Groups: s.groups(), Calibration: s.Record.calibration(),
+		Histograms: map[string][]GainBin{}, Worst: map[string][]PoolResult{},
+	}
+	d.Trend, d.TrendUnit = s.trend()
+	for name, policy := range s.Policies {
+		for _, bin := range slices.Sorted(maps.Keys(policy.Histogram)) {
+			d.Histograms[name] = append(d.Histograms[name],
+				GainBin{From: float64(bin) / binsPerUnit, To: float64(bin+1) / binsPerUnit, Pools: *policy.Histogram[bin]})
+		}
+		for i := range policy.Worst {
+			d.Worst[name] = append(d.Worst[name], policy.Worst[i].clone())
+		}
+	}
+	return d
+}

@@ -1,0 +1,33 @@
+package harm
+
+import (
+	"encoding/json"
+	"fmt"
+)
+
+const formatVersion = 1
+
+// MarshalBinary stores the tally. Equal tallies give equal bytes. They hold pool
+// ids and attribute values, so they belong with the data and not in a log.
+func (t *Tally) MarshalBinary() ([]byte, error) {
+	stored := t.state
+	stored.Version = formatVersion
+	return json.Marshal(&stored)
+}
+
+// UnmarshalBinary replaces the tally with a stored one, or returns ErrFormat.
+func (t *Tally) UnmarshalBinary(data []byte) error {
+	var stored Tally
+	// A value of the wrong type does not stop decoding, so a newer format still gives its version.
+	err := json.Unmarshal(data, &stored.state)
+	switch version := stored.state.Version; {
+	case version > formatVersion:
+		return fmt.Errorf("%w: its format is version %d and this program reads up to %d; upgrade matchaudit",
+			ErrFormat, version, formatVersion)
+	case err != nil || version < 1:
+		// The decoder's own message could quote an attribute value.
+		return fmt.Errorf("%w: it is cut short or damaged", ErrFormat)
+	}
+	*t = Tally{state: state{Options: stored.state.Options}}
+	return t.Merge(&stored)
+}

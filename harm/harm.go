@@ -1,0 +1,92 @@
+// Package harm measures what a placement policy would have changed, had it been
+// used in place of the recorded placements.
+//
+// A person whom the policy leaves in place keeps the recorded outcome, one whom
+// it moves finds work with the chance that holds at the new location, and one
+// whom it leaves unplaced finds none. A pool is harmed when the expected number
+// in work falls below the recorded number. Only job seekers with a known outcome
+// count, each once whatever their size. The definition is that of Lee, Corvelo
+// Benz, Thejaswi and Gomez-Rodriguez (2024).
+//
+// Counterfactual judges one pool. A Tally judges many, in batches that merge.
+package harm
+
+import (
+	"errors"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+var (
+	// ErrInput marks a placement, chances or options that do not fit the pool.
+	ErrInput = errors.New("cannot judge the pool")
+	// ErrMismatch marks pools or tallies that differ in their evidence or options.
+	ErrMismatch = errors.New("cannot be tallied together")
+	// ErrFormat marks a stored tally that is damaged or too new.
+	ErrFormat = errors.New("unreadable tally")
+)
+
+// The names of the built-in policies. A Tally takes any other name too.
+const (
+	// Deployed is the matcher that made the recorded placements. Unlike every other
+	// policy it is compared with each person's Baseline, and not with the record.
+	Deployed    = "deployed"
+	Matcher     = "matcher"
+	Transformer = "transformer"
+	Calibrated  = "calibrated"
+	Advised     = "advised"
+	Oracle      = "oracle"
+	Hindsight   = "hindsight"
+)
+
+// Policy is where one policy places a pool's people.
+type Policy struct {
+	Name string
+	// Placement is ignored for Deployed, whose placement is the record.
+	Placement pool.Placement
+	// UsesOutcomes marks a placement made with the outcomes in view. Weighting by
+	// the placement model is invalid for it, so the outcome model alone judges it.
+	UsesOutcomes bool
+}
+
+// Estimates stand in for the true chances, by person and location. They must come
+// from models that have not seen the outcomes they are used to judge.
+type Estimates struct {
+	// Outcome is the chance of finding work at each location.
+	Outcome pool.Matrix
+	// Placement is the chance of being placed at each location, in the history
+	// that the models were fitted on.
+	Placement pool.Matrix
+}
+
+// Evidence says what the figures about moved people rest on.
+type Evidence string
+
+// The kinds of evidence, from the strongest.
+const (
+	// Truth is the true chances, which only simulated data have.
+	Truth Evidence = "truth"
+	// Estimated is models fitted on history.
+	Estimated Evidence = "estimated"
+	// Bounds is the record alone.
+	Bounds Evidence = "bounds"
+)
+
+// Verdict says how a policy compares with the default policy.
+type Verdict string
+
+// The verdicts.
+const (
+	Better       Verdict = "better"
+	Worse        Verdict = "worse"
+	Inconclusive Verdict = "inconclusive"
+)
+
+// Interval is a lower and an upper end.
+type Interval [2]float64
+
+// MinGroup is the fewest people with known outcomes that a report may describe.
+const MinGroup = 10
+
+// rounding is the largest loss, in jobs, that is put down to floating point.
+const rounding = 1e-9

@@ -1,0 +1,114 @@
+package harm
+
+import "math"
+
+// inference turns one policy's cells into figures.
+type inference struct {
+	evidence     Evidence
+	side         float64
+	usesOutcomes bool
+	// earlierRatio is the outcomes of an earlier fit for each person counted here, or 0.
+	earlierRatio float64
+}
+
+func (s *state) inference(name string) inference {
+	policy := s.Policies[name]
+	in := inference{evidence: s.evidence(), side: side(name), usesOutcomes: policy.UsesOutcomes}
+	if in.evidence == Estimated && policy.Whole.Counted > 0 {
+		in.earlierRatio = float64(max(s.Options.EarlierOutcomes, 0)) / float64(policy.Whole.Counted)
+	}
+	return in
+}
+
+func (s *state) evidence() Evidence {
+	if s.Evidence == "" {
+		return Bounds
+	}
+	return s.Evidence
+}
+
+// Comparison sets a policy against the default policy, for some people. Rates
+// are per counted person, and nil where they cannot be known.
+type Comparison struct {
+	// Counted is the number of job seekers with a known outcome.
+	Counted int `json:"counted"`
+	// HarmedShare is the share of pools in which these people lose jobs in
+	// expectation, among the pools where any of them is counted.
+	HarmedShare *float64 `json:"harmed_share"`
+	MovedShare  *float64 `json:"moved_share"`
+	// Utility is the share in work under the policy, and BaselineUtility the share
+	// under the default policy. One is recorded: the first for Deployed, else the second.
+	Utility         *float64 `json:"utility"`
+	BaselineUtility *float64 `json:"baseline_utility"`
+	// Gain is Utility less BaselineUtility. With estimates it is doubly robust,
+	// except for a policy that uses outcomes and for models from an earlier period.
+	Gain *float64 `json:"gain"`
+	// GainInterval is a 95% interval that treats whole pools as the sample.
+	GainInterval *Interval `json:"gain_interval"`
+	// GainBounds hold whatever the moved people's chances are.
+	GainBounds *Interval `json:"gain_bounds"`
+	Verdict    Verdict   `json:"verdict"`
+	// Reason explains the verdict in a sentence.
+	Reason string `json:"reason"`
+}
+
+// compare judges a cell, of whose moves unsupported have no evidence.
+func (in inference) compare(c *cell, unsupported int) Comparison {
+	out := Comparison{Counted: c.Counted, MovedShare: share(c.Moved, c.Counted)}
+	if c.Counted > 0 {
+		n := float64(c.Counted)
+		least, most := c.gainBounds(in.side)
+		out.GainBounds = &Interval{float64(least) / n, float64(most) / n}
+		out.BaselineUtility = share(c.Employed, c.Counted)
+		if in.evidence != Bounds {
+			out.HarmedShare = share(c.Harmed, c.Pools)
+			out.Gain = new(out.GainBounds.clamp(signed(in.side, changeRate.of(&c.sums))))
+			out.GainInterval = new(in.interval(c, changeRate).times(in.side).within(*out.GainBounds))
+			out.Utility = new(Interval{0, 1}.clamp(*out.BaselineUtility + in.side**out.Gain))
+		}
+		if in.side < 0 {
+			out.Utility, out.BaselineUtility = out.BaselineUtility, out.Utility
+		}
+	}
+	out.Verdict, out.Reason = in.verdict(c, &out, unsupported)
+	return out
+}
+
+// interval returns a 95% interval for a rate, on the counterfactual's side.
+func (in inference) interval(c *cell, q quantity) Interval {
+	n := float64(c.Counted)
+	margin := c.margin(q, q.change*q.change*in.modelVariance(c))
+	// If outcomes now differ from what an earlier fit expects, the cause may be the
+	// policy or the times. The interval reaches over both readings.
+	drift := q.change * c.Drift / n
+	change := Interval{-float64(c.Lost) / n, float64(c.Drawn-c.Lost) / n}.clamp(changeRate.of(&c.sums))
+	centre := q.jobs*recordedRate.of(&c.sums) + q.change*change
+	return Interval{min(drift, 0) - margin, max(drift, 0) + margin}.plus(centre)
+}
+
+// modelVariance is what sampling error in the outcome model adds to a change, where
+// no doubly robust correction carries that error into the spread between pools.
+func (in inference) modelVariance(c *cell) float64 {
+	if in.evidence != Estimated || c.Drawn == 0 || in.earlierRatio == 0 && !in.usesOutcomes {
+		return 0
+	}
+	return math.Pow(float64(c.Drawn)/float64(c.Counted), 2) * outcomeVariance / in.effectiveSample(c)
+}
+
+// effectiveSample is the number of equally weighted outcomes that the evidence on a cell's moves is worth.
+func (in inference) effectiveSample(c *cell) float64 {
+	outcomes := float64(c.Counted)
+	if in.earlierRatio > 0 {
+		outcomes *= in.earlierRatio
+	}
+	switch {
+	case in.usesOutcomes:
+		return outcomes
+	case in.earlierRatio > 0 && c.Rarity > 0:
+		return outcomes * float64(c.Drawn) / c.Rarity
+	case c.WeightSquares > 0:
+		return c.Weight * c.Weight / c.WeightSquares
+	default:
+		return 0
+	}
+}

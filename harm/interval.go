@@ -1,0 +1,101 @@
+package harm
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+const (
+	upperQuantile = 0.975
+	// fewPools is the effective number under which pools say too little about their
+	// own spread, so that cases stand in as the independent units.
+	fewPools = 5
+	// manyPools is the effective number from which pools are trusted alone. Under it,
+	// pools that happen to agree do not narrow an interval below what cases give.
+	manyPools = 30
+	// outcomeVariance is the most that an outcome's variance can be.
+	outcomeVariance = 0.25
+)
+
+// quantity is a rate per counted person: jobs times the recorded jobs, plus
+// change times the corrected change.
+type quantity struct{ jobs, change float64 }
+
+var (
+	recordedRate       = quantity{jobs: 1}
+	counterfactualRate = quantity{jobs: 1, change: 1}
+	changeRate         = quantity{change: 1}
+)
+
+func (q quantity) of(s *sums) float64 {
+	return (q.jobs*float64(s.Employed) + q.change*s.corrected()) / float64(s.Counted)
+}
+
+// units is the effective number of units: fewer than there are, if sizes differ.
+func (s *spread) units(total *sums) float64 {
+	return float64(total.Counted) * float64(total.Counted) / s.NN
+}
+
+// variance is that of a rate when whole units are resampled, in closed form. It
+// is 0 for a single unit.
+func (s *spread) variance(q quantity, total *sums) float64 {
+	units, rate, n := s.units(total), q.of(total), float64(total.Counted)
+	if units <= 1 {
+		return 0
+	}
+	squares := q.jobs*q.jobs*s.YY + 2*q.jobs*q.change*s.YD + q.change*q.change*s.DD
+	residual := squares - 2*rate*(q.jobs*s.NY+q.change*s.ND) + rate*rate*s.NN
+	return max(residual, 0) / (n * n) * units / (units - 1)
+}
+
+// margin returns half the width of a 95% interval, given a further variance from
+// the models. It is infinite if there is too little to measure a spread by.
+func (c *cell) margin(q quantity, modelVariance float64) float64 {
+	units, variance := c.ByPool.units(&c.sums), c.ByPool.variance(q, &c.sums)
+	if units < manyPools {
+		variance = max(variance, c.ByCase.variance(q, &c.sums))
+	}
+	if units < fewPools {
+		units = c.ByCase.units(&c.sums)
+	}
+	if !(units >= 2) {
+		return math.Inf(1)
+	}
+	return studentQuantile(units-1) * math.Sqrt(variance+modelVariance)
+}
+
+func studentQuantile(freedom float64) float64 {
+	// Past this the quantile no longer changes in its fourth digit, and gonum's gets slow.
+	const large = 10_000
+	return distuv.StudentsT{Sigma: 1, Nu: min(freedom, large)}.Quantile(upperQuantile)
+}
+
+func (i Interval) clamp(value float64) float64 { return min(max(value, i[0]), i[1]) }
+
+func (i Interval) within(limits Interval) Interval {
+	return Interval{limits.clamp(i[0]), limits.clamp(i[1])}
+}
+
+func (i Interval) plus(shift float64) Interval { return Interval{i[0] + shift, i[1] + shift} }
+
+func (i Interval) times(side float64) Interval {
+	a, b := signed(side, i[0]), signed(side, i[1])
+	return Interval{min(a, b), max(a, b)}
+}
+
+// wilson returns the 95% score interval of a proportion.
+func wilson(successes, trials int) Interval {
+	z, n := distuv.UnitNormal.Quantile(upperQuantile), float64(trials)
+	rate := float64(successes) / n
+	centre, margin := rate+z*z/(2*n), z*math.Sqrt(rate*(1-rate)/n+z*z/(4*n*n))
+	return Interval{(centre - margin) / (1 + z*z/n), (centre + margin) / (1 + z*z/n)}.within(Interval{0, 1})
+}
+
+// share returns part / whole, or nil if there is no whole.
+func share[T int | float64](part T, whole int) *float64 {
+	if whole == 0 {
+		return nil
+	}
+	return new(float64(part) / float64(whole))
+}

@@ -1,0 +1,178 @@
+package harm
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+const (
+	// binsPerUnit divides gains per person, which run from -1 to 1.
+	binsPerUnit = 200
+	worstPools  = 10
+	// maxGroups is the most values that an attribute may have and still be reported.
+	maxGroups = 500
+)
+
+// policyState is what a Tally knows of one policy.
+type policyState struct {
+	UsesOutcomes bool
+	Whole        cell
+	// Certified and SurelyHarmed count the pools that bounds alone decide.
+	Certified, SurelyHarmed int
+	// Displaced is the counted whom the record places and the policy does not, and
+	// NoBaseline those left out for want of a baseline.
+	Displaced, NoBaseline int
+	// Claimed and ClaimedGain are jobs, reading scores as chances.
+	TotalScore, Claimed, ClaimedGain float64
+	// Supported counts the moves that the placement model supports, by destination.
+	Supported map[string]*int
+	Groups    map[string]*groupCells
+	// Days are counted from 1970.
+	Days      map[int64]*cell
+	Histogram map[int]*int
+	Worst     []PoolResult
+}
+
+// groupCells are the groups of one attribute.
+type groupCells struct {
+	TooMany bool
+	Values  map[string]*cell
+}
+
+func (g *groupCells) limit() {
+	if g.TooMany = g.TooMany || len(g.Values) > maxGroups; g.TooMany {
+		g.Values = nil
+	}
+}
+
+func (s *policyState) add(c *comparison, lay *layout, each []sums) PoolResult {
+	side := side(c.Name)
+	whole := lay.cell(lay.order, each, side)
+	result := c.result(&whole, lay.order, each)
+	s.UsesOutcomes = s.UsesOutcomes || c.UsesOutcomes
+	s.TotalScore += result.TotalScore
+	s.addPeople(c, lay.order, each)
+	if whole.Counted == 0 {
+		return result
+	}
+	s.Whole.merge(&whole)
+	s.Certified += count(result.LeastGain >= 0)
+	s.SurelyHarmed += count(result.MostGain < 0)
+	for _, group := range lay.groups {
+		if groups := entry(&s.Groups, group.attribute); !groups.TooMany {
+			entry(&groups.Values, group.value).merge(new(lay.cell(group.people, each, side)))
+			groups.limit()
+		}
+	}
+	if !c.pool.Date.IsZero() {
+		entry(&s.Days, dayOf(c.pool.Date)).merge(&whole)
+	}
+	if result.ExpectedGain != nil {
+		*entry(&s.Histogram, gainBin(&result))++
+	}
+	s.rank(result)
+	return result
+}
+
+func (s *policyState) addPeople(c *comparison, order []int, each []sums) {
+	p, compared := c.pool, c.other
+	if c.Name != Deployed {
+		compared = p.Recorded()
+	}
+	supported := make([]int, len(p.Locations))
+	for _, i := range order {
+		if each[i].Counted == 0 {
+			s.NoBaseline += count(p.People[i].Counted())
+			continue
+		}
+		own, other := c.Placement[i], compared[i]
+		s.Displaced += count(own == pool.None && other != pool.None)
+		score, scored := scoreAt(p, i, own)
+		against, otherScored := scoreAt(p, i, other)
+		s.Claimed += min(score, 1)
+		// The scores claim nothing about a forbidden pair.
+		if (scored || own == pool.None) && (otherScored || other == pool.None) {
+			s.ClaimedGain += min(score, 1) - min(against, 1)
+		}
+		if each[i].Drawn > each[i].Unsupported {
+			supported[c.other[i]]++
+		}
+	}
+	for l, moves := range supported {
+		if moves > 0 && !c.propensities.Empty() {
+			*entry(&s.Supported, p.Locations[l]) += moves
+		}
+	}
+}
+
+// gainBin is negative for the harmed pools and for no others.
+func gainBin(r *PoolResult) int {
+	bin := int(math.Floor(*r.ExpectedGain / float64(r.Counted) * binsPerUnit))
+	if *r.Harmed {
+		return max(min(bin, -1), -binsPerUnit)
+	}
+	return min(max(bin, 0), binsPerUnit-1)
+}
+
+// loss is a pool's expected loss in jobs or, without evidence, its greatest possible.
+func (r *PoolResult) loss() float64 {
+	if r.ExpectedGain == nil {
+		return -float64(r.LeastGain)
+	}
+	return -*r.ExpectedGain
+}
+
+// rank keeps a result if it is among the worst, and large enough to show.
+func (s *policyState) rank(r PoolResult) {
+	if r.Counted < MinGroup || r.loss() <= rounding {
+		return
+	}
+	at, _ := slices.BinarySearchFunc(s.Worst, r, func(a, b PoolResult) int {
+		return cmp.Or(cmp.Compare(b.loss(), a.loss()), strings.Compare(a.PoolID, b.PoolID))
+	})
+	if at < worstPools {
+		s.Worst = slices.Insert(s.Worst[:min(len(s.Worst), worstPools-1)], at, r.clone())
+	}
+}
+
+func (r *PoolResult) clone() PoolResult {
+	c := *r
+	c.Certified, c.Harmed = copyOf(r.Certified), copyOf(r.Harmed)
+	c.ExpectedGain, c.CorrectedGain, c.ChanceOfHarm = copyOf(r.ExpectedGain), copyOf(r.CorrectedGain), copyOf(r.ChanceOfHarm)
+	return c
+}
+
+func copyOf[T any](value *T) *T {
+	if value == nil {
+		return nil
+	}
+	return new(*value)
+}
+
+func (s *policyState) merge(o *policyState) {
+	s.UsesOutcomes = s.UsesOutcomes || o.UsesOutcomes
+	s.Whole.merge(&o.Whole)
+	s.Certified += o.Certified
+	s.SurelyHarmed += o.SurelyHarmed
+	s.Displaced += o.Displaced
+	s.NoBaseline += o.NoBaseline
+	s.TotalScore += o.TotalScore
+	s.Claimed += o.Claimed
+	s.ClaimedGain += o.ClaimedGain
+	addCount := func(into, from *int) { *into += *from }
+	mergeEach(&s.Supported, o.Supported, addCount)
+	mergeEach(&s.Histogram, o.Histogram, addCount)
+	mergeEach(&s.Days, o.Days, (*cell).merge)
+	mergeEach(&s.Groups, o.Groups, func(into, from *groupCells) {
+		into.TooMany = into.TooMany || from.TooMany
+		mergeEach(&into.Values, from.Values, (*cell).merge)
+		into.limit()
+	})
+	for _, r := range slices.Clone(o.Worst) {
+		s.rank(r)
+	}
+}

@@ -1,0 +1,94 @@
+package harm
+
+import "github.com/matchaudit/matchaudit/pool"
+
+const scoreBins = 10
+
+// record holds what is known before any policy is applied.
+type record struct {
+	Pools, People, JobSeekers, Counted, Employed int
+	// Scored is the counted with a score at their location, and Oversized those whose score passes 1.
+	Scored, Oversized int
+	TotalScore        float64
+	Locations         map[string]*locationRecord
+}
+
+type locationRecord struct {
+	Counted int
+	Bins    [scoreBins]scoreBin
+}
+
+// scoreBin holds people placed at one location with similar scores there.
+type scoreBin struct {
+	Counted, Employed int
+	Score             float64
+}
+
+func (b *scoreBin) add(o scoreBin) {
+	b.Counted += o.Counted
+	b.Employed += o.Employed
+	b.Score += o.Score
+}
+
+// scoreAt returns a score, and false if the person is unplaced or the pair forbidden.
+func scoreAt(p *pool.Pool, i, l int) (float64, bool) {
+	if l == pool.None || pool.IsForbidden(p.Scores.At(i, l)) {
+		return 0, false
+	}
+	return p.Scores.At(i, l), true
+}
+
+func (r *record) add(p *pool.Pool, order []int) {
+	r.Pools++
+	r.People += len(p.People)
+	locations := make([]*locationRecord, len(p.Locations))
+	for _, i := range order {
+		person := &p.People[i]
+		l := person.Location
+		score, scored := scoreAt(p, i, l)
+		r.TotalScore += score
+		r.JobSeekers += count(person.JobSeeker)
+		if !person.Counted() {
+			continue
+		}
+		r.Counted++
+		r.Employed += employed(person)
+		if l == pool.None {
+			continue
+		}
+		if locations[l] == nil {
+			locations[l] = entry(&r.Locations, p.Locations[l])
+		}
+		if locations[l].Counted++; scored {
+			r.Scored++
+			r.Oversized += count(score > 1)
+			score = min(score, 1)
+			locations[l].Bins[min(int(score*scoreBins), scoreBins-1)].add(scoreBin{1, employed(person), score})
+		}
+	}
+}
+
+func (r *record) merge(o *record) {
+	r.Pools += o.Pools
+	r.People += o.People
+	r.JobSeekers += o.JobSeekers
+	r.Counted += o.Counted
+	r.Employed += o.Employed
+	r.Scored += o.Scored
+	r.Oversized += o.Oversized
+	r.TotalScore += o.TotalScore
+	mergeEach(&r.Locations, o.Locations, func(into, from *locationRecord) {
+		into.Counted += from.Counted
+		for b, bin := range from.Bins {
+			into.Bins[b].add(bin)
+		}
+	})
+}
+
+// outcomesAt returns the number of known outcomes at a location.
+func (r *record) outcomesAt(location string) int {
+	if at := r.Locations[location]; at != nil {
+		return at.Counted
+	}
+	return 0
+}

@@ -1,0 +1,102 @@
+package harm
+
+import (
+	"time"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// PoolResult is one policy's effect on one pool. Gains are in jobs, and positive
+// where the algorithm does better, for Deployed too.
+//
+// Pointers are nil where nobody is counted, and all but Certified also when the
+// evidence is Bounds. Over one policy's results, skipping nil, a PolicySummary has
+//
+//	HarmedShare    = mean of Harmed
+//	CertifiedShare = mean of Certified
+//	MovedShare     = sum of Moved / sum of Counted
+//	GainBounds     = sums of LeastGain and MostGain / sum of Counted
+//	ModelGain      = sum of ExpectedGain / sum of Counted
+//	Gain           = sum of CorrectedGain / sum of Counted, kept within GainBounds
+//	Utility        = sum of Employed / sum of Counted, plus Gain unless Deployed
+//	TotalScore     = sum of TotalScore
+type PoolResult struct {
+	PoolID string    `json:"pool_id"`
+	Date   time.Time `json:"date,omitzero"`
+	Policy string    `json:"policy"`
+	// People counts the pool's rows, and Unplaced those that the policy does not place.
+	People   int `json:"people"`
+	Unplaced int `json:"unplaced"`
+	// Counted is the job seekers with a known outcome. Of these, Employed found
+	// work, Moved are placed differently, and MovedEmployed are both.
+	Counted       int `json:"counted"`
+	Employed      int `json:"employed"`
+	Moved         int `json:"moved"`
+	MovedEmployed int `json:"moved_employed"`
+	// TotalScore sums the original scores of everyone placed.
+	TotalScore float64 `json:"total_score"`
+	// LeastGain and MostGain hold whatever the chances of work are.
+	LeastGain int `json:"least_gain"`
+	MostGain  int `json:"most_gain"`
+	// Certified is true if LeastGain is not negative.
+	Certified *bool `json:"certified"`
+	// ExpectedGain follows from the true or the estimated chances of work.
+	ExpectedGain *float64 `json:"expected_gain"`
+	// CorrectedGain is the pool's part of the doubly robust gain, or ExpectedGain where
+	// there is no correction. It is for summing, being too noisy to judge one pool by.
+	CorrectedGain *float64 `json:"corrected_gain"`
+	// Harmed is true if ExpectedGain is negative, beyond rounding.
+	Harmed *bool `json:"harmed"`
+	// ChanceOfHarm is the chance that the algorithm ends with fewer people in work,
+	// when each moved person's outcome is drawn independently.
+	ChanceOfHarm *float64 `json:"chance_of_harm"`
+}
+
+// gainBounds returns the least and the most jobs that the algorithm can gain.
+func (s *sums) gainBounds(side float64) (least, most int) {
+	if side < 0 {
+		return s.Lost - s.Drawn, s.Lost
+	}
+	return -s.Lost, s.Drawn - s.Lost
+}
+
+func (c *comparison) result(whole *cell, order []int, each []sums) PoolResult {
+	r := PoolResult{
+		PoolID: c.pool.ID, Date: c.pool.Date, Policy: c.Name, People: len(c.pool.People),
+		Counted: whole.Counted, Employed: whole.Employed, Moved: whole.Moved, MovedEmployed: whole.Lost,
+	}
+	drawn := make([]float64, 0, whole.Drawn)
+	for _, i := range order {
+		score, _ := scoreAt(c.pool, i, c.Placement[i])
+		r.TotalScore += score
+		r.Unplaced += count(c.Placement[i] == pool.None)
+		if each[i].Drawn > 0 {
+			drawn = append(drawn, each[i].Chance)
+		}
+	}
+	side := side(c.Name)
+	r.LeastGain, r.MostGain = whole.gainBounds(side)
+	if whole.Counted == 0 {
+		return r
+	}
+	r.Certified = new(r.LeastGain >= 0)
+	if c.chances.Empty() {
+		return r
+	}
+	r.ExpectedGain, r.CorrectedGain = new(signed(side, whole.change())), new(signed(side, whole.corrected()))
+	r.Harmed = new(whole.Harmed > 0)
+	if side > 0 {
+		r.ChanceOfHarm = new(chanceOfFewer(drawn, whole.Lost))
+	} else {
+		r.ChanceOfHarm = new(1 - chanceOfFewer(drawn, whole.Lost+1))
+	}
+	return r
+}
+
+// signed multiplies by a side without making a negative zero.
+func signed(side, value float64) float64 {
+	if value == 0 {
+		return 0
+	}
+	return side * value
+}

@@ -1,0 +1,124 @@
+package harm
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// Summary holds an audit's totals, with shares and utilities as fractions. It has
+// no id and no attribute value, so it may enter a log, a history or a webhook.
+type Summary struct {
+	Pools int `json:"pools"`
+	// People counts rows, whatever their size or outcome.
+	People   int                      `json:"people"`
+	Evidence Evidence                 `json:"evidence"`
+	Recorded Recorded                 `json:"recorded"`
+	Policies map[string]PolicySummary `json:"policies"`
+	Warnings []string                 `json:"warnings"`
+	// EarlierOutcomes is that of the Options, if the estimates come from an earlier period.
+	EarlierOutcomes int `json:"earlier_outcomes,omitempty"`
+}
+
+// Recorded describes what happened.
+type Recorded struct {
+	// Utility is Employed / Counted.
+	Utility *float64 `json:"utility"`
+	// Counted and Unknown are the job seekers with and without a known outcome.
+	Counted    int     `json:"counted"`
+	Unknown    int     `json:"unknown"`
+	Employed   int     `json:"employed"`
+	TotalScore float64 `json:"total_score"`
+}
+
+// PolicySummary is one policy's effect on everyone. A nil figure cannot be known.
+type PolicySummary struct {
+	Comparison
+	// Pools is the number with someone counted, of which the shares of pools are taken.
+	Pools int `json:"pools"`
+	// CertifiedShare is the share of pools that are unharmed whatever the chances are.
+	CertifiedShare *float64  `json:"certified_share"`
+	HarmedBounds   *Interval `json:"harmed_share_bounds"`
+	// TotalScore sums the original scores of everyone placed.
+	TotalScore      float64   `json:"total_score"`
+	UtilityBounds   *Interval `json:"utility_bounds"`
+	UtilityInterval *Interval `json:"utility_interval"`
+	// ModelUtility and ModelGain rest on the outcome model alone.
+	ModelUtility *float64 `json:"model_utility"`
+	ModelGain    *float64 `json:"model_gain"`
+	// ClaimedUtility is the mean score of the policy's placements, and ClaimedGain its
+	// lead over the default policy's. Scores over 1 count as 1.
+	ClaimedUtility *float64     `json:"claimed_utility"`
+	ClaimedGain    *float64     `json:"claimed_gain"`
+	Overlap        *Overlap     `json:"overlap"`
+	Sensitivity    *Sensitivity `json:"sensitivity"`
+	UsesOutcomes   bool         `json:"uses_outcomes"`
+}
+
+// Names returns the policies in the order for showing them. The first is the
+// subject of the audit: Deployed if there is one, or else Matcher.
+func (s Summary) Names() []string { return displayOrder(s.Policies) }
+
+func displayOrder[T any](policies map[string]T) []string {
+	// Other names, for which Index gives -1, come after the usable policies and before the yardsticks.
+	rank := func(name string) int {
+		if at := slices.Index([]string{Deployed, Matcher, Transformer, Calibrated, Advised}, name); at >= 0 {
+			return at - 10
+		}
+		return slices.Index([]string{Oracle, Hindsight}, name)
+	}
+	return slices.SortedFunc(maps.Keys(policies), func(a, b string) int {
+		return cmp.Or(cmp.Compare(rank(a), rank(b)), strings.Compare(a, b))
+	})
+}
+
+// Summary returns the totals so far.
+func (t *Tally) Summary() Summary {
+	s, r := &t.state, &t.state.Record
+	summary := Summary{
+		Pools: r.Pools, People: r.People, Evidence: s.evidence(), Policies: map[string]PolicySummary{},
+		Recorded: Recorded{
+			Utility: share(r.Employed, r.Counted), Counted: r.Counted, Unknown: r.JobSeekers - r.Counted,
+			Employed: r.Employed, TotalScore: r.TotalScore,
+		},
+		Warnings: s.warnings(),
+	}
+	if summary.Evidence == Estimated {
+		summary.EarlierOutcomes = s.Options.EarlierOutcomes
+	}
+	for name := range s.Policies {
+		summary.Policies[name] = s.summarise(name)
+	}
+	return summary
+}
+
+func (s *state) summarise(name string) PolicySummary {
+	policy, in := s.Policies[name], s.inference(name)
+	c, unsupported := &policy.Whole, s.unsupported(policy)
+	out := PolicySummary{
+		Comparison: in.compare(c, unsupported), Pools: c.Pools, CertifiedShare: share(policy.Certified, c.Pools),
+		TotalScore: policy.TotalScore, UsesOutcomes: policy.UsesOutcomes,
+		ClaimedUtility: share(policy.Claimed, c.Counted), ClaimedGain: share(policy.ClaimedGain, c.Counted),
+		Overlap: in.overlap(c, unsupported),
+	}
+	if c.Counted == 0 || c.Pools == 0 {
+		return out
+	}
+	out.Sensitivity = in.sensitivity(c, &out.Comparison)
+	out.HarmedBounds = &Interval{*share(policy.SurelyHarmed, c.Pools), *share(c.Pools-policy.Certified, c.Pools)}
+	utility, kept, most := counterfactualRate, c.Employed-c.Lost, c.Employed-c.Lost+c.Drawn
+	if in.side < 0 {
+		utility, kept, most = recordedRate, c.Employed, c.Employed
+	}
+	out.UtilityBounds = &Interval{*share(kept, c.Counted), *share(most, c.Counted)}
+	if in.evidence != Bounds {
+		out.Utility = new(out.UtilityBounds.clamp(*out.Utility))
+		out.UtilityInterval = new(in.interval(c, utility).within(Interval{0, 1}))
+	}
+	if in.evidence == Estimated {
+		out.ModelGain = share(signed(in.side, c.change()), c.Counted)
+		out.ModelUtility = share(float64(c.Employed)+utility.change*c.change(), c.Counted)
+	}
+	return out
+}

@@ -1,0 +1,101 @@
+package harm
+
+// sums are totals over some counted people under one policy. They describe the
+// counterfactual side less the recorded side, which is a loss for Deployed.
+// The field names here and in cell and spread are part of the stored format.
+type sums struct {
+	Counted, Employed, Moved int
+	// Drawn is the moved who get a location, and Lost the moved who had found work.
+	Drawn, Lost int
+	// Unsupported is the drawn whose move history gives no evidence on.
+	Unsupported int `json:",omitempty"`
+	// Chance is the sum of the drawn people's chances of work.
+	Chance float64 `json:",omitempty"`
+	// People who stay in place stand in for those like them who are moved, each with
+	// the odds against their location as a weight. Correction is the weighted sum
+	// of the outcome model's errors on them.
+	Correction    float64 `json:",omitempty"`
+	Weight        float64 `json:",omitempty"`
+	WeightSquares float64 `json:",omitempty"`
+	// Rarity sums 1 / (chance of such a placement) over the drawn, and Drift the outcome
+	// model's errors on the moved at their recorded location. Both serve earlier fits.
+	Rarity float64 `json:",omitempty"`
+	Drift  float64 `json:",omitempty"`
+}
+
+func (s *sums) add(o *sums) {
+	s.Counted += o.Counted
+	s.Employed += o.Employed
+	s.Moved += o.Moved
+	s.Drawn += o.Drawn
+	s.Lost += o.Lost
+	s.Unsupported += o.Unsupported
+	s.Chance += o.Chance
+	s.Correction += o.Correction
+	s.Weight += o.Weight
+	s.WeightSquares += o.WeightSquares
+	s.Rarity += o.Rarity
+	s.Drift += o.Drift
+}
+
+// change is the expected change in jobs by the chances of work alone.
+func (s *sums) change() float64 { return s.Chance - float64(s.Lost) }
+
+// corrected is the doubly robust change in jobs.
+func (s *sums) corrected() float64 { return s.change() + s.Correction }
+
+// spread holds sums of products, over independent units, of a unit's counted
+// people (N), recorded jobs (Y) and corrected change (D).
+type spread struct{ NN, NY, ND, YY, YD, DD float64 }
+
+func (s *spread) observe(unit *sums) {
+	n, y, d := float64(unit.Counted), float64(unit.Employed), unit.corrected()
+	s.add(&spread{NN: n * n, NY: n * y, ND: n * d, YY: y * y, YD: y * d, DD: d * d})
+}
+
+func (s *spread) add(o *spread) {
+	s.NN += o.NN
+	s.NY += o.NY
+	s.ND += o.ND
+	s.YY += o.YY
+	s.YD += o.YD
+	s.DD += o.DD
+}
+
+// cell is all that inference needs about some people: everyone, a group or a period.
+type cell struct {
+	sums
+	// Pools is the number with someone counted, and Harmed those in which these people lose.
+	Pools, Harmed  int
+	ByPool, ByCase spread
+}
+
+func (c *cell) merge(o *cell) {
+	c.add(&o.sums)
+	c.Pools += o.Pools
+	c.Harmed += o.Harmed
+	c.ByPool.add(&o.ByPool)
+	c.ByCase.add(&o.ByCase)
+}
+
+// entry returns m's value for a key, adding a zero one if there is none.
+func entry[K comparable, V any](m *map[K]*V, key K) *V {
+	value := (*m)[key]
+	if value == nil {
+		if *m == nil {
+			*m = map[K]*V{}
+		}
+		value = new(V)
+		(*m)[key] = value
+	}
+	return value
+}
+
+// mergeEach merges every value of from into that of the same key, sharing no storage.
+func mergeEach[K comparable, V any](into *map[K]*V, from map[K]*V, merge func(into, from *V)) {
+	for key, value := range from {
+		if value != nil {
+			merge(entry(into, key), value)
+		}
+	}
+}

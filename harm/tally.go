@@ -1,0 +1,132 @@
+package harm
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// Options say what a Tally collects and how it reads estimates.
+type Options struct {
+	// GroupBy names attributes whose values are each judged as a group.
+	GroupBy []string `json:"group_by,omitempty"`
+	// EarlierOutcomes must be set when the estimates come from models fitted on
+	// another period, to the number of known outcomes in that period. It is 0 for
+	// models that are cross-fitted on the tallied pools.
+	EarlierOutcomes int `json:"earlier_outcomes,omitempty"`
+}
+
+func (o Options) equal(other Options) bool {
+	return slices.Equal(o.GroupBy, other.GroupBy) && o.EarlierOutcomes == other.EarlierOutcomes
+}
+
+// Tally accumulates pools into a Summary and Details. Its size grows with the
+// locations, groups and distinct days, and not with the pools. The zero value is
+// an empty tally with no options. It is not safe for concurrent use.
+type Tally struct {
+	state state
+	// people is room for one comparison's sums, by person.
+	people []sums
+}
+
+// state is what a Tally stores.
+type state struct {
+	Version  int
+	Options  Options
+	Evidence Evidence
+	Record   record
+	Policies map[string]*policyState
+}
+
+// NewTally returns an empty tally.
+func NewTally(options Options) *Tally {
+	var distinct []string
+	for _, name := range options.GroupBy {
+		if !slices.Contains(distinct, name) {
+			distinct = append(distinct, name)
+		}
+	}
+	options.GroupBy = distinct
+	return &Tally{state: state{Options: options}}
+}
+
+// Add judges the policies on a pool and returns a result for each, in order. If
+// anyone has a Baseline and no policy is named Deployed, that one is added last.
+//
+// The evidence is Truth if the pool has it, Estimated if estimates is not nil, and
+// otherwise Bounds; all the pools must have the same. After an error, which is
+// pool.ErrInvalid, ErrInput or ErrMismatch, the tally is as it was.
+func (t *Tally) Add(p *pool.Pool, policies []Policy, estimates *Estimates) ([]PoolResult, error) {
+	comparisons, err := t.compare(p, withDeployed(p, policies), estimates)
+	if err != nil {
+		return nil, err
+	}
+	layout, err := newLayout(p, t.state.Options.GroupBy)
+	if err != nil {
+		return nil, err
+	}
+	if len(p.People) > 0 {
+		if err := t.state.agree(evidenceFor(p, estimates)); err != nil {
+			return nil, err
+		}
+	}
+	t.state.Record.add(p, layout.order)
+	t.people = slices.Grow(t.people[:0], len(p.People))[:len(p.People)]
+	results := make([]PoolResult, len(comparisons))
+	for j, c := range comparisons {
+		for i := range t.people {
+			t.people[i] = c.person(i)
+		}
+		results[j] = entry(&t.state.Policies, c.Name).add(c, layout, t.people)
+	}
+	return results, nil
+}
+
+func (t *Tally) compare(p *pool.Pool, policies []Policy, estimates *Estimates) ([]*comparison, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	comparisons := make([]*comparison, len(policies))
+	for j, policy := range policies {
+		if policy.Name == "" || slices.ContainsFunc(policies[:j], func(o Policy) bool { return o.Name == policy.Name }) {
+			return nil, fmt.Errorf("%w: the policy name %q is blank or repeated", ErrInput, policy.Name)
+		}
+		var err error
+		if comparisons[j], err = newComparison(p, policy, estimates, t.state.Options.EarlierOutcomes > 0); err != nil {
+			return nil, fmt.Errorf("policy %s: %w", policy.Name, err)
+		}
+	}
+	return comparisons, nil
+}
+
+// Merge adds another tally's pools, leaving it unchanged. An empty tally takes the
+// other's options; otherwise options and evidence must agree, or it returns ErrMismatch.
+// How the pools were split and ordered changes only the rounding of the figures.
+func (t *Tally) Merge(other *Tally) error {
+	s, o := &t.state, &other.state
+	switch {
+	case o.Record.Pools == 0:
+		return nil
+	case s.Record.Pools == 0:
+		s.Options = o.Options
+	case !s.Options.equal(o.Options):
+		return fmt.Errorf("%w: the options differ", ErrMismatch)
+	}
+	if err := s.agree(o.Evidence); err != nil {
+		return err
+	}
+	s.Record.merge(&o.Record)
+	mergeEach(&s.Policies, o.Policies, (*policyState).merge)
+	return nil
+}
+
+func (s *state) agree(evidence Evidence) error {
+	switch {
+	case s.Evidence == "":
+		s.Evidence = evidence
+	case evidence != "" && evidence != s.Evidence:
+		return fmt.Errorf("%w: the evidence is %q for some pools and %q for others", ErrMismatch, s.Evidence, evidence)
+	}
+	return nil
+}

@@ -1,0 +1,73 @@
+package harm
+
+import "fmt"
+
+const (
+	// mostUnknown is the share of missing outcomes, and mostOversized of scores over 1, that passes without a warning.
+	mostUnknown   = 0.2
+	mostOversized = 0.05
+)
+
+type warnings []string
+
+func (w *warnings) addf(format string, args ...any) { *w = append(*w, fmt.Sprintf(format, args...)) }
+
+func (s *state) warnings() []string {
+	w, r := warnings{}, &s.Record
+	switch unknown := r.JobSeekers - r.Counted; {
+	case r.Pools == 0:
+		w.addf("There are no pools to audit.")
+	case r.Counted == 0:
+		w.addf("No outcome is known, so harm cannot be measured.")
+	case float64(unknown) > mostUnknown*float64(r.JobSeekers):
+		w.addf("The outcome is unknown for %.0f%% of job seekers. The figures describe the rest, "+
+			"and mislead if who is followed up depends on who found work.", 100*float64(unknown)/float64(r.JobSeekers))
+	}
+	if float64(r.Oversized) > mostOversized*float64(r.Scored) {
+		w.addf("%.0f%% of the recorded placements score over 1. Calibration and the scores' claims count these as 1.",
+			100*float64(r.Oversized)/float64(r.Scored))
+	}
+	names := displayOrder(s.Policies)
+	for _, name := range names {
+		s.warnOfPolicy(&w, name)
+	}
+	if len(names) > 0 {
+		s.warnOfSample(&w, s.Policies[names[0]])
+	}
+	return w
+}
+
+func (s *state) warnOfPolicy(w *warnings, name string) {
+	policy, in := s.Policies[name], s.inference(name)
+	c := &policy.Whole
+	switch fault := in.overlapFault(c, s.unsupported(policy)); {
+	case fault != "" && name == Deployed && in.earlierRatio == 0:
+		w.addf("Poor overlap for the deployed matcher: %s. A deterministic matcher leaves little overlap with any other policy; "+
+			"fit the models on a period before it was deployed, with --fit-on.", fault)
+	case fault != "":
+		w.addf("Poor overlap for the %s policy: %s. Its estimates lean on the outcome model and may be far off.", name, fault)
+	case name == Deployed && in.hasOverlap(c) && in.earlierRatio == 0:
+		w.addf("The models were fitted on the deployed matcher's own placements. A deterministic matcher leaves little overlap " +
+			"with any other policy; check the result against models fitted on an earlier period, with --fit-on.")
+	}
+	if policy.NoBaseline > 0 {
+		w.addf("People with a known outcome and no baseline location (%d) are left out of the deployed matcher's figures.",
+			policy.NoBaseline)
+	}
+	if policy.Displaced > 0 {
+		w.addf("The %s policy leaves unplaced some people whom the default policy placed (%d). They count as not in work, "+
+			"and anyone placed in their stead counts only if their outcome is known.", name, policy.Displaced)
+	}
+}
+
+func (s *state) warnOfSample(w *warnings, subject *policyState) {
+	if c := &subject.Whole; s.evidence() != Bounds && c.Counted > 0 && c.ByPool.units(&c.sums) < fewPools {
+		w.addf("There are too few pools of similar size to resample, so the intervals treat cases as independent. " +
+			"They describe these pools and may not hold for others.")
+	}
+	for _, attribute := range s.Options.GroupBy {
+		if groups := subject.Groups[attribute]; groups != nil && groups.TooMany {
+			w.addf("The attribute %q has more than %d values and is not reported by group.", attribute, maxGroups)
+		}
+	}
+}
