@@ -100,8 +100,12 @@ func (f *fitted) fold(r *design.Rows, c design.Case) int {
 var views = sync.Pool{New: func() any { return new(joint.View) }}
 
 // Predict returns, for each person and location, the chance of work and the chance
-// that the default policy places them there. It reads neither the pool's recorded
-// locations nor its outcomes. The pool's locations may be any of the models', in any order.
+// that the default policy places them there. It never reads the pool's outcomes. The
+// pool's locations may be any of the models', in any order.
+//
+// Recorded locations matter only with CrossFit, and only to the chance of work at a
+// score clipped at 1. There the default policy can tell apart people whom the score
+// cannot, so its choice is evidence, to the degree that other pools' outcomes bear out.
 //
 // Every chance of work is strictly between 0 and 1, also for a forbidden pair. The
 // members of a case share their chances of placement, which are those of a case that
@@ -125,7 +129,11 @@ func (m *Models) Predict(p *pool.Pool) (outcome, placement pool.Matrix, err erro
 			continue
 		}
 		v.Look(f.Encoder, model.Placement, rows)
-		foldOutcomes, foldPlacements := model.Outcomes(v), v.Placements()
+		predict := model.Outcomes
+		if len(f.Folds) > 1 {
+			predict = model.Audited
+		}
+		foldOutcomes, foldPlacements := predict(v), v.Placements()
 		if outcomes == nil {
 			outcomes, placements = foldOutcomes, foldPlacements
 			continue

@@ -83,13 +83,17 @@ func (v *View) insight(j, l int) float64 {
 	return -deliberate * math.Log(v.choices.Deliberate[j*v.K+l])
 }
 
-// oversight returns the unrecorded disadvantage of a location that was passed over on purpose.
-func (v *View) oversight(j, l int) float64 {
-	chance := v.choices.Deliberate[j*v.K+l]
-	if chance <= 0 || chance >= 1 {
+// revealed returns the unrecorded advantage of a location to a case, given where the
+// case was placed. It is negative for a location that was passed over on purpose.
+func (v *View) revealed(j, l int) float64 {
+	chosen, chance := int(v.Cases[j].Location), v.choices.Deliberate[j*v.K+l]
+	switch {
+	case l == chosen:
+		return v.insight(j, l)
+	case chosen == pool.None || chance <= 0 || chance >= 1:
 		return 0
 	}
-	return -chance * math.Log(chance) / (1 - chance)
+	return v.deliberate(j, chosen) * chance * math.Log(chance) / (1 - chance)
 }
 
 // Placements returns the chance of each placement, by person and location.
@@ -119,15 +123,25 @@ func (m *Model) Outcomes(v *View) []float64 {
 	})
 }
 
-// Given returns the chance of work, by person and location, given that the default
-// policy chose each case's Location and passed over the others.
-func (m *Model) Given(v *View) []float64 {
-	return m.predict(v, func(j, l int, _ bool, worth float64) float64 {
-		chosen := int(v.Cases[j].Location)
-		if l == chosen || chosen == pool.None || worth < 0 {
-			return worth * v.insight(j, l)
+// Audited is Outcomes given that the default policy chose each case's Location:
+// at clipped scores, the chosen location keeps its advantage and the others lose some.
+func (m *Model) Audited(v *View) []float64 {
+	return m.predict(v, func(j, l int, clipped bool, worth float64) float64 {
+		if clipped && worth > 0 {
+			return worth * v.revealed(j, l)
 		}
-		return -worth * v.deliberate(j, chosen) * v.oversight(j, l)
+		return worth * v.insight(j, l)
+	})
+}
+
+// Cautious is Audited with the default policy's insight allowed for at every score.
+// It never favours a move more than Audited does.
+func (m *Model) Cautious(v *View) []float64 {
+	return m.predict(v, func(j, l int, _ bool, worth float64) float64 {
+		if worth > 0 {
+			return worth * v.revealed(j, l)
+		}
+		return worth * v.insight(j, l)
 	})
 }
 
