@@ -75,7 +75,7 @@ func (s Schema) Read(p *pool.Pool) (*Rows, error) {
 	}
 	n, k := len(p.People), len(s.Locations)
 	r := &Rows{
-		Key: hash(p.ID), Column: columns, Room: make([]float64, k),
+		Key: Key(p), Column: columns, Room: make([]float64, k),
 		Cases: make([]Case, 0, n), People: make([]Person, 0, n),
 		scores: slices.Repeat([]float32{float32(math.NaN())}, n*k), values: make([]value, 0, n*len(attributes)),
 	}
@@ -163,6 +163,9 @@ func (r *Rows) Restore(numbers []float64) pool.Matrix {
 	}
 	return restored
 }
+
+// Key returns the hash of a pool's id.
+func Key(p *pool.Pool) uint64 { return hash(p.ID) }
 
 // hash is FNV-1a, mixed. Stored models depend on it.
 func hash(text string) uint64 {

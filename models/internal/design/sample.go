@@ -45,7 +45,7 @@ func draw(ctx context.Context, pools pool.Sequence, schema Schema, seed uint64, 
 		}
 		kept.limit = cells / (len(s.Schema.Locations) + personCells + valueCells*len(schema.Features))
 		s.Pools, s.People, s.Largest = s.Pools+1, s.People+len(p.People), max(s.Largest, len(p.People))
-		rank := Mix(hash(p.ID) + seed)
+		rank := Mix(Key(p) + seed)
 		if len(p.People) == 0 || len(p.People) <= partPeople && rank >= kept.cutoff {
 			continue
 		}

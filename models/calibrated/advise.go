@@ -1,0 +1,185 @@
+package calibrated
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/models/internal/joint"
+	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/solver"
+)
+
+var (
+	// ErrLimit marks a limit on harm that is not a chance.
+	ErrLimit = errors.New("the limit on the chance of harm must be from 0 to 1")
+	// ErrProposal marks a proposal that splits a case or contradicts a fixed location.
+	ErrProposal = errors.New("the proposal breaks a rule")
+)
+
+const (
+	// Caution, the price of a unit of variance in jobs, rises by steps from leastCaution to mostCaution.
+	leastCaution, cautionStep, mostCaution = 0.02, 1.2, 10
+	// refinements is the number of halvings between the last caution that failed and the first that passed.
+	refinements = 4
+	// upheaval is the least gain for which anyone is moved.
+	upheaval = 1e-4
+)
+
+// Advice is a proposal with the moves worth making.
+type Advice struct {
+	Placement pool.Placement
+	// Gain is the expected change in each person's chance of work, and 0 for those not
+	// moved. It is negative for someone who makes room for a greater gain.
+	Gain []float64
+	// ExpectedGain is the sum of Gain, in jobs.
+	ExpectedGain float64
+	// ChanceOfHarm is the estimated chance that the proposal would have brought the
+	// people moved more jobs than they can expect from the moves. It is 0 without moves.
+	ChanceOfHarm float64
+}
+
+// Advise takes each person's Location as a caseworker's proposal, and returns the moves
+// with the greatest expected gain that it finds whose chance of harm is at most maxHarm.
+// If there are none, it returns the proposal. It costs up to forty matchings.
+//
+// Moves keep cases whole, and respect fixed locations, forbidden pairs and capacities.
+// A location that the proposal overfills gets no fuller. A member without a proposal
+// goes with their case, and a case without one stays unplaced unless it is fixed.
+func (m *Model) Advise(p *pool.Pool, maxHarm float64) (Advice, error) {
+	if !(maxHarm >= 0 && maxHarm <= 1) {
+		return Advice{}, fmt.Errorf("%w, not %v", ErrLimit, maxHarm)
+	}
+	proposed, err := complete(p)
+	if err != nil {
+		return Advice{}, err
+	}
+	t := &m.trained
+	s := &prospects{pool: proposed, trust: t.Card.Trust, trustError: t.Card.TrustError}
+	if err := t.look(proposed, func(v *joint.View) { s.chances = v.Restore(t.Joint.Cautious(v)) }); err != nil {
+		return Advice{}, err
+	}
+	advice, err := newSearch(s, maxHarm).run()
+	if err != nil {
+		return Advice{}, err
+	}
+	advice.Gain = make([]float64, len(p.People))
+	for i, l := range advice.Placement {
+		advice.Gain[i] = s.gain(i, l)
+	}
+	return advice, nil
+}
+
+// complete returns a copy of p in which each case has one proposal, or none.
+func complete(p *pool.Pool) (*pool.Pool, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	proposed := *p
+	proposed.People = slices.Clone(p.People)
+	for _, c := range p.Cases() {
+		at := c.Fixed
+		for _, i := range c.Members {
+			switch l := p.People[i].Location; {
+			case l == pool.None || l == at:
+			case at == pool.None:
+				at = l
+			case c.Fixed != pool.None:
+				return nil, fmt.Errorf("%w: a case fixed to %s is proposed for %s", ErrProposal, p.Locations[at], p.Locations[l])
+			default:
+				return nil, fmt.Errorf("%w: a case is split between %s and %s", ErrProposal, p.Locations[at], p.Locations[l])
+			}
+		}
+		for _, i := range c.Members {
+			proposed.People[i].Location = at
+		}
+	}
+	return &proposed, nil
+}
+
+// search trades gain against variance. Each move adds the variance of the outcome
+// that it replaces, so charging for variance makes the trade one matching.
+type search struct {
+	*prospects
+	maxHarm float64
+	// trial is the pool that is matched: its capacities hold the proposal.
+	trial *pool.Pool
+	best  Advice
+}
+
+func newSearch(s *prospects, maxHarm float64) *search {
+	proposal := s.pool.Recorded()
+	trial := s.pool.WithScores(pool.NewMatrix(len(proposal), len(s.pool.Locations)))
+	trial.Capacity = s.pool.Occupancy(proposal)
+	for l, places := range s.pool.Capacity {
+		trial.Capacity[l] = max(trial.Capacity[l], places)
+	}
+	return &search{prospects: s, maxHarm: maxHarm, trial: trial, best: Advice{Placement: proposal}}
+}
+
+// run raises the caution until the moves are within the limit, or none is left. The
+// chance of harm falls and then rises again as moves get few, so it cannot bisect from the start.
+func (s *search) run() (Advice, error) {
+	failed, caution := 0.0, 0.0
+	for ; caution < mostCaution; failed, caution = caution, max(leastCaution, caution*cautionStep) {
+		within, err := s.try(caution)
+		if err != nil {
+			return Advice{}, err
+		}
+		if within {
+			break
+		}
+	}
+	for step := 0; step < refinements && caution > 0; step++ {
+		middle := (failed + caution) / 2
+		switch within, err := s.try(middle); {
+		case err != nil:
+			return Advice{}, err
+		case within:
+			caution = middle
+		default:
+			failed = middle
+		}
+	}
+	return s.best, nil
+}
+
+// try matches at one level of caution, and keeps the moves if they are the best within the limit.
+func (s *search) try(caution float64) (within bool, err error) {
+	for i := range s.pool.People {
+		s.score(i, caution)
+	}
+	matching, err := solver.Match(s.trial)
+	if err != nil {
+		return false, err
+	}
+	for i, l := range matching.Placement {
+		// A search among families that reaches its limit may leave one out.
+		if l == pool.None && s.pool.People[i].Location != pool.None {
+			return false, nil
+		}
+	}
+	gain, harm := s.weigh(matching.Placement)
+	if harm <= s.maxHarm && gain > s.best.ExpectedGain {
+		s.best = Advice{Placement: matching.Placement, ExpectedGain: gain, ChanceOfHarm: harm}
+	}
+	return harm <= s.maxHarm, nil
+}
+
+// score sets person i's scores in the trial. All who have a proposal get placed, so
+// the constants that keep scores above zero change nothing.
+func (s *search) score(i int, caution float64) {
+	person, scores := &s.pool.People[i], s.trial.Scores.Row(i)
+	for l := range scores {
+		switch {
+		case l == person.Location && person.JobSeeker:
+			scores[l] = 1 + upheaval + caution*s.stay(i)*(1-s.stay(i))
+		case l == person.Location:
+			scores[l] = 1 + upheaval
+		case person.Location == pool.None || pool.IsForbidden(s.pool.Scores.At(i, l)):
+			scores[l] = pool.Forbidden()
+		default:
+			scores[l] = 1 + s.gain(i, l)
+		}
+	}
+}

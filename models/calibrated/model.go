@@ -1,0 +1,159 @@
+// Package calibrated is a placement policy that joins what outcomes teach with what
+// caseworkers know. Its score for a person and location is the estimated chance of
+// work, plus lambda times the chance that the default policy would choose that pair.
+//
+// It learns from recorded data alone, and never reads a pool's Truth. Results do not
+// depend on the order of pools, people or locations.
+package calibrated
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/matchaudit/matchaudit/models/internal/design"
+	"github.com/matchaudit/matchaudit/models/internal/joint"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+var (
+	// ErrTooFewOutcomes marks training or validation pools with too few known outcomes.
+	ErrTooFewOutcomes = joint.ErrTooFewOutcomes
+	// ErrLocations marks a pool with a location that the first training pool lacks.
+	ErrLocations = design.ErrLocations
+	// ErrFeature marks a pool without an attribute that Options.Features names.
+	ErrFeature = design.ErrFeature
+	// ErrFormat marks a stored model that is damaged, or newer than this program.
+	ErrFormat = joint.ErrFormat
+)
+
+var header = joint.Header{Format: "matchaudit calibrated policy", Version: 1}
+
+// Model is a trained policy. It is safe for concurrent use. Its methods take pools
+// with any of its locations, in any order, and never read their outcomes.
+type Model struct{ trained trained }
+
+// trained is the model as it is stored.
+type trained struct {
+	joint.Header
+	Encoder *design.Encoder
+	Joint   *joint.Model
+	Card    Card
+}
+
+// Sound reports whether a decoded model is safe to use.
+func (t trained) Sound() bool {
+	return t.Encoder != nil && t.Encoder.Sound() && t.Joint.Sound(t.Encoder) &&
+		t.Card.Lambda >= 0 && t.Card.Trust >= 0 && t.Card.Trust <= 1
+}
+
+// Card records what training chose and what the validation pools showed.
+type Card struct {
+	// Locations are sorted.
+	Locations []string `json:"locations"`
+	Features  []string `json:"features"`
+	// Lambda is the weight of the placement model in the scores.
+	Lambda float64 `json:"lambda"`
+	// Regularisation multiplies the penalties under which the training outcomes are likeliest.
+	Regularisation float64 `json:"regularisation"`
+	// LotteryShare is the share of past placements that look random to the placement model.
+	LotteryShare float64 `json:"lottery_share"`
+	// Trust, from 0 to 1, is the share of a predicted gain that the validation
+	// outcomes bear out, and TrustError its standard error.
+	Trust      float64 `json:"trust"`
+	TrustError float64 `json:"trust_error"`
+
+	TrainingPools   int `json:"training_pools"`
+	ValidationPools int `json:"validation_pools"`
+	// ValidationLoss is the mean squared error of the chance of work at the recorded
+	// locations, and BaselineLoss that of giving everyone the training pools' rate.
+	ValidationLoss float64 `json:"validation_loss"`
+	BaselineLoss   float64 `json:"baseline_loss"`
+	// Policy and Matcher are the model's own estimates, on the validation pools, for
+	// its scores and for the plain ones.
+	Policy  Figures `json:"policy"`
+	Matcher Figures `json:"matcher"`
+
+	Warnings []string `json:"warnings"`
+}
+
+// Figures compare a policy with the recorded placements.
+type Figures struct {
+	HarmedShare float64 `json:"harmed_share"`
+	// Gain is the change in the share of job seekers who find work.
+	Gain float64 `json:"gain"`
+}
+
+// Card returns the record of the model's training.
+func (m *Model) Card() Card {
+	card := m.trained.Card
+	card.Locations, card.Features = slices.Clone(card.Locations), slices.Clone(card.Features)
+	card.Warnings = slices.Clone(card.Warnings)
+	return card
+}
+
+// Locations returns the locations that the model knows, sorted.
+func (m *Model) Locations() []string { return slices.Clone(m.trained.Card.Locations) }
+
+var views = sync.Pool{New: func() any { return new(joint.View) }}
+
+// look lends use the model's view of a pool.
+func (t *trained) look(p *pool.Pool, use func(v *joint.View)) error {
+	if t.Encoder == nil {
+		return fmt.Errorf("%w: it is empty", ErrFormat)
+	}
+	rows, err := t.Encoder.Schema.Read(p)
+	if err != nil {
+		return err
+	}
+	v := views.Get().(*joint.View)
+	defer views.Put(v)
+	v.Look(t.Encoder, t.Joint.Placement, rows)
+	use(v)
+	return nil
+}
+
+// Estimates returns, for each person and location, the chance of work and the chance
+// that the default policy places them there. It reads no recorded location.
+func (m *Model) Estimates(p *pool.Pool) (outcome, placement pool.Matrix, err error) {
+	err = m.trained.look(p, func(v *joint.View) {
+		outcome, placement = v.Restore(m.trained.Joint.Outcomes(v)), v.Restore(v.Placements())
+	})
+	return outcome, placement, err
+}
+
+// Scores returns the scores to match on. They may pass 1. A forbidden pair stays
+// forbidden, and someone who seeks no job otherwise scores 0. It reads no recorded location.
+func (m *Model) Scores(p *pool.Pool) (pool.Matrix, error) {
+	outcome, placement, err := m.Estimates(p)
+	if err != nil {
+		return pool.Matrix{}, err
+	}
+	return blend(p, outcome, placement, m.trained.Card.Lambda), nil
+}
+
+func blend(p *pool.Pool, outcome, placement pool.Matrix, lambda float64) pool.Matrix {
+	scores := pool.NewMatrix(len(p.People), len(p.Locations))
+	for at, score := range p.Scores.Data {
+		switch {
+		case pool.IsForbidden(score):
+			scores.Data[at] = score
+		case p.People[at/scores.Cols].JobSeeker:
+			scores.Data[at] = outcome.Data[at] + lambda*placement.Data[at]
+		}
+	}
+	return scores
+}
+
+// MarshalBinary returns the model in a versioned format that holds no person's row or id.
+func (m *Model) MarshalBinary() ([]byte, error) { return json.Marshal(m.trained) }
+
+// UnmarshalBinary restores a model that scores exactly as the stored one did, or returns ErrFormat.
+func (m *Model) UnmarshalBinary(data []byte) error {
+	t, err := joint.Decode[trained](data, header)
+	if err == nil {
+		m.trained = t
+	}
+	return err
+}

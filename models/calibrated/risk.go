@@ -1,0 +1,95 @@
+package calibrated
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+const (
+	// pairError is the standard deviation assumed of a true chance of work about its estimate.
+	pairError = 0.03
+	// With more than mostExact people moved, their jobs are counted by the normal approximation.
+	mostExact = 300
+)
+
+// prospects weighs placements of a pool against the one in its Location.
+type prospects struct {
+	pool *pool.Pool
+	// chances are those of work, given what the default policy chose.
+	chances           pool.Matrix
+	trust, trustError float64
+}
+
+// stay returns person i's chance of work if left alone. The unplaced have none.
+func (s *prospects) stay(i int) float64 {
+	if l := s.pool.People[i].Location; l != pool.None {
+		return s.chances.At(i, l)
+	}
+	return 0
+}
+
+// gain returns the expected gain from having person i at l.
+func (s *prospects) gain(i, l int) float64 {
+	switch {
+	case !s.pool.People[i].JobSeeker:
+		return 0
+	case l == pool.None:
+		return -s.stay(i)
+	case s.pool.People[i].Location == pool.None:
+		return s.chances.At(i, l)
+	}
+	return s.trust * (s.chances.At(i, l) - s.stay(i))
+}
+
+// weigh returns a placement's expected gain in jobs, and its chance of harm: the
+// chance that those it moves would have found more jobs where they were than the
+// sum of their true chances where it sends them.
+func (s *prospects) weigh(placement pool.Placement) (gain, harm float64) {
+	var stays, gains []float64
+	for i, l := range placement {
+		if person := &s.pool.People[i]; person.JobSeeker && l != person.Location {
+			stays, gains = append(stays, s.stay(i)), append(gains, s.gain(i, l))
+		}
+	}
+	if len(stays) == 0 {
+		return 0, 0
+	}
+	// Sorting makes the rounding independent of the order of the rows.
+	slices.Sort(stays)
+	slices.Sort(gains)
+	for _, g := range gains {
+		gain += g
+	}
+	// Errors in the gains are alike for like people, so part of the doubt does not average out.
+	doubt := math.Hypot(pairError*math.Sqrt(float64(len(stays))), gain*s.trustError/max(s.trust, s.trustError))
+	return gain, chanceOfMore(stays, gain, doubt)
+}
+
+// chanceOfMore returns the chance that independent trials give more successes than
+// their mean plus a normal lead.
+func chanceOfMore(trials []float64, lead, deviation float64) float64 {
+	var mean, variance float64
+	for _, p := range trials {
+		mean, variance = mean+p, variance+p*(1-p)
+	}
+	if len(trials) > mostExact {
+		return distuv.UnitNormal.CDF(-lead / math.Sqrt(variance+deviation*deviation))
+	}
+	counts := make([]float64, len(trials)+1)
+	counts[0] = 1
+	for done, p := range trials {
+		for count := done + 1; count > 0; count-- {
+			counts[count] += p * (counts[count-1] - counts[count])
+		}
+		counts[0] *= 1 - p
+	}
+	var chance float64
+	for count, share := range counts {
+		chance += share * distuv.UnitNormal.CDF((float64(count)-mean-lead)/deviation)
+	}
+	return min(chance, 1)
+}

@@ -1,0 +1,86 @@
+package calibrated
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/models/internal/design"
+	"github.com/matchaudit/matchaudit/models/internal/joint"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+const (
+	// placementPairs is how many pairs of person and location the placement model sees.
+	placementPairs = 1_500_000
+	// fewestValidated is the least number of known outcomes in the validation pools.
+	fewestValidated = 10
+	// Training warns with fewer than thinHistory known outcomes for each location, or less trust than lowTrust.
+	thinHistory, lowTrust = 500, 0.5
+)
+
+// Options are the choices in Train.
+type Options struct {
+	// Features names the attributes to learn from, beside the scores.
+	Features []string
+	// Seed picks the samples that are taken of a large history.
+	Seed uint64
+}
+
+// Train fits the outcome and placement models on the training pools, and chooses the
+// regularisation and lambda on the validation pools. Both must record the default
+// policy's placements. It reads the first once and the second twice, in bounded memory.
+func Train(ctx context.Context, training, validation pool.Sequence, options Options) (*Model, error) {
+	sample, err := design.Draw(ctx, training, design.Schema{Features: slices.Clone(options.Features)}, options.Seed)
+	if err != nil {
+		return nil, err
+	}
+	t := trained{Header: header, Card: Card{
+		Locations: sample.Schema.Locations, Features: sample.Schema.Features, TrainingPools: sample.Pools,
+	}}
+	if t.Encoder, t.Card.Warnings, err = joint.Prepare(sample); err != nil {
+		return nil, fmt.Errorf("training pools: %w", err)
+	}
+	held, err := design.Draw(ctx, validation, sample.Schema, options.Seed)
+	if err != nil {
+		return nil, err
+	}
+	if _, known, _ := held.Outcomes(); known < fewestValidated {
+		return nil, fmt.Errorf("validation pools: %w: %d, and they need %d", ErrTooFewOutcomes, known, fewestValidated)
+	}
+	t.Card.ValidationPools = held.Pools
+	fitted, err := joint.Train(ctx, t.Encoder, sample.Parts, joint.Everyone, placementPairs)
+	if err != nil {
+		return nil, err
+	}
+	if err := t.chooseRegularisation(ctx, fitted, held); err != nil {
+		return nil, err
+	}
+	if err := t.chooseLambda(ctx, validation, held); err != nil {
+		return nil, err
+	}
+	_, known, _ := sample.Outcomes()
+	t.Card.LotteryShare = t.Joint.Placement.Lottery
+	t.Card.warn(known)
+	return &Model{t}, nil
+}
+
+func (c *Card) warn(outcomes int) {
+	if outcomes < thinHistory*len(c.Locations) {
+		c.Warnings = append(c.Warnings, fmt.Sprintf(
+			"The model learnt from %d outcomes. With fewer than about %d for each location, good scores can do better alone.",
+			outcomes, thinHistory))
+	}
+	if c.ValidationLoss >= c.BaselineLoss {
+		c.Warnings = append(c.Warnings, "The model predicts the validation outcomes no better than one rate for everyone.")
+	}
+	if c.Trust < lowTrust {
+		c.Warnings = append(c.Warnings, "The validation outcomes bear out less than half of the gains that the model predicts.")
+	}
+	if c.Policy.HarmedShare > c.Matcher.HarmedShare {
+		c.Warnings = append(c.Warnings, "The model does not beat the plain matcher on the validation pools.")
+	}
+	if c.Policy.Gain <= 0 {
+		c.Warnings = append(c.Warnings, "The model expects no gain over the recorded placements.")
+	}
+}
