@@ -8,6 +8,7 @@ package flow
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/matchaudit/matchaudit/solver/internal/scratch"
 )
@@ -55,10 +56,11 @@ type Solver struct {
 // Solve returns an optimal shipment. Ties depend on the order of rows and columns alone.
 func (s *Solver) Solve(p Problem) []Share {
 	s.load(p)
-	for row, units := range p.Supply {
-		for units > 0 {
-			units -= s.augment(row, s.shortestPath(row), units)
-		}
+	guessed := s.guessPrices(p)
+	s.ship(p.Supply)
+	if guessed && slices.ContainsFunc(s.room[:s.width-1], func(room int) bool { return room > 0 }) {
+		s.load(p)
+		s.ship(p.Supply)
 	}
 	s.shares = s.shares[:0]
 	for column := range s.shelves {
@@ -69,6 +71,42 @@ func (s *Solver) Solve(p Problem) []Share {
 		}
 	}
 	return s.shares
+}
+
+func (s *Solver) ship(supply []int) {
+	for row, units := range supply {
+		for units > 0 {
+			units -= s.augment(row, s.shortestPath(row), units)
+		}
+	}
+}
+
+// guessPrices starts each column at its mean weight, which spares most rows a
+// path. A column with room must cost nothing, so the guess holds only if every
+// column fills. It reports whether there is enough supply for that.
+func (s *Solver) guessPrices(p Problem) bool {
+	k, surplus := s.width-1, 0
+	for _, units := range p.Supply {
+		surplus += units
+	}
+	for _, units := range p.Capacity {
+		surplus -= units
+	}
+	if surplus < 0 {
+		return false
+	}
+	// A sample of so many rows keeps the sums from overflowing.
+	sample := p.Weight[:min(len(p.Supply), 32*s.width)*k]
+	for column := range k {
+		var sum, count int64
+		for at := column; at < len(sample); at += k {
+			if w := sample[at]; w != Barred {
+				sum, count = sum+w, count+1
+			}
+		}
+		s.tag[column] += sum / max(count, 1) << s.shift
+	}
+	return true
 }
 
 func (s *Solver) load(p Problem) {

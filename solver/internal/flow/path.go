@@ -37,8 +37,9 @@ func (s *Solver) shortestPath(row int) int {
 		nearest = relax(cost, s.losses(column), s.open, cost[column])
 	}
 	end := int(nearest & (full - 1))
+	distance := nearest - int64(end)
 	for _, column := range s.scanned {
-		tag[column] = (cost[end] - cost[column]) | full | int64(column)
+		tag[column] = (distance - cost[column]) | full | int64(column)
 	}
 	return end
 }

@@ -3,7 +3,7 @@ package flow
 import "github.com/matchaudit/matchaudit/solver/internal/scratch"
 
 // fan is the number of children of a node in a shelf's trees.
-const fan = 16
+const fan = 32
 
 type slot struct{ row, units int }
 

@@ -1,0 +1,134 @@
+// Command matching times one matching with duals against POT's network simplex.
+package main
+
+import (
+	"encoding/binary"
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"runtime"
+
+	"github.com/matchaudit/matchaudit/bench/internal/peer"
+	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/simulate"
+	"github.com/matchaudit/matchaudit/solver"
+)
+
+type request struct {
+	Scores     string  `json:"scores"` // a file of little-endian float64
+	Capacities [][]int `json:"capacities"`
+	Repeats    int     `json:"repeats"`
+}
+
+type reply struct {
+	Seconds float64   `json:"seconds"`
+	Scores  []float64 `json:"scores"`
+}
+
+func main() {
+	people := flag.Int("people", 100_000, "people in the large pool")
+	flag.Parse()
+	runtime.GOMAXPROCS(1)
+	peer.Main(func(dir string) error {
+		small, err := simulated(50)
+		if err != nil {
+			return err
+		}
+		first, err := compare(dir, small, 101, 3)
+		if err != nil {
+			return err
+		}
+		second, err := compare(dir, []*pool.Pool{large(max(*people, 1), 50)}, 1, 10)
+		if err != nil {
+			return err
+		}
+		peer.Table("One matching with duals, on one thread",
+			[]string{"people x locations", "matchaudit", "POT", "speed-up", "target"}, [][]string{first, second})
+		return nil
+	})
+}
+
+// compare returns a row of the table, with the median time of a pass over the pools, per pool.
+func compare(dir string, pools []*pool.Pool, repeats int, goal float64) ([]string, error) {
+	scores := make([]float64, len(pools))
+	ours, err := peer.Median(repeats, func() error {
+		for i, p := range pools {
+			matching, err := solver.Match(p)
+			if err != nil {
+				return err
+			}
+			scores[i] = matching.Score
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	theirs, err := runPOT(dir, pools, repeats)
+	if err != nil {
+		return nil, err
+	}
+	for i, score := range scores {
+		if math.Abs(score-theirs.Scores[i]) > 1e-9*score {
+			return nil, fmt.Errorf("pool %d scores %v, and %v by POT", i, score, theirs.Scores[i])
+		}
+	}
+	ratio, count := theirs.Seconds/ours, float64(len(pools))
+	return []string{
+		fmt.Sprintf("%d x %d", len(pools[0].People), len(pools[0].Locations)),
+		peer.Seconds(ours / count), peer.Seconds(theirs.Seconds / count),
+		peer.Ratio(ratio), peer.Target(fmt.Sprintf("%gx", goal), ratio >= goal),
+	}, nil
+}
+
+func runPOT(dir string, pools []*pool.Pool, repeats int) (reply, error) {
+	r := request{Scores: filepath.Join(dir, "scores"), Repeats: repeats}
+	var data []byte
+	for _, p := range pools {
+		r.Capacities = append(r.Capacities, p.Capacity)
+		for _, score := range p.Scores.Data {
+			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(score))
+		}
+	}
+	if err := os.WriteFile(r.Scores, data, 0o600); err != nil {
+		return reply{}, err
+	}
+	return peer.Run[reply]("bench/matching/matching_peer.py", r, peer.OneThread...)
+}
+
+// simulated returns pools of the published set-up.
+func simulated(count int) ([]*pool.Pool, error) {
+	simulator, err := simulate.New(simulate.DefaultSettings())
+	if err != nil {
+		return nil, err
+	}
+	pools := make([]*pool.Pool, count)
+	for i := range pools {
+		if pools[i], err = simulator.Pool(i); err != nil {
+			return nil, err
+		}
+	}
+	return pools, nil
+}
+
+// large returns a full pool whose scores add a person's part, a location's and noise.
+func large(people, locations int) *pool.Pool {
+	random := rand.New(rand.NewPCG(1, 1))
+	p := &pool.Pool{Capacity: make([]int, locations), Scores: pool.NewMatrix(people, locations)}
+	market := make([]float64, locations)
+	for l := range market {
+		p.Locations, market[l] = append(p.Locations, fmt.Sprint(l)), 0.3*random.Float64()
+	}
+	for i := range people {
+		p.People = append(p.People, pool.NewPerson(fmt.Sprint(i)))
+		p.Capacity[random.IntN(locations)]++
+		skill := 0.4 * random.Float64()
+		for l := range market {
+			p.Scores.Set(i, l, skill+market[l]+0.3*random.Float64())
+		}
+	}
+	return p
+}
