@@ -12,11 +12,15 @@ import (
 	"github.com/matchaudit/matchaudit/solver"
 )
 
-// lambdas are tried in turn, and the first of equals wins.
-var lambdas = [...]float64{0, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6}
+var lambdas = [...]float64{0, 0.05, 0.1, 0.2, 0.4, 0.8}
 
-// lambdaPeople is about how many people each lambda is tried on.
-const lambdaPeople = 30_000
+const (
+	// lambdaPeople is about how many people each lambda is tried on.
+	lambdaPeople = 30_000
+	// flattery is the lead in harmed share that a smaller lambda needs, because the
+	// outcome model, which judges the trial, overrates its own choices.
+	flattery = 0.01
+)
 
 // trial holds one pool's chance of harm and gain in jobs under each lambda and, last, the plain matcher.
 type trial struct {
@@ -24,8 +28,8 @@ type trial struct {
 	seekers    int
 }
 
-// chooseLambda matches validation pools under each lambda, and keeps the one with the
-// least estimated harm. The estimate averages over outcomes, since the recorded
+// chooseLambda matches validation pools under each lambda, and keeps the largest with about
+// the least estimated harm. The estimate averages over outcomes, since the recorded
 // ones would add more noise than there is difference between lambdas.
 func (t *trained) chooseLambda(ctx context.Context, validation pool.Sequence, held *design.Sample) error {
 	parts := design.Head(held.Parts, lambdaPeople)
@@ -57,6 +61,12 @@ func (t *trained) chooseLambda(ctx context.Context, validation pool.Sequence, he
 		return Figures{HarmedShare: total.harm[at] / pools, Gain: total.gain[at] / float64(max(total.seekers, 1))}
 	}
 	best := floats.MinIdx(total.harm[:len(lambdas)])
+	// A lottery knows nothing worth following.
+	for at, least := best, figures(best); at < len(lambdas) && t.Joint.Placement.Lottery < 1; at++ {
+		if figures(at).HarmedShare <= least.HarmedShare+flattery {
+			best = at
+		}
+	}
 	t.Card.Lambda, t.Card.Policy, t.Card.Matcher = lambdas[best], figures(best), figures(len(lambdas))
 	return nil
 }

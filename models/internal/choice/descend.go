@@ -2,6 +2,7 @@ package choice
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -31,7 +32,8 @@ func (d *descent) run(ctx context.Context, best point, evaluations int, enough f
 		if promise < enough {
 			break
 		}
-		for length := 1.0; evaluations > 0; length *= retreat {
+		// The last parameter, the lottery's log-odds, rescales the others' curvature: keep its steps short.
+		for length := min(1, 1/math.Abs(direction[len(direction)-1])); evaluations > 0; length *= retreat {
 			evaluations--
 			next := d.evaluate(floats.AddScaledTo(make([]float64, len(best.at)), best.at, -length, direction))
 			if next.loss <= best.loss-sufficient*length*promise {
@@ -60,6 +62,10 @@ func (d *descent) direction(gradient []float64) []float64 {
 		floats.AddScaled(direction, -weights[j], d.changes[j])
 	}
 	direction = d.precondition(direction)
+	if last := len(d.steps) - 1; last >= 0 {
+		change := d.changes[last]
+		floats.Scale(floats.Dot(d.steps[last], change)/floats.Dot(change, d.precondition(change)), direction)
+	}
 	for j, step := range d.steps {
 		back := floats.Dot(d.changes[j], direction) / floats.Dot(step, d.changes[j])
 		floats.AddScaled(direction, weights[j]-back, step)

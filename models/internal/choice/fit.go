@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// curvaturePairs is about how many pairs the curvature is measured on.
-	curvaturePairs = 80_000
+	// fewestPairs is about the least that a round reads, if there are so many.
+	fewestPairs = 40_000
 	// oddsPenalty is the prior precision of the lottery's log-odds.
 	oddsPenalty = 0.25
 	// tuneSteps is the steps on the penalties in each round, and enough the loss not worth a pass.
@@ -49,10 +49,9 @@ func Fit(
 	}
 	fit := fitting{likelihood: f, parameters: make([]float64, f.layout.Size()+1), scales: guess}
 	for _, round := range rounds {
-		divisor := min(round.divisor, 1+pairs/curvaturePairs)
+		divisor := min(round.divisor, 1+pairs/fewestPairs)
 		f.examples = examples[:(len(examples)+divisor-1)/divisor]
-		stride := min(1+pairs/divisor/curvaturePairs, len(f.examples))
-		if err := fit.improve(ctx, round.passes, stride); err != nil {
+		if err := fit.improve(ctx, round.passes); err != nil {
 			return nil, err
 		}
 	}
@@ -91,11 +90,11 @@ type fitting struct {
 }
 
 // improve retunes the penalties on a quadratic approximation of the loss, then descends.
-func (f *fitting) improve(ctx context.Context, passes, stride int) error {
+func (f *fitting) improve(ctx context.Context, passes int) error {
 	last := len(f.parameters) - 1
 	start := point{at: f.parameters}
 	start.loss, start.gradient = f.loss(start.at)
-	sums, oddsCurvature := f.information(start.at, stride)
+	sums, oddsCurvature := f.information(start.at)
 	sums.Linearise(f.layout.Combine(start.at), start.gradient)
 	var err error
 	if f.scales, err = sums.Tune(guess, f.scales, tuneSteps); err != nil {

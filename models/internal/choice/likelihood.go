@@ -88,15 +88,14 @@ func (f *likelihood) differentiate(m *Model, e *example) (loss, oddsSlope float6
 }
 
 // information approximates the curvature of the loss: as a regression for each arm
-// alone, and for the lottery's log-odds. It reads one pool in every stride.
-func (f *likelihood) information(parameters []float64, stride int) (sums *ridge.Sums, odds float64) {
+// alone, and for the lottery's log-odds.
+func (f *likelihood) information(parameters []float64) (sums *ridge.Sums, odds float64) {
 	// A pair with a tiny weight adds nothing but time.
-	const negligible = 1e-4
+	const negligible = 1e-3
 	m, c := f.model(parameters), &f.choices
 	sums = ridge.NewSums(f.layout)
 	var terms []design.Term
-	for at := 0; at < len(f.examples); at += stride {
-		e := f.examples[at]
+	for _, e := range f.examples {
 		f.predict(m, e)
 		for j, family := range e.Cases {
 			for l := 0; l < e.K && e.chosen[j] != pool.None; l++ {
@@ -105,7 +104,7 @@ func (f *likelihood) information(parameters []float64, stride int) (sums *ridge.
 					continue
 				}
 				shift := m.Lottery * (1 - m.Lottery) * (deliberate - c.Drawn[j*e.K+l])
-				odds += float64(stride) * shift * shift / chance
+				odds += shift * shift / chance
 				slope := (1 - m.Lottery) * deliberate * (1 - deliberate)
 				weight := slope * slope / (chance * (1 - chance))
 				if weight < negligible*(1-m.Lottery)*(1-m.Lottery) {
@@ -113,7 +112,7 @@ func (f *likelihood) information(parameters []float64, stride int) (sums *ridge.
 				}
 				for i, voice := range voices(&e.Table, family) {
 					terms = e.Regressors(terms, i, l)
-					sums.Add(e.Pairs[i*e.K+l].Arm, terms, float64(stride)*voice*weight, 0)
+					sums.Add(e.Pairs[i*e.K+l].Arm, terms, voice*weight, 0)
 				}
 			}
 		}

@@ -10,6 +10,9 @@ import (
 // It decides a scale on which the data are silent, and keeps every scale above zero.
 const guessWeight = 0.2
 
+// widest bounds a scale, as a multiple of its guess, so that the equations stay well conditioned.
+const widest = 50
+
 // Tune moves the scales from start toward those under which the data are likeliest,
 // by so many steps of the fixed point of MacKay, "Bayesian Interpolation" (1992).
 func (s *Sums) Tune(guess, start Scales, steps int) (Scales, error) {
@@ -29,7 +32,7 @@ func (s *Sums) Tune(guess, start Scales, steps int) (Scales, error) {
 		for level := range scales {
 			for kind, guessed := range guess[level] {
 				variance := (squares[level][kind] + guessWeight*guessed*guessed) / (determined[level][kind] + guessWeight)
-				scales[level][kind] = math.Sqrt(variance)
+				scales[level][kind] = min(math.Sqrt(variance), widest*guessed)
 			}
 		}
 	}
