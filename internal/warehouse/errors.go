@@ -139,7 +139,6 @@ var clues = []struct {
 	{regexp.MustCompile(`(?i)password|authenticat|log[io]n (failed|denied)`), permanent(causeLogin)},
 	{regexp.MustCompile(`(?i)(access|permission) denied|privilege`), permanent(causeForbidden)},
 	{regexp.MustCompile(`(?i)expected \d+ arguments|missing (named )?argument`), permanent("the query has a parameter other than :from and :to")},
-	{regexp.MustCompile(`(?i)unable to encode`), permanent(causeBadValue)},
 	{
 		regexp.MustCompile(`(?i)syntax|no such (table|column)|does ?n[o']t exist|(unknown|invalid) (table|column|object|identifier|database)`),
 		permanent("the statement is not valid, or names something that does not exist"),

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"net"
 	"net/url"
 	"strings"
 	"time"
@@ -61,11 +62,24 @@ func openMySQL(dsn string) (*sql.DB, error) {
 	// Values stay out of the SQL text, which a syntax error quotes.
 	config.InterpolateParams, config.MultiStatements = false, false
 	config.Logger = &mysql.NopLogger{}
+	if config.Net == "tcp" || config.Net == "unix" {
+		config.DialFunc = dialForLifetime
+	}
 	connector, err := mysql.NewConnector(config)
 	if err != nil {
 		return nil, err
 	}
 	return sql.OpenDB(connector), nil
+}
+
+// dialForLifetime closes the socket when the work that it is for is cancelled. Left
+// to itself, the driver first reads a cancelled result to its end.
+func dialForLifetime(ctx context.Context, network, address string) (net.Conn, error) {
+	socket, err := new(net.Dialer).DialContext(ctx, network, address)
+	if lifetime, ok := ctx.Value(lifetimeKey{}).(context.Context); ok && err == nil {
+		context.AfterFunc(lifetime, func() { _ = socket.Close() })
+	}
+	return socket, err
 }
 
 // parseMySQL takes the driver's own form, or the URL that hosting services give out.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 )
 
@@ -84,6 +85,10 @@ func copyRows(ctx context.Context, p *publication, rows *rowReader) error {
 				}
 				return nil, nil
 			}))
+		// The driver abandons a COPY at a value that it cannot encode for the table's column.
+		if server, ok := errors.AsType[*pgconn.PgError](err); ok && strings.Contains(server.Message, "unable to encode") {
+			return permanent(causeBadValue)
+		}
 		return err
 	})
 }

@@ -25,6 +25,8 @@ func (w *Warehouse) Publish(ctx context.Context, runID string, tables []Table) e
 	if err := w.dialect.validate(tables); err != nil {
 		return err
 	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 	conn, err := w.connect(ctx, w.dialect.writeSession)
 	if err != nil {
 		return err

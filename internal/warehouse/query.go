@@ -21,9 +21,9 @@ type queryTable struct {
 	// scanners has a *cellScanner for each cell.
 	scanners []any
 	// rows is nil while the table is set aside, and after its end.
-	rows   *sql.Rows
-	cancel context.CancelFunc
-	row    int64
+	rows    *sql.Rows
+	unwatch func() bool
+	row     int64
 	// end is what Next returns once there are no more rows.
 	end error
 }
@@ -67,15 +67,10 @@ func (t *queryTable) start() error {
 	if err := t.snapshot.handTo(t); err != nil {
 		return err
 	}
-	ctx, cancel := context.WithCancel(t.ctx)
-	stop := context.AfterFunc(t.snapshot.lifetime, cancel)
-	t.cancel = func() {
-		stop()
-		cancel()
-	}
+	t.unwatch = context.AfterFunc(t.ctx, t.snapshot.cancel)
 	var err error
-	if t.rows, err = t.snapshot.run(ctx, t.query, t.args); err != nil { //nolint:rowserrcheck // checked in Next
-		t.cancel()
+	if t.rows, err = t.snapshot.run(t.query, t.args); err != nil {
+		t.unwatch()
 		return t.describe(err)
 	}
 	if err := t.readColumns(); err != nil {
@@ -109,7 +104,7 @@ func (t *queryTable) release() error {
 		return nil
 	}
 	err := t.rows.Close()
-	t.cancel()
+	t.unwatch()
 	t.rows = nil
 	return t.describe(err)
 }

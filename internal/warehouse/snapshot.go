@@ -24,14 +24,15 @@ type Snapshot struct {
 
 // Begin starts a snapshot, which lasts until Close or the end of ctx.
 func (w *Warehouse) Begin(ctx context.Context) (*Snapshot, error) {
-	conn, err := w.connect(ctx, w.dialect.readSession)
-	if err != nil {
+	s := &Snapshot{dialect: w.dialect}
+	s.lifetime, s.cancel = context.WithCancel(ctx)
+	var err error
+	if s.conn, err = w.connect(s.lifetime, w.dialect.readSession); err != nil {
+		s.cancel()
 		return nil, err
 	}
-	s := &Snapshot{dialect: w.dialect, conn: conn}
-	s.lifetime, s.cancel = context.WithCancel(ctx)
 	for _, options := range w.dialect.snapshotOptions {
-		if s.tx, err = conn.BeginTx(s.lifetime, &options); err == nil {
+		if s.tx, err = s.conn.BeginTx(s.lifetime, &options); err == nil {
 			return s, nil
 		}
 		// Only a refusal of the options is a reason to settle for weaker ones.
@@ -39,14 +40,15 @@ func (w *Warehouse) Begin(ctx context.Context) (*Snapshot, error) {
 			break
 		}
 	}
+	_ = s.conn.Close()
 	s.cancel()
-	_ = conn.Close()
 	return nil, describe(ctx, "begin", err)
 }
 
 // Query runs a query and streams its rows as a table with the given name. The
 // parameters :from and :to are the window's edges; a zero time leaves that side
-// open. Dates and times without a zone count as UTC.
+// open. Dates and times without a zone count as UTC. If ctx ends before the table
+// does, the whole snapshot ends.
 //
 // Tables are read one after another, each to its end or its Close. Several may be
 // opened before any is read, but a query that is set aside in that way runs twice.
@@ -71,8 +73,8 @@ func (s *Snapshot) Close() error {
 		_ = s.streaming.Close()
 	}
 	_ = s.tx.Rollback()
-	s.cancel()
 	_ = s.conn.Close()
+	s.cancel()
 	return nil
 }
 
@@ -90,13 +92,13 @@ func (s *Snapshot) handTo(table *queryTable) error {
 	return nil
 }
 
-func (s *Snapshot) run(ctx context.Context, query string, args []any) (*sql.Rows, error) {
+func (s *Snapshot) run(query string, args []any) (*sql.Rows, error) {
 	if !s.dialect.prepareQueries {
-		return s.tx.QueryContext(ctx, query, args...)
+		return s.tx.QueryContext(s.lifetime, query, args...)
 	}
-	statement, err := s.tx.PrepareContext(ctx, query) //nolint:sqlclosecheck // closed with the transaction
+	statement, err := s.tx.PrepareContext(s.lifetime, query) // closed with the transaction
 	if err != nil {
 		return nil, err
 	}
-	return statement.QueryContext(ctx, args...)
+	return statement.QueryContext(s.lifetime, args...)
 }

@@ -76,6 +76,8 @@ func dialectOf(config Config) (*dialect, error) {
 
 // Ping connects and logs in.
 func (w *Warehouse) Ping(ctx context.Context) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 	conn, err := w.connect(ctx, w.dialect.readSession)
 	if err != nil {
 		return err
@@ -89,9 +91,13 @@ func (w *Warehouse) Close() error {
 	return describe(context.Background(), "close", w.db.Close())
 }
 
-// connect returns a new connection that has run the session's statements.
+// lifetimeKey finds, in the context of a dial, the context of all the connection's work.
+type lifetimeKey struct{}
+
+// connect returns a new connection that has run the session's statements. The
+// caller closes it, and then ends ctx.
 func (w *Warehouse) connect(ctx context.Context, session []string) (*sql.Conn, error) {
-	conn, err := w.db.Conn(ctx)
+	conn, err := w.db.Conn(context.WithValue(ctx, lifetimeKey{}, ctx))
 	if err != nil {
 		return nil, describe(ctx, "connect", err)
 	}
