@@ -152,7 +152,7 @@ func (d *Database) end(signal os.Signal) {
 }
 
 func (d *Database) newCommand(command ...string) *exec.Cmd {
-	cmd := exec.Command(command[0], command[1:]...) //nolint:noctx // ended by a signal of our choice
+	cmd := exec.Command(command[0], command[1:]...)
 	cmd.Dir = d.folder
 	d.owner.adopt(cmd)
 	return cmd

@@ -1,0 +1,70 @@
+SHELL := bash
+.SHELLFLAGS := -eu -o pipefail -c
+.DEFAULT_GOAL := help
+.DELETE_ON_ERROR:
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+LDFLAGS = -s -w -X github.com/matchaudit/matchaudit/internal/version.stamp=$(VERSION)
+DIST = matchaudit-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
+
+# Debian's packages install for this interpreter, which may not be the first on PATH.
+export PYTHON ?= /usr/bin/python3
+PEER_PACKAGES := python3-numpy python3-scipy python3-pot python3-torch python3-onnx
+
+.PHONY: help build runtime test lint lint-go lint-python demo bench faults dist clean
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+build: ## Build bin/matchaudit
+	go build -ldflags "$(LDFLAGS)" -o bin/matchaudit ./cmd/matchaudit
+
+runtime: ## Install ONNX Runtime into the user's cache (needs npm)
+	go run ./internal/onnxrt/install
+
+# Outside CI, a part that cannot be set up only makes its tests skip.
+test: ## Set up what the tests need, run them, and say what was skipped
+	@$(MAKE) --no-print-directory --keep-going runtime bin/tools/duckdb-query || [[ -z "$${CI:-}" ]]
+	go test -json -timeout 20m ./... | go run ./internal/testenv/testreport
+
+lint: lint-go lint-python ## Check the Go and Python code
+
+lint-go: bin/tools/golangci-lint bin/tools/workflowcheck
+	@unformatted=$$(gofmt -l .); [[ -z $$unformatted ]] || { echo "Run gofmt -w on:" $$unformatted; exit 1; }
+	go vet ./...
+	bin/tools/golangci-lint run ./...
+	bin/tools/workflowcheck ./workflows/...
+
+lint-python:
+	@$(PYTHON) -c 'import flake8, mypy, numpy' || { echo "Install flake8, mypy and python3-numpy, or set PYTHON."; exit 1; }
+	$(PYTHON) -m flake8 bench
+	$(PYTHON) -m mypy $(shell find bench -name '*.py')
+
+demo: build runtime ## Simulate, train, audit and place
+	bash examples/demo.sh
+
+bench: build runtime ## Measure speed beside the Python peers, on a quiet machine
+	@echo "The peers need these Debian packages: $(PEER_PACKAGES)"
+	go run ./bench/matching
+	go run ./bench/families
+	go run ./bench/audit
+	go run ./bench/training -check
+	go run ./bench/training
+	go run ./bench/calibratedspeed
+
+faults: runtime ## Kill runs at 50 random moments and check that nothing is lost
+	MATCHAUDIT_KILLS=50 go test ./internal/e2e -run Kills -timeout 30m -v
+
+dist: build ## Pack the binary and its manual into dist/
+	rm -rf dist/$(DIST)
+	mkdir -p dist/$(DIST)
+	cp -R bin/matchaudit LICENSE README.md temporal.yaml docs dist/$(DIST)/
+	tar -C dist -czf dist/$(DIST).tar.gz $(DIST)
+	rm -rf dist/$(DIST)
+
+clean: ## Remove what the other targets wrote in the checkout
+	rm -rf bin dist demo .mypy_cache
+
+bin/tools/duckdb-query: tools/duckdb-query/main.go
+bin/tools/%: tools/%/go.mod tools/%/go.sum
+	bash tools/build.sh $*
