@@ -9,6 +9,9 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
+// maxScore keeps the model's float32 arithmetic far from overflow.
+const maxScore = 1e6
+
 // Example is a pool with its repaired scores, in the form that training reads.
 // It holds no ids, and takes 8 bytes for each person and location.
 type Example struct {
@@ -71,6 +74,9 @@ func encode(p *pool.Pool) (e Example, order []int) {
 		for _, score := range p.Scores.Row(i) {
 			if pool.IsForbidden(score) {
 				score = 0
+			}
+			if score > maxScore {
+				return Example{err: fmt.Errorf("%w: a score is %v, and the limit is %v", ErrPool, score, maxScore)}, nil
 			}
 			e.scores = append(e.scores, float32(score))
 		}

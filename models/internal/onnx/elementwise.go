@@ -61,5 +61,9 @@ func Exp(x *Value) *Value {
 // Relu returns max(x, 0).
 func Relu(x *Value) *Value {
 	y := apply("Relu", x.shape, x)
-	return y.derive(func(t *tape, dy *Value) { t.add(x, Mul(dy, apply("Sign", y.shape, y))) })
+	return y.derive(func(t *tape, dy *Value) {
+		// A ramp this steep is 1 for every positive normal number, and far quicker than Sign.
+		active := apply("HardSigmoid", y.shape, y).with(number("alpha", 0x1p126), number("beta", 0))
+		t.add(x, Mul(dy, active))
+	})
 }

@@ -9,6 +9,7 @@ package onnx
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 )
 
@@ -80,9 +81,11 @@ func length(x *Value, axis int) *Value {
 
 // Output makes a value a result of the graph.
 func (g *Graph) Output(name string, v *Value) {
-	output := apply("Identity", v.shape, v)
-	output.name = name
-	g.outputs = append(g.outputs, output)
+	if v.from == nil || slices.Contains(g.outputs, v) {
+		v = apply("Identity", v.shape, v) // It has a name that must stay.
+	}
+	v.name = name
+	g.outputs = append(g.outputs, v)
 }
 
 // Constant stores a named tensor in the graph. It does not copy the data.
