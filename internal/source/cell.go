@@ -1,8 +1,13 @@
 package source
 
 import (
+	"bytes"
+	"math"
+	"slices"
 	"strconv"
 	"time"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Kind is the type that a table gives to a cell.
@@ -70,6 +75,9 @@ func (c *Cell) AppendText(to []byte) []byte {
 		if len(c.text) > 0 {
 			return append(to, c.text...)
 		}
+		if size := math.Abs(c.number); size >= 1e21 || size != 0 && size < 1e-20 {
+			return strconv.AppendFloat(to, c.number, 'e', -1, 64)
+		}
 		return strconv.AppendFloat(to, c.number, 'f', -1, 64)
 	case Integer:
 		return strconv.AppendInt(to, c.whole, 10)
@@ -88,3 +96,45 @@ func (c *Cell) AppendText(to []byte) []byte {
 const secondsPerDay = 24 * 60 * 60
 
 func (c *Cell) time() time.Time { return time.Unix(c.whole, 0).UTC() }
+
+// Trimmed returns a Text cell's text without surrounding space, and nil for other kinds.
+func (c *Cell) Trimmed() []byte {
+	if c.kind != Text || len(c.text) == 0 {
+		return nil
+	}
+	if first, last := c.text[0], c.text[len(c.text)-1]; isGraphicASCII(first) && isGraphicASCII(last) {
+		return c.text
+	}
+	return bytes.TrimFunc(c.text, func(r rune) bool { return unicode.IsSpace(r) || isInvisible(r) })
+}
+
+func isGraphicASCII(b byte) bool { return b > ' ' && b < utf8.RuneSelf }
+
+func (c *Cell) empty() bool { return c.kind == Null || c.kind == Text && len(c.Trimmed()) == 0 }
+
+var blankWords = [][]byte{[]byte("NA"), []byte("N/A"), []byte("NULL"), []byte("NaN"), []byte("#N/A"), []byte(`\N`), []byte("<NA>")}
+
+// Blank reports whether the cell is null, empty, a NaN or a word such as NA or NULL.
+func (c *Cell) Blank() bool {
+	if c.kind != Text {
+		return c.kind == Null || c.kind == Number && math.IsNaN(c.number)
+	}
+	text := c.Trimmed()
+	if len(text) == 0 {
+		return true
+	}
+	if first := text[0]; len(text) > 4 || first|0x20 != 'n' && first != '#' && first != '\\' && first != '<' {
+		return false
+	}
+	return slices.ContainsFunc(blankWords, func(word []byte) bool { return bytes.EqualFold(text, word) })
+}
+
+// Quoted returns the start of the cell for a message. It is never for an id or an attribute.
+func (c *Cell) Quoted() string {
+	const longest = 40
+	text := []rune(string(c.AppendText(nil)))
+	if len(text) > longest {
+		text = append(text[:longest], '…')
+	}
+	return strconv.Quote(string(text))
+}

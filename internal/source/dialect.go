@@ -1,5 +1,26 @@
 package source
 
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/unicode"
+)
+
+// Role is which of the three tables a file holds.
+type Role string
+
+// The roles, which are also the names of the files in a folder.
+const (
+	People     Role = "people"
+	Capacities Role = "capacities"
+	Scores     Role = "scores"
+)
+
 // Dialect settles what a file leaves open. A blank setting is worked out from
 // the file, or asked for where the file is ambiguous.
 type Dialect struct {
@@ -14,7 +35,103 @@ type Dialect struct {
 	// Sheet names the sheet of a workbook that holds the people.
 	Sheet string `json:"sheet,omitempty" yaml:"sheet"`
 	// Columns maps an agency's headers to ours, as in "Client No": person_id.
+	// A final * on both sides stands for the rest of the name, as in "prob_*": "score_*".
 	Columns map[string]string `json:"columns,omitempty" yaml:"columns"`
 	// Locations maps aliases to a location's name, as in TX: Texas.
 	Locations map[string]string `json:"locations,omitempty" yaml:"locations"`
+
+	role Role
+}
+
+// For tells Open which table is wanted, so that it takes the right sheet of a
+// workbook. Without it, Open goes by the file's name and then by the sheets' headers.
+func (d Dialect) For(role Role) Dialect {
+	d.role = role
+	return d
+}
+
+// Validate refuses a setting that means nothing.
+func (d Dialect) Validate() error {
+	var faults Faults
+	refuse := func(valid bool, format string, args ...any) {
+		if !valid {
+			faults.Add(Faultf("", format, args...))
+		}
+	}
+	refuse(d.Encoding == "" || d.charset() != nil,
+		"the encoding %q is unknown; try utf-8, utf-16 or windows-1252", d.Encoding)
+	refuse(d.Delimiter == "" || d.delimiter() != 0,
+		"the delimiter %q is not comma, semicolon, tab, pipe or one punctuation mark", d.Delimiter)
+	refuse(d.Decimal == "" || d.decimalMark() != 0, "the decimal mark %q is not point or comma", d.Decimal)
+	refuse(d.dateOrders() != 0, "the date order %q is not dmy, mdy or ymd", d.DateOrder)
+	for _, from := range slices.Sorted(maps.Keys(d.Columns)) {
+		refuse(strings.HasSuffix(from, "*") == strings.HasSuffix(d.Columns[from], "*"),
+			"input.columns maps %q to %q, but a * must end both or neither", from, d.Columns[from])
+	}
+	checkMap(&faults, "input.columns", d.Columns)
+	checkMap(&faults, "input.locations", d.Locations)
+	return faults.Err()
+}
+
+func checkMap(faults *Faults, setting string, names map[string]string) {
+	targets := map[string]string{}
+	for _, from := range slices.Sorted(maps.Keys(names)) {
+		key, to := Fold(from), Fold(names[from])
+		if key == "" || to == "" {
+			faults.Add(Faultf("", "%s maps %q to %q, and neither may be blank", setting, from, names[from]))
+		} else if earlier, taken := targets[key]; taken && earlier != to {
+			faults.Add(Faultf("", "%s maps %q to two names", setting, from))
+		}
+		targets[key] = to
+	}
+}
+
+// charset returns nil for a blank or unknown encoding.
+func (d Dialect) charset() encoding.Encoding {
+	name := strings.ToLower(strings.TrimSpace(d.Encoding))
+	switch strings.NewReplacer("-", "", "_", "").Replace(name) {
+	case "utf8", "utf8sig", "utf8bom":
+		return unicode.UTF8
+	case "utf16":
+		name = "utf-16le"
+	}
+	if charset, err := htmlindex.Get(name); err == nil {
+		return charset
+	}
+	charset, _ := ianaindex.IANA.Encoding(name)
+	return charset
+}
+
+// delimiters are those that are looked for, the likeliest first.
+const delimiters = ",;\t|"
+
+var delimiterNames = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", '|': "pipe"}
+
+// delimiter returns 0 for a blank or unusable setting.
+func (d Dialect) delimiter() byte {
+	for delimiter, name := range delimiterNames {
+		if strings.EqualFold(d.Delimiter, name) {
+			return delimiter
+		}
+	}
+	switch {
+	case d.Delimiter == `\t`:
+		return '\t'
+	case len(d.Delimiter) == 1 && strings.Contains(delimiters+":~^!#$&*@\x01\x1f", d.Delimiter):
+		return d.Delimiter[0]
+	default:
+		return 0
+	}
+}
+
+// decimalMark returns 0 for a blank or unusable setting.
+func (d Dialect) decimalMark() byte {
+	switch strings.ToLower(d.Decimal) {
+	case ".", "point", "dot", "period":
+		return '.'
+	case ",", "comma":
+		return ','
+	default:
+		return 0
+	}
 }

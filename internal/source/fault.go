@@ -43,6 +43,12 @@ func (f *Fault) Error() string {
 // Unwrap returns ErrBadInput.
 func (f *Fault) Unwrap() error { return ErrBadInput }
 
+// RowError is a fault that spoils one row and leaves the rest readable.
+type RowError struct{ Fault }
+
+// Unwrap returns the Fault.
+func (e *RowError) Unwrap() error { return &e.Fault }
+
 // Faults is the first several faults of an input, a line each.
 type Faults struct {
 	List []*Fault

@@ -14,7 +14,8 @@ type Table interface {
 	// Columns returns the headers as they are written.
 	Columns() []string
 	// Next returns a cell for each column, or io.EOF after the last row. The
-	// cells and their text are valid until the next call.
+	// cells and their text are valid until the next call. After a
+	// *RowError, the next call goes on with the following row.
 	Next() ([]Cell, error)
 	// Row is the number, from 1, by which a person would find the row that Next last returned.
 	Row() int64
@@ -35,13 +36,26 @@ type Describer interface {
 // Form is what was understood of a file. It holds nothing from the file's rows.
 type Form struct {
 	// Format is "csv", "xlsx" or "parquet".
-	Format    string `json:"format,omitempty"`
-	Gzip      bool   `json:"gzip,omitempty"`
-	Encoding  string `json:"encoding,omitempty"`
-	Delimiter string `json:"delimiter,omitempty"`
-	Sheet     string `json:"sheet,omitempty"`
-	Parts     int    `json:"parts,omitempty"`
+	Format   string `json:"format,omitempty"`
+	Gzip     bool   `json:"gzip,omitempty"`
+	Encoding string `json:"encoding,omitempty"`
+	// EncodingAssumed is true if nothing but the lack of valid UTF-8 points to Encoding.
+	EncodingAssumed bool   `json:"encoding_assumed,omitempty"`
+	Delimiter       string `json:"delimiter,omitempty"`
+	Sheet           string `json:"sheet,omitempty"`
+	Parts           int    `json:"parts,omitempty"`
 	// TitleRows counts the rows with text above the header.
 	TitleRows int `json:"title_rows,omitempty"`
 	BlankRows int `json:"blank_rows,omitempty"`
+	// OtherSheets names the sheets that were not read.
+	OtherSheets []string `json:"other_sheets,omitempty"`
+	// Date1904 is true of a workbook whose date serials count from 1904.
+	Date1904 bool `json:"date_1904,omitempty"`
 }
+
+// The formats of files.
+const (
+	FormatCSV     = "csv"
+	FormatXLSX    = "xlsx"
+	FormatParquet = "parquet"
+)

@@ -1,0 +1,158 @@
+package source
+
+import (
+	"errors"
+	"math"
+	"math/bits"
+	"strings"
+	"time"
+)
+
+// The orders in which a date's three numbers may come.
+const (
+	dayFirst = iota
+	monthFirst
+	yearFirst
+	orderCount
+)
+
+var orderNames = [orderCount]string{"dmy", "mdy", "ymd"}
+
+// orderSet has a bit for each order.
+type orderSet uint8
+
+const allOrders orderSet = 1<<orderCount - 1
+
+func (s orderSet) first() int { return bits.TrailingZeros8(uint8(s)) }
+
+// dateOrders returns no orders for an unusable setting.
+func (d Dialect) dateOrders() orderSet {
+	if d.DateOrder == "" {
+		return allOrders
+	}
+	for order, name := range orderNames {
+		if strings.EqualFold(d.DateOrder, name) {
+			return 1 << order
+		}
+	}
+	return 0
+}
+
+// Date is a date under each order, until Dates.Resolve picks one. Dates compare with ==.
+type Date struct {
+	// seconds holds noTime for an order in which the text is no date.
+	seconds [orderCount]int64
+}
+
+const noTime = math.MinInt64
+
+func certainDate(seconds int64) Date { return Date{[orderCount]int64{seconds, seconds, seconds}} }
+
+func (d Date) orders() (set orderSet) {
+	for order, seconds := range d.seconds {
+		if seconds != noTime {
+			set |= 1 << order
+		}
+	}
+	return set
+}
+
+// agrees reports whether the date is the same in all of the orders.
+func (d Date) agrees(orders orderSet) bool {
+	for order, seconds := range d.seconds {
+		if orders&(1<<order) != 0 && seconds != d.seconds[orders.first()] {
+			return false
+		}
+	}
+	return true
+}
+
+// Dates reads the dates of one table. Each date rules out the orders in which
+// it is no date, and Settle checks that those left agree on every date.
+type Dates struct {
+	table  Table
+	form   Form
+	orders orderSet
+	// doubts holds, for each set of orders, the first date on which they disagree.
+	doubts [allOrders + 1]*Fault
+	// parsed remembers texts, since every row of a pool repeats its date.
+	parsed map[string]Date
+}
+
+// NewDates returns a reader of a table's dates.
+func NewDates(table Table, d Dialect) *Dates {
+	return &Dates{table: table, form: FormOf(table), orders: d.dateOrders(), parsed: map[string]Date{}}
+}
+
+// Date reads a cell that is not blank. An error is a cause, for the caller to place.
+func (d *Dates) Date(c *Cell, column string) (Date, error) {
+	if c.kind == Time {
+		if c.whole < earliestDate || c.whole >= latestDate {
+			return Date{}, errors.New(c.Quoted() + " is not between the years 1900 and 2200")
+		}
+		return certainDate(c.whole), nil
+	}
+	if d.form.Format == FormatXLSX && c.kind == Number && c.number >= earliestBareSerial && c.number < latestBareSerial {
+		return certainDate(serialSeconds(c.number, d.form.Date1904)), nil
+	}
+	var buffer [32]byte
+	text := c.Trimmed()
+	if c.kind != Text {
+		text = c.AppendText(buffer[:0])
+	}
+	if date, found := d.parsed[string(text)]; found {
+		return date, nil
+	}
+	date, err := d.learn(c, column, parseDate(string(text)))
+	if err == nil && len(d.parsed) < 1<<16 {
+		d.parsed[string(text)] = date
+	}
+	return date, err
+}
+
+func (d *Dates) learn(c *Cell, column string, date Date) (Date, error) {
+	switch {
+	case date.orders() == 0:
+		return date, errors.New(c.Quoted() + " is not a date; write it like 2025-03-31")
+	case date.orders()&d.orders == 0:
+		return date, errors.New(c.Quoted() + " is not a date in the order " + orderNames[d.orders.first()] +
+			", which --date-order or the rows above set")
+	}
+	d.orders &= date.orders()
+	for orders := orderSet(1); orders <= allOrders; orders++ {
+		if d.doubts[orders] == nil && !date.agrees(orders) {
+			d.doubts[orders] = &Fault{File: d.table.Name(), Row: d.table.Row(), Column: column, Cause: c.Quoted()}
+		}
+	}
+	return date, nil
+}
+
+// Settle returns the first date that is still ambiguous at the end of the table, or nil.
+func (d *Dates) Settle() *Fault {
+	if d.doubts[d.orders] == nil {
+		return nil
+	}
+	var choices []string
+	for order, name := range orderNames {
+		if d.orders&(1<<order) != 0 {
+			choices = append(choices, name)
+		}
+	}
+	fault := *d.doubts[d.orders]
+	fault.Cause += " is an ambiguous date, and no other row settles the order of day, month and year; set --date-order to " +
+		strings.Join(choices, " or ")
+	return &fault
+}
+
+// Resolve returns a date in UTC, once Settle has returned nil.
+func (d *Dates) Resolve(date Date) time.Time {
+	return time.Unix(date.seconds[d.orders.first()], 0).UTC()
+}
+
+// Order returns the order that was set or proven, or "" if none was needed.
+func (d *Dates) Order() string {
+	if d.orders&(d.orders-1) != 0 {
+		return ""
+	}
+	return orderNames[d.orders.first()]
+}

@@ -1,0 +1,176 @@
+package source
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Numbers reads the numbers of one table. "1,234" and "1.234" may each be a
+// fraction or a thousand. Without a setting they are read as fractions, and
+// Settle then checks that the rest of the table bears that out.
+type Numbers struct {
+	table Table
+	// mark is the dialect's decimal mark, or 0.
+	mark         byte
+	point, comma markUse
+}
+
+// markUse is what a table has shown of one decimal mark.
+type markUse struct {
+	// proven is true once a value can only be read with this mark.
+	proven bool
+	// doubt and wholeDoubt are the first ambiguous number and whole number.
+	doubt, wholeDoubt *Fault
+}
+
+// NewNumbers returns a reader of a table's numbers.
+func NewNumbers(table Table, d Dialect) *Numbers {
+	return &Numbers{table: table, mark: d.decimalMark()}
+}
+
+func (n *Numbers) use(mark byte) *markUse {
+	if mark == ',' {
+		return &n.comma
+	}
+	return &n.point
+}
+
+// Number returns a cell's number, which is NaN for a blank and may be infinite.
+// An error is a cause, for the caller to place.
+func (n *Numbers) Number(c *Cell, column string) (float64, error) {
+	if c.kind == Number {
+		return c.number, nil
+	}
+	number, _, err := n.read(c, column, false)
+	return number, err
+}
+
+// Whole is Number for a cell that must hold a whole number.
+func (n *Numbers) Whole(c *Cell, column string) (float64, error) {
+	number, ambiguous, err := n.read(c, column, true)
+	switch {
+	case err != nil || math.IsNaN(number) || number == math.Trunc(number) && !math.IsInf(number, 0):
+		return number, err
+	case ambiguous:
+		return 0, fmt.Errorf("%s is not a whole number; if it has a thousands separator, set --decimal", c.Quoted())
+	default:
+		return 0, fmt.Errorf("%s is not a whole number", c.Quoted())
+	}
+}
+
+func (n *Numbers) read(c *Cell, column string, whole bool) (number float64, ambiguous bool, err error) {
+	switch {
+	case c.kind == Number:
+		return c.number, false, nil
+	case c.kind == Integer:
+		return float64(c.whole), false, nil
+	case c.Blank():
+		return math.NaN(), false, nil
+	}
+	parsed, ok := parseNumeral(c.Trimmed(), n.mark)
+	switch {
+	case !ok:
+		return 0, false, n.notANumber(c)
+	case parsed.ambiguous:
+		doubt := &n.use(parsed.mark).doubt
+		if whole {
+			doubt = &n.use(parsed.mark).wholeDoubt
+		}
+		if *doubt == nil {
+			*doubt = &Fault{File: n.table.Name(), Row: n.table.Row(), Column: column, Cause: c.Quoted() +
+				" may have a decimal mark or a thousands separator; set --decimal to point or comma"}
+		}
+	case parsed.mark != 0:
+		n.use(parsed.mark).proven = true
+	}
+	return parsed.value, parsed.ambiguous, nil
+}
+
+func (n *Numbers) notANumber(c *Cell) error {
+	if _, ok := parseNumeral(c.Trimmed(), 0); ok {
+		return fmt.Errorf("%s is not a number with --decimal %s", c.Quoted(), markName(n.mark))
+	}
+	return errors.New(c.Quoted() + " is not a number")
+}
+
+// Settle returns the first number that is still ambiguous at the end of the table, or nil.
+func (n *Numbers) Settle() *Fault {
+	semicolons := FormOf(n.table).Delimiter == delimiterNames[';']
+	switch {
+	case n.comma.doubt != nil && n.Mark() != ',':
+		return n.comma.doubt
+	case n.comma.wholeDoubt != nil && n.Mark() != ',':
+		return n.comma.wholeDoubt
+	case n.point.wholeDoubt != nil && n.Mark() != '.':
+		return n.point.wholeDoubt
+	case n.Mark() != '.' && (n.comma.proven || semicolons):
+		return n.point.doubt
+	default:
+		return nil
+	}
+}
+
+// Mark returns the decimal mark that is set or that the table has proven, or 0.
+func (n *Numbers) Mark() byte {
+	switch {
+	case n.mark != 0 || n.point.proven == n.comma.proven:
+		return n.mark
+	case n.comma.proven:
+		return ','
+	default:
+		return '.'
+	}
+}
+
+// MarkName returns Mark as "point", "comma" or "".
+func (n *Numbers) MarkName() string { return markName(n.Mark()) }
+
+func markName(mark byte) string { return map[byte]string{'.': "point", ',': "comma"}[mark] }
+
+var yesWords, noWords = strings.Fields("yes y true t"), strings.Fields("no n false f")
+
+// YesNo reads 1 and 0, yes and no, or true and false, from a cell that is not blank.
+func YesNo(c *Cell) (yes, ok bool) {
+	switch c.kind {
+	case Bool, Integer:
+		return c.whole == 1, c.whole == 0 || c.whole == 1
+	case Number:
+		return c.number == 1, c.number == 0 || c.number == 1
+	default:
+	}
+	text := c.Trimmed()
+	if parsed, ok := parseNumeral(text, 0); ok {
+		return parsed.value == 1, parsed.value == 0 || parsed.value == 1
+	}
+	for i := range yesWords {
+		if yes = strings.EqualFold(string(text), yesWords[i]); yes || strings.EqualFold(string(text), noWords[i]) {
+			return yes, true
+		}
+	}
+	return false, false
+}
+
+// PlainNumber rewrites text such as "1.234,5" or "45%" as "1234.5" or "0.45",
+// given its table's decimal mark or 0. Any other text it returns as it is.
+func PlainNumber(text []byte, mark byte) []byte {
+	if !bytes.ContainsAny(text, ",%") && (mark != ',' || !bytes.ContainsRune(text, '.')) {
+		return text
+	}
+	parsed, ok := parseNumeral(text, mark)
+	if !ok || parsed.ambiguous {
+		return text
+	}
+	return strconv.AppendFloat(nil, parsed.value, 'f', -1, 64)
+}
+
+// FormOf returns what a table can say of its file, which for a query is nothing.
+func FormOf(table Table) Form {
+	if describer, ok := table.(Describer); ok {
+		return describer.Form()
+	}
+	return Form{}
+}

@@ -1,0 +1,145 @@
+package source
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+// numeral is a number that was written as text.
+type numeral struct {
+	value float64
+	// mark is the decimal mark that the text shows or implies, or 0.
+	mark byte
+	// ambiguous is true if mark could be a thousands separator as well.
+	ambiguous bool
+}
+
+// parseNumeral reads a number with the given decimal mark, or with either for 0.
+func parseNumeral(text []byte, mark byte) (numeral, bool) {
+	if parsed, ok := parseShortNumeral(text, mark); ok {
+		return parsed, true
+	}
+	var buffer [48]byte
+	plain := buffer[:0]
+	text, exponent := cutPercent(text)
+	if rest, found := cutMinus(text); found {
+		text, plain = rest, append(plain, '-')
+	} else {
+		text = bytes.TrimPrefix(text, []byte("+"))
+	}
+	if strings.EqualFold(string(text), "inf") || strings.EqualFold(string(text), "infinity") {
+		return numeral{value: math.Inf(1 - 2*len(plain))}, true
+	}
+	e := bytes.IndexAny(text, "eE")
+	if e >= 0 {
+		power, err := strconv.ParseInt(string(text[e+1:]), 10, 32)
+		if err != nil {
+			return numeral{}, false
+		}
+		text, exponent = text[:e], exponent+power
+	}
+	parsed := numeral{mark: mark}
+	if mark == 0 {
+		parsed.mark = impliedMark(text)
+	}
+	whole, fraction, hasMark := bytes.Cut(text, []byte{parsed.mark})
+	plain, ok := appendUngrouped(plain, whole)
+	if !ok || !allDigits(fraction) || len(whole)+len(fraction) == 0 || hasMark && parsed.mark == 0 {
+		return numeral{}, false
+	}
+	parsed.ambiguous = mark == 0 && e < 0 && couldBeThousands(whole, len(fraction))
+	plain = strconv.AppendInt(append(append(append(plain, '.'), fraction...), 'e'), exponent, 10)
+	value, err := strconv.ParseFloat(string(plain), 64)
+	parsed.value = value
+	return parsed, err == nil || errors.Is(err, strconv.ErrRange)
+}
+
+// parseShortNumeral is the fast path, for up to 15 digits around one mark.
+// Such digits and their power of ten are exact, so their quotient is correctly rounded.
+func parseShortNumeral(text []byte, mark byte) (numeral, bool) {
+	if len(text) == 0 || len(text) > 15 {
+		return numeral{}, false
+	}
+	digits, at := uint64(0), -1
+	for i, b := range text {
+		switch {
+		case b-'0' <= 9:
+			digits = digits*10 + uint64(b-'0')
+		case at < 0 && len(text) > 1 && (b == '.' || b == ',') && (mark == 0 || b == mark):
+			at = i
+		default:
+			return numeral{}, false
+		}
+	}
+	if at < 0 {
+		return numeral{value: float64(digits)}, true
+	}
+	decimals := len(text) - at - 1
+	return numeral{float64(digits) / math.Pow10(decimals), text[at], mark == 0 && couldBeThousands(text[:at], decimals)}, true
+}
+
+func couldBeThousands(whole []byte, decimals int) bool {
+	return decimals == 3 && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0'
+}
+
+func cutPercent(text []byte) (rest []byte, exponent int64) {
+	if rest, found := bytes.CutSuffix(text, []byte("%")); found {
+		return bytes.TrimSpace(rest), -2
+	}
+	return text, 0
+}
+
+func cutMinus(text []byte) ([]byte, bool) {
+	if rest, found := bytes.CutPrefix(text, []byte("−")); found {
+		return rest, true
+	}
+	return bytes.CutPrefix(text, []byte("-"))
+}
+
+// impliedMark returns the last point or comma or, if that one repeats, the other.
+func impliedMark(text []byte) byte {
+	last := bytes.LastIndexAny(text, ".,")
+	switch {
+	case last < 0:
+		return 0
+	case bytes.IndexByte(text, text[last]) == last:
+		return text[last]
+	case text[last] == '.':
+		return ','
+	default:
+		return '.'
+	}
+}
+
+// appendUngrouped appends digits that may be set off in threes by one kind of separator.
+func appendUngrouped(to, text []byte) ([]byte, bool) {
+	first := bytes.IndexFunc(text, func(r rune) bool { return r < '0' || r > '9' })
+	if first < 0 {
+		return append(to, text...), true
+	}
+	separator, width := utf8.DecodeRune(text[first:])
+	if !couldBeThousands(text[:first], 3) || !strings.ContainsRune(",.'’ \u00a0\u202f", separator) {
+		return to, false
+	}
+	to = append(to, text[:first]...)
+	for rest := text[first:]; len(rest) > 0; rest = rest[width+3:] {
+		if len(rest) < width+3 || !bytes.HasPrefix(rest, text[first:first+width]) || !allDigits(rest[width:width+3]) {
+			return to, false
+		}
+		to = append(to, rest[width:width+3]...)
+	}
+	return to, true
+}
+
+func allDigits(text []byte) bool {
+	for _, b := range text {
+		if b-'0' > 9 {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,145 @@
+package source
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// textTable reads delimited text.
+type textTable struct {
+	in      *input
+	scanner *scanner
+	decoder *textDecoder
+	columns []string
+	// named is the number of columns up to the last that has a name.
+	named int
+	form  Form
+}
+
+// sampleBytes of a file's start are searched for the delimiter and the header.
+const sampleBytes = 2 * MaxRowBytes
+
+func openText(in *input, d Dialect, gzipped bool) (Table, error) {
+	t := &textTable{in: in, form: Form{Format: FormatCSV, Gzip: gzipped}}
+	text, decoder, err := decodeText(in, d, gzipped)
+	if err != nil {
+		return nil, t.blame(err)
+	}
+	sample, err := io.ReadAll(io.LimitReader(text, sampleBytes))
+	if err != nil {
+		return nil, t.blame(err)
+	}
+	delimiter, header := findHeader(sample, d, *decoder)
+	t.decoder = decoder
+	t.scanner = newScanner(in.name, bufio.NewReaderSize(io.MultiReader(bytes.NewReader(sample), text), 1<<16), delimiter, decoder)
+	t.form.Delimiter = delimiterNames[delimiter]
+	if t.form.Delimiter == "" {
+		t.form.Delimiter = string(delimiter)
+	}
+	t.form.TitleRows = header.titleRows
+	if err := t.readHeader(header.row); err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+// findHeader tries each delimiter, and keeps the one that gives the best header.
+func findHeader(sample []byte, d Dialect, decoder textDecoder) (delimiter byte, best headerGuess) {
+	candidates := []byte(delimiters)
+	if d.Delimiter != "" {
+		candidates = []byte{d.delimiter()}
+	}
+	delimiter = candidates[0]
+	for _, candidate := range candidates {
+		search, trial := headerSearch{namer: NewNamer(d)}, decoder
+		s := newScanner("", bufio.NewReader(bytes.NewReader(sample)), candidate, &trial)
+		for failures := 0; failures < maxTitleRows; {
+			cells, err := s.next()
+			if _, spoiled := errors.AsType[*RowError](err); spoiled {
+				search.rows++
+				failures++
+			} else if err != nil || !search.offer(s.row, cells) {
+				break
+			}
+		}
+		if search.best.beats(best) {
+			delimiter, best = candidate, search.best
+		}
+	}
+	return delimiter, best
+}
+
+// readHeader skips to the header. Row 0, where none was found, brings out the reason.
+func (t *textTable) readHeader(row int64) error {
+	for t.columns == nil {
+		cells, err := t.scanner.next()
+		_, spoiled := errors.AsType[*RowError](err)
+		switch {
+		case errors.Is(err, io.EOF):
+			return Faultf(t.in.name, "the file has no header row")
+		case spoiled && t.scanner.row < row:
+		case err != nil:
+			return t.blame(err)
+		case allEmpty(cells):
+			t.form.BlankRows++
+		case t.scanner.row >= row:
+			for i := range cells {
+				t.columns = append(t.columns, string(cells[i].text))
+				if !cells[i].empty() {
+					t.named = i + 1
+				}
+			}
+		}
+	}
+	if slices.ContainsFunc(t.columns, func(name string) bool { return strings.ContainsRune(name, 0) }) {
+		return Faultf(t.in.name, "it is not CSV, xlsx or Parquet; if it is text, set --encoding")
+	}
+	return nil
+}
+
+func (t *textTable) blame(err error) error {
+	if t.form.Gzip {
+		return t.in.blame(err, "gzip")
+	}
+	return t.in.blame(err, "text")
+}
+
+func (t *textTable) Next() ([]Cell, error) {
+	cells, err := t.scanner.next()
+	for err == nil && allEmpty(cells) {
+		t.form.BlankRows++
+		cells, err = t.scanner.next()
+	}
+	switch {
+	case errors.Is(err, io.EOF):
+		return nil, io.EOF
+	case err != nil:
+		return nil, t.blame(err)
+	case len(cells) < t.named:
+		// Padding the row would forbid the locations whose scores are lost.
+		return nil, t.scanner.spoil(fmt.Sprintf("the row ends after %d of the header's %d cells; is the file cut short?", len(cells), t.named))
+	case len(cells) > len(t.columns) && !allEmpty(cells[len(t.columns):]):
+		return nil, t.scanner.spoil(fmt.Sprintf("the row has %d cells and the header %d; a cell that holds a %s needs quotes",
+			len(cells), t.named, t.form.Delimiter))
+	}
+	for len(cells) < len(t.columns) {
+		cells = append(cells, Cell{})
+	}
+	return cells[:len(t.columns)], nil
+}
+
+func (t *textTable) Name() string      { return t.in.name }
+func (t *textTable) Columns() []string { return t.columns }
+func (t *textTable) Row() int64        { return t.scanner.row }
+func (t *textTable) Close() error      { return t.in.file.Close() }
+
+func (t *textTable) Form() Form {
+	form := t.form
+	form.Encoding, form.EncodingAssumed = t.decoder.name, t.decoder.state == assumedWindows
+	return form
+}
