@@ -156,3 +156,13 @@ func (d *Dates) Order() string {
 	}
 	return orderNames[d.orders.first()]
 }
+
+// Same reports whether two dates agree in every order that is not yet ruled out.
+func (d *Dates) Same(a, b Date) bool {
+	for order := range orderCount {
+		if d.orders&(1<<order) != 0 && a.seconds[order] != b.seconds[order] {
+			return false
+		}
+	}
+	return true
+}

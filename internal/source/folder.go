@@ -157,10 +157,11 @@ func (t *folderTable) Next() ([]Cell, error) {
 	return t.cells, nil
 }
 
-func (t *folderTable) Name() string      { return t.part.Name() }
-func (t *folderTable) Columns() []string { return t.columns }
-func (t *folderTable) Row() int64        { return t.part.Row() }
-func (t *folderTable) Form() Form        { return Form{Format: FormatParquet, Parts: len(t.parts)} }
+func (t *folderTable) FolderName() string { return filepath.Base(t.root) }
+func (t *folderTable) Name() string       { return t.part.Name() }
+func (t *folderTable) Columns() []string  { return t.columns }
+func (t *folderTable) Row() int64         { return t.part.Row() }
+func (t *folderTable) Form() Form         { return Form{Format: FormatParquet, Parts: len(t.parts)} }
 
 func (t *folderTable) Close() error {
 	if t.part == nil {

@@ -53,7 +53,7 @@ func (s *headerSearch) offer(row int64, cells []Cell) bool {
 		if len(name) > maxNameBytes {
 			continue
 		}
-		if header := s.namer.Header(name); header.known() && !slices.Contains(guess.keys, header.Key) {
+		if header := s.namer.Header(name); header.Known() && !slices.Contains(guess.keys, header.Key) {
 			guess.known++
 			guess.keys = append(guess.keys, header.Key)
 		}

@@ -83,7 +83,8 @@ func (h Header) Location(prefix string) (string, bool) {
 	return strings.TrimFunc(name[end:], isSeparator), true
 }
 
-func (h Header) known() bool {
+// Known reports whether the column has a meaning in any of the tables.
+func (h Header) Known() bool {
 	return slices.Contains(knownColumns, h.Key) || strings.HasPrefix(h.Key, ScorePrefix)
 }
 

@@ -33,6 +33,12 @@ type Describer interface {
 	Form() Form
 }
 
+// Folder is a Table that is read from several files.
+type Folder interface {
+	// FolderName is what messages call the whole table.
+	FolderName() string
+}
+
 // Form is what was understood of a file. It holds nothing from the file's rows.
 type Form struct {
 	// Format is "csv", "xlsx" or "parquet".

@@ -1,0 +1,185 @@
+package dataset
+
+import (
+	"bytes"
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// assembler builds pools from their records, in the order of their ids.
+type assembler struct {
+	data                       *Dataset
+	findings                   *findings
+	people, scores, capacities *cursor
+	entry                      *poolEntry
+	// rows holds the loaded pool's people by id, and origins where each came from.
+	rows    []personRecord
+	origins []origin
+	// text backs the strings of one pool, so that they take few allocations.
+	text   strings.Builder
+	scored []bool
+}
+
+type personRecord struct {
+	id []byte
+	// start is where the record's origin begins among the pool's records.
+	start int
+}
+
+func newAssembler(d *Dataset, f *findings) *assembler {
+	return &assembler{data: d, findings: f, people: d.people.cursor(), scores: d.scores.cursor(), capacities: d.capacities.cursor()}
+}
+
+func (a *assembler) fail(at origin, column, format string, args ...any) {
+	a.findings.faults.Add(a.data.fault(at, column, format, args...))
+}
+
+func (a *assembler) load(entry *poolEntry) error {
+	for _, c := range []*cursor{a.people, a.scores, a.capacities} {
+		if err := c.read(entry.id); err != nil {
+			return err
+		}
+	}
+	a.entry, a.rows, a.origins = entry, a.rows[:0], a.origins[:0]
+	for rest := fields(a.people.records); len(rest) > 0; {
+		record := fields(rest.bytes())
+		id := record.bytes()
+		a.rows = append(a.rows, personRecord{id, len(a.people.records) - len(rest) - len(record)})
+	}
+	slices.SortFunc(a.rows, func(x, y personRecord) int { return cmp.Or(bytes.Compare(x.id, y.id), x.start-y.start) })
+	for _, row := range a.rows {
+		record := fields(a.people.records[row.start:])
+		a.origins = append(a.origins, record.origin())
+	}
+	return nil
+}
+
+// checkIDs reports whether the loaded pool's people are distinct.
+func (a *assembler) checkIDs() bool {
+	distinct := true
+	for i := 1; i < len(a.rows); i++ {
+		if bytes.Equal(a.rows[i].id, a.rows[i-1].id) {
+			a.fail(a.origins[i], source.PersonID, "duplicate id: %s has the same pool_id and person_id", a.data.placeFrom(a.origins[i-1], a.origins[i]))
+			distinct = false
+		}
+	}
+	return distinct
+}
+
+// build returns the loaded pool, and notes its faults and what it had to settle.
+func (a *assembler) build() *pool.Pool {
+	d := a.data
+	n, k, width := len(a.rows), len(d.locations.names), len(d.attributes)
+	p := &pool.Pool{
+		ID: a.entry.id, Date: a.entry.date, Locations: slices.Clone(d.locations.names), AttributeNames: slices.Clone(d.attributes),
+		People: make([]pool.Person, n), Scores: pool.NewMatrix(n, k),
+	}
+	if d.hasTruth {
+		p.Truth = pool.NewMatrix(n, k)
+	}
+	lastText := a.text.Len()
+	a.text = strings.Builder{}
+	a.text.Grow(min(lastText, 64*n))
+	attributes := make([]string, n*width)
+	for i := range p.People {
+		if width > 0 {
+			p.People[i].Attributes = attributes[i*width : (i+1)*width : (i+1)*width]
+		}
+		a.person(p, i)
+	}
+	if d.scores != nil {
+		a.fillScores(p)
+	}
+	for i := range p.People {
+		a.settleBlanks(p, i)
+	}
+	a.settleCases(p)
+	a.settleCapacity(p)
+	return p
+}
+
+func (a *assembler) keep(text []byte) string {
+	start := a.text.Len()
+	a.text.Write(text)
+	return a.text.String()[start:]
+}
+
+// person reads what peopleTable.readRow wrote.
+func (a *assembler) person(p *pool.Pool, i int) {
+	record, person := fields(a.people.records[a.rows[i].start:]), &p.People[i]
+	record.origin()
+	person.ID, person.CaseID = a.keep(a.rows[i].id), a.keep(record.bytes())
+	person.Size, person.JobSeeker = record.int(), record.flag()
+	person.Location, person.Fixed, person.Baseline = record.int(), record.int(), record.int()
+	person.Outcome, person.Propensity = pool.Outcome(record.int()), record.float()
+	for j := range person.Attributes {
+		text := record.bytes()
+		if wasText := record.flag(); wasText {
+			text = source.PlainNumber(text, a.data.decimalMark)
+		}
+		person.Attributes[j] = a.keep(text)
+	}
+	if a.data.scores == nil {
+		record.floats(p.Scores.Row(i))
+	}
+	if a.data.hasTruth {
+		record.floats(p.Truth.Row(i))
+	}
+}
+
+// fillScores reads what scoresTable.readRow wrote.
+func (a *assembler) fillScores(p *pool.Pool) {
+	index := make(map[string]int, len(p.People))
+	for i := range p.People {
+		index[p.People[i].ID] = i
+	}
+	for at := range p.Scores.Data {
+		p.Scores.Data[at] = pool.Forbidden()
+	}
+	a.scored = append(a.scored[:0], make([]bool, len(p.Scores.Data))...)
+	i := 0
+	for rest := fields(a.scores.records); len(rest) > 0; {
+		record := fields(rest.bytes())
+		id, at, l, score := record.bytes(), record.origin(), a.data.locations.sorted[record.int()], record.float()
+		if p.People[i].ID != string(id) {
+			next, found := index[string(id)]
+			if !found {
+				a.fail(at, source.PersonID, "the pool has no such person in the people table; ids must match exactly, leading zeros too")
+				continue
+			}
+			i = next
+		}
+		pair := i*p.Scores.Cols + l
+		if a.scored[pair] {
+			a.fail(at, source.Location, "duplicate score: an earlier row has this person's score at %s", p.Locations[l])
+		}
+		a.scored[pair], p.Scores.Data[pair] = true, score
+	}
+}
+
+// settleBlanks keeps a dependant who was never scored from barring their case from every location.
+func (a *assembler) settleBlanks(p *pool.Pool, i int) {
+	scores, seeker := p.Scores.Row(i), p.People[i].JobSeeker
+	if !seeker && !slices.ContainsFunc(scores, isAllowed) {
+		clear(scores)
+	}
+	if p.Truth.Empty() {
+		return
+	}
+	for l, chance := range p.Truth.Row(i) {
+		if !math.IsNaN(chance) {
+			continue
+		}
+		if seeker && (isAllowed(scores[l]) || p.People[i].Fixed == l) {
+			a.fail(a.origins[i], source.TruthPrefix+p.Locations[l], "the true probability is blank where the person may be placed")
+		}
+		p.Truth.Set(i, l, 0)
+	}
+}
+
+func isAllowed(score float64) bool { return !pool.IsForbidden(score) }

@@ -1,0 +1,119 @@
+// Package dataset turns the people, capacities and scores tables into pools.
+//
+// The pools are canonical: every form of one history, in any order of rows and
+// columns, gives the same ones. Locations are sorted by folded name, pools and
+// people by id, and every pool has all the locations.
+package dataset
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// Limits on a dataset, well above what agencies bring.
+const (
+	MaxLocations = 1000
+	MaxPools     = 5_000_000
+	// MaxPoolRows and MaxPoolPairs bound one pool's people, and its people times the locations.
+	MaxPoolRows  = 1_000_000
+	MaxPoolPairs = 20_000_000
+	// MaxNameBytes bounds an id, an attribute and a location's name.
+	MaxNameBytes = 1024
+	MaxSize      = 10_000
+	MaxCapacity  = 1_000_000_000
+	MaxScore     = 1e12
+)
+
+// Opener opens a table. Read closes each table before it opens the next.
+type Opener func(context.Context) (source.Table, error)
+
+// File returns the Opener of a file in the given role, or nil for a blank path.
+func File(path string, role source.Role, d source.Dialect) Opener {
+	if path == "" {
+		return nil
+	}
+	return func(context.Context) (source.Table, error) { return source.Open(path, d.For(role)) }
+}
+
+// Spec says what to read.
+type Spec struct {
+	// Capacities and Scores may be nil.
+	People, Capacities, Scores Opener
+	// Arrivals marks people who are yet to be placed: location is an optional proposal, and no outcome is read.
+	Arrivals bool
+	// Attributes names the further columns to keep. Pools carry these names as they are given here.
+	Attributes []string
+	Dialect    source.Dialect
+	// From and To keep the pools with From <= pool_date < To. A zero time leaves that side open.
+	From, To time.Time
+	// AllowEmpty makes a dataset of no pools a result and not a fault.
+	AllowEmpty bool
+	// TempDir takes the rows that do not fit in memory. Blank is the system's.
+	TempDir string
+	// Progress, if set, is called every so often with the rows that were read so far.
+	Progress func(rows int64)
+}
+
+func (s *Spec) windowed() bool { return !s.From.IsZero() || !s.To.IsZero() }
+
+// Dataset is checked input, grouped by pool.
+type Dataset struct {
+	arrivals   bool
+	attributes []string
+	locations  *locations
+	// pools holds the pools to yield, by id.
+	pools []*poolEntry
+	// scores and capacities are nil without their tables, and capacities also if sharedCapacity is set.
+	people, scores, capacities *spill
+	sharedCapacity             []int
+	hasTruth                   bool
+	// decimalMark is that of the people table, or 0.
+	decimalMark byte
+	// files holds the names that origins refer to.
+	files   []string
+	summary Summary
+}
+
+// Read reads and checks all the tables, in time linear in their rows and in
+// bounded memory. Bad input gives a *source.Faults; any other error is a
+// table's or the disk's own.
+func Read(ctx context.Context, spec Spec) (*Dataset, error) {
+	return read(ctx, spec, runBytes)
+}
+
+func read(ctx context.Context, spec Spec, runBytes int) (*Dataset, error) {
+	r := newReading(spec, runBytes)
+	if err := r.run(ctx); err != nil {
+		_ = r.data.Close()
+		return nil, err
+	}
+	return r.data, nil
+}
+
+// Pools returns the pools, which the caller may keep and change. Several ranges may run at once, until Close.
+func (d *Dataset) Pools() pool.Sequence {
+	return func(yield func(*pool.Pool, error) bool) {
+		a := newAssembler(d, &findings{})
+		for _, entry := range d.pools {
+			if err := a.load(entry); err != nil {
+				yield(nil, err)
+				return
+			}
+			if !yield(a.build(), nil) {
+				return
+			}
+		}
+	}
+}
+
+// Summary says what was understood.
+func (d *Dataset) Summary() Summary { return d.summary }
+
+// Close removes the temporary files.
+func (d *Dataset) Close() error {
+	return errors.Join(d.people.close(), d.scores.close(), d.capacities.close())
+}

@@ -1,0 +1,124 @@
+package dataset
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/source"
+)
+
+// oddity is something about a person or a case that is kept, or settled, with a warning.
+type oddity int
+
+const (
+	tookCaseLocation oddity = iota
+	neverPlaced
+	noProposal
+	noBaseline
+	placedWithoutScore
+	splitCase
+	placedAgainstFix
+	fitsNowhere
+	sizeRepeated
+	oddityCount
+)
+
+// oddityTexts holds what is counted, in the singular and the plural, and the rest of the warning.
+var oddityTexts = [oddityCount][3]string{
+	tookCaseLocation:   {"blank location was", "blank locations were", "filled in from the rest of the case"},
+	neverPlaced:        {"person has", "people have", "no location, so they took no place and their outcomes count as unknown"},
+	noProposal:         {"person has", "people have", "no proposed location"},
+	noBaseline:         {"person has", "people have", "no baseline location"},
+	placedWithoutScore: {"person is", "people are", "at a location where their score is blank, which forbids a matcher to choose it"},
+	splitCase:          {"case is", "cases are", "split over locations; the record stands, and every policy keeps a case together"},
+	placedAgainstFix:   {"case is", "cases are", "fixed to one location and recorded at another; every policy uses the fixed one"},
+	fitsNowhere:        {"case fits", "cases fit", "nowhere, since each location has a blank score or too few places"},
+	sizeRepeated: {"case has", "cases have", "the number of members as the size of every member; " +
+		"sizes are added up, so a row's size must count that row alone"},
+}
+
+// excess is a kind of placement that passes a capacity.
+type excess int
+
+const (
+	placedOverCapacity excess = iota
+	fixedOverCapacity
+	excessCount
+)
+
+// findings gathers the faults and the warnings of a dataset.
+type findings struct {
+	faults   source.Faults
+	oddities [oddityCount]struct {
+		count int64
+		first origin
+	}
+	// excesses is by location.
+	excesses [excessCount]map[int]excessTally
+	// lacking marks the locations whose missing capacity is already a fault.
+	lacking map[int]bool
+}
+
+type excessTally struct{ pools, most int }
+
+func (f *findings) note(kind oddity, at origin) {
+	tally := &f.oddities[kind]
+	if tally.count++; tally.count == 1 || at.before(tally.first) {
+		tally.first = at
+	}
+}
+
+func (f *findings) exceed(kind excess, l, places int) {
+	if f.excesses[kind] == nil {
+		f.excesses[kind] = map[int]excessTally{}
+	}
+	tally := f.excesses[kind][l]
+	f.excesses[kind][l] = excessTally{tally.pools + 1, max(tally.most, places)}
+}
+
+// lackCapacity notes a missing capacity, at the first pool that needs it alone.
+func (f *findings) lackCapacity(d *Dataset, l int, pool origin) {
+	if f.lacking[l] {
+		return
+	}
+	if f.lacking == nil {
+		f.lacking = map[int]bool{}
+	}
+	f.lacking[l] = true
+	whose := ""
+	if d.sharedCapacity == nil {
+		whose = " for the pool that starts at " + d.place(pool)
+	}
+	table := slices.IndexFunc(d.summary.Tables, func(t TableSummary) bool { return t.Role == source.Capacities })
+	f.faults.Add(source.Faultf(d.summary.Tables[table].Name,
+		"no row gives the capacity of %s%s; write 0 if it takes nobody", d.locations.names[l], whose))
+}
+
+func (f *findings) warnings(d *Dataset) []string {
+	var warnings []string
+	for kind, tally := range f.oddities {
+		if texts := oddityTexts[kind]; tally.count > 0 {
+			warnings = append(warnings, fmt.Sprintf("%s %s (the first at %s)", count(tally.count, texts[0], texts[1]), texts[2], d.place(tally.first)))
+		}
+	}
+	texts := [excessCount]string{
+		placedOverCapacity: "more people were placed than the stated capacity, so the number placed is used: ",
+		fixedOverCapacity:  "fixed placements exceed the capacity, which is raised to hold them: ",
+	}
+	if d.arrivals {
+		texts[placedOverCapacity] = "the proposal exceeds the capacity, which stands: "
+	}
+	for kind, byLocation := range f.excesses {
+		var parts []string
+		for _, l := range slices.Sorted(maps.Keys(byLocation)) {
+			tally := byLocation[l]
+			parts = append(parts, fmt.Sprintf("%s in %s, by up to %d", d.locations.names[l], count(int64(tally.pools), "pool", "pools"), tally.most))
+		}
+		if len(parts) > 0 {
+			warnings = append(warnings, texts[kind]+strings.Join(parts, "; "))
+		}
+	}
+	return warnings
+}

@@ -1,0 +1,133 @@
+package dataset
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// locations holds the locations that have scores, and matches other spellings to them.
+type locations struct {
+	// aliases maps a folded alias to its location's name.
+	aliases map[string]string
+	// index maps a folded name to its place in names, once sort has run.
+	index map[string]int
+	names []string
+	// spellings counts, in the order of add, how each location is written.
+	spellings []map[string]int64
+	// sorted maps the order of add to the order of names.
+	sorted []int
+}
+
+func newLocations(aliases map[string]string) *locations {
+	ls := &locations{aliases: map[string]string{}, index: map[string]int{}}
+	for _, alias := range slices.Sorted(maps.Keys(aliases)) {
+		ls.aliases[source.Fold(alias)] = source.Tidy(aliases[alias])
+	}
+	return ls
+}
+
+func (ls *locations) resolve(written string) (name, key string) {
+	if name, found := ls.aliases[source.Fold(written)]; found {
+		return name, source.Fold(name)
+	}
+	return source.Tidy(written), source.Fold(written)
+}
+
+// add returns a location's number in the order of first use, and its tidied name.
+func (ls *locations) add(written string) (l int, name string, err error) {
+	name, key := ls.resolve(written)
+	l, known := ls.index[key]
+	switch {
+	case known:
+		return l, name, nil
+	case key == "":
+		return pool.None, "", fmt.Errorf("%q is no name for a location", written)
+	case len(ls.index) == MaxLocations:
+		return pool.None, "", fmt.Errorf("there are more locations than the limit of %d", MaxLocations)
+	}
+	ls.index[key] = len(ls.spellings)
+	ls.spellings = append(ls.spellings, map[string]int64{})
+	return ls.index[key], name, nil
+}
+
+// sort orders the locations, and names each by its commonest spelling.
+func (ls *locations) sort() {
+	ls.sorted, ls.names = make([]int, len(ls.index)), make([]string, len(ls.index))
+	for l, key := range slices.Sorted(maps.Keys(ls.index)) {
+		uses := ls.spellings[ls.index[key]]
+		ls.names[l] = slices.MinFunc(slices.Collect(maps.Keys(uses)), func(a, b string) int {
+			return cmp.Or(cmp.Compare(uses[b], uses[a]), strings.Compare(a, b))
+		})
+		ls.sorted[ls.index[key]], ls.index[key] = l, l
+	}
+}
+
+// find returns pool.None for a location that has no scores.
+func (ls *locations) find(written string) int {
+	// A column of numeric codes that has blanks is often saved as 3.0.
+	for _, spelling := range []string{written, strings.TrimSuffix(written, ".0")} {
+		_, key := ls.resolve(spelling)
+		if l, found := ls.index[key]; found {
+			return l
+		}
+	}
+	return pool.None
+}
+
+// mismatch explains a location that find does not know.
+func (ls *locations) mismatch(written, quoted string) string {
+	cause := "the location " + quoted + " has no scores"
+	if name, aliased := ls.aliases[source.Fold(written)]; aliased {
+		cause = fmt.Sprintf("input.locations maps %s to %q, which has no scores", quoted, name)
+		written = name
+	}
+	if name, _ := nearest(written, ls.names); name != "" {
+		cause += "; the nearest that has is " + strconv.Quote(name) + ". Correct it, or map it under input.locations"
+	}
+	return cause
+}
+
+// nearest returns the first of the names that is closest to a text, and the edits between them.
+// A name that holds the text, or is held in it, counts as close.
+func nearest(text string, names []string) (best string, edits int) {
+	const longest = 100
+	folded := func(s string) []rune { runes := []rune(source.Fold(s)); return runes[:min(len(runes), longest)] }
+	a, bestRank := folded(text), 0.0
+	for _, name := range names {
+		b := folded(name)
+		distance := editDistance(a, b)
+		rank := float64(distance) / float64(max(len(a), len(b), 1))
+		if distance > 1 && min(len(a), len(b)) > 2 && (strings.Contains(string(a), string(b)) || strings.Contains(string(b), string(a))) {
+			rank /= 4
+		}
+		if best == "" || rank < bestRank {
+			best, edits, bestRank = name, distance, rank
+		}
+	}
+	return best, edits
+}
+
+func editDistance(a, b []rune) int {
+	row := make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range a {
+		diagonal := row[0]
+		row[0] = i + 1
+		for j := range b {
+			if a[i] != b[j] {
+				diagonal++
+			}
+			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+		}
+	}
+	return row[len(b)]
+}

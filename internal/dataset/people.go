@@ -1,0 +1,146 @@
+package dataset
+
+import (
+	"context"
+
+	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// peopleTable turns rows of people into records, which assembler.person reads back.
+type peopleTable struct {
+	*table
+	columns peopleColumns
+}
+
+func (r *reading) readPeople(ctx context.Context) error {
+	if r.spec.People == nil {
+		return source.Faultf("", "no people table is given")
+	}
+	return r.withTable(ctx, source.People, r.spec.People, func(opened *table) error {
+		earlier := len(r.findings.faults.List)
+		t := peopleTable{opened, opened.findPeopleColumns()}
+		if len(r.findings.faults.List) > earlier {
+			return errStop
+		}
+		if t.columns.date != absent {
+			r.dates = source.NewDates(t.source, r.spec.Dialect)
+		}
+		r.data.people, r.data.hasTruth = r.newSpill(), len(t.columns.truth) > 0
+		if err := t.scan(ctx, t.readRow); err != nil {
+			return err
+		}
+		if r.dates != nil {
+			t.settle(r.dates.Settle())
+			t.summary.DateOrder = r.dates.Order()
+		}
+		r.data.decimalMark, r.data.summary.Rows = t.numbers.Mark(), t.summary.Rows
+		return r.data.people.finish()
+	})
+}
+
+func (t *peopleTable) readRow() error {
+	c := &t.columns
+	if t.data.scores != nil && len(t.data.locations.names) == 0 {
+		return source.Faultf(t.names[source.Scores], "the table has no rows")
+	}
+	entry := t.pool(c.pool)
+	id := t.id(c.person)
+	record := appendOrigin(appendBytes(t.record[:0], id), t.at)
+	record = appendBytes(record, t.label(c.caseID))
+	record = appendFlag(appendInt(record, t.size()), t.jobSeeker())
+	for _, column := range [...]int{c.location, c.fixed, c.baseline} {
+		record = appendInt(record, t.location(column))
+	}
+	record = appendFloat(appendInt(record, int(t.outcome())), t.propensity())
+	for _, column := range c.attributes {
+		record = appendFlag(appendBytes(record, t.label(column)), t.cells[column].Kind() == source.Text)
+	}
+	for _, column := range c.scores {
+		record = appendFloat(record, t.number(column, MaxScore, "a score"))
+	}
+	for _, column := range c.truth {
+		record = appendFloat(record, t.number(column, 1, "a probability"))
+	}
+	t.record = record
+	if entry == nil || len(id) == 0 {
+		return nil
+	}
+	if err := t.join(entry); err != nil {
+		return err
+	}
+	return t.data.people.add(entry, record)
+}
+
+// join counts the row in its pool, and gives the pool the row's date.
+func (t *peopleTable) join(entry *poolEntry) error {
+	if entry.people++; entry.people == 1 {
+		entry.first = t.at
+	}
+	if limit := min(MaxPoolRows, MaxPoolPairs/len(t.data.locations.names)); entry.people > limit {
+		t.fail(t.columns.pool, "the pool has more people than the limit of %d for %d locations", limit, len(t.data.locations.names))
+		return errStop
+	}
+	column := t.columns.date
+	if t.blank(column) {
+		return nil
+	}
+	date, err := t.dates.Date(&t.cells[column], t.headers[column].Written)
+	switch {
+	case err != nil:
+		t.fail(column, "%v", err)
+	case !entry.dated:
+		entry.dated, entry.written = true, date
+	case !t.dates.Same(date, entry.written):
+		t.fail(column, "%s differs from an earlier date of the pool that starts at %s; a pool has one date",
+			t.cells[column].Quoted(), t.data.placeFrom(entry.first, t.at))
+	}
+	return nil
+}
+
+func (t *peopleTable) size() int {
+	if t.blank(t.columns.size) {
+		return 1
+	}
+	return t.whole(t.columns.size, 1, MaxSize, false)
+}
+
+func (t *peopleTable) jobSeeker() bool {
+	column := t.columns.jobSeeker
+	if t.blank(column) {
+		return true
+	}
+	yes, ok := source.YesNo(&t.cells[column])
+	if !ok {
+		t.fail(column, "the value is not 1, 0, yes, no, true, false or blank")
+	}
+	return yes
+}
+
+func (t *peopleTable) outcome() pool.Outcome {
+	column := t.columns.outcome
+	if t.blank(column) {
+		return pool.Unknown
+	}
+	yes, ok := source.YesNo(&t.cells[column])
+	if !ok {
+		t.fail(column, "%s is not 1, 0, yes, no, true, false or blank", t.cells[column].Quoted())
+	}
+	if yes {
+		return pool.Employed
+	}
+	return pool.Unemployed
+}
+
+func (t *peopleTable) propensity() float64 {
+	column := t.columns.propensity
+	if t.blank(column) {
+		return 0
+	}
+	earlier := len(t.findings.faults.List)
+	chance := t.number(column, 1, "a probability")
+	if chance == 0 && len(t.findings.faults.List) == earlier {
+		t.fail(column, "a location that was chosen cannot have had a chance of 0; leave the cell blank if it is unknown")
+	}
+	return chance
+}

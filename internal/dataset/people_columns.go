@@ -1,0 +1,138 @@
+package dataset
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// peopleColumns holds where each column of the people table is, or absent.
+type peopleColumns struct {
+	pool, person, caseID      int
+	location, fixed, baseline int
+	outcome, size, jobSeeker  int
+	date, propensity          int
+	// scores and truth are by location, or empty.
+	scores, truth []int
+	attributes    []int
+}
+
+func (t *table) findPeopleColumns() peopleColumns {
+	c := peopleColumns{
+		pool: t.required(source.PoolID), person: t.required(source.PersonID),
+		outcome: absent, baseline: absent, propensity: absent,
+	}
+	if t.spec.Arrivals {
+		c.location = t.optional(source.Location)
+	} else {
+		c.location = t.required(source.Location)
+		if c.outcome = t.column(source.Outcome); c.outcome == absent {
+			c.outcome = t.column(source.Employed)
+		}
+		if c.outcome == absent {
+			t.required(source.Outcome)
+		}
+		c.baseline, c.propensity = t.optional(source.BaselineLocation), t.optional(source.Propensity)
+	}
+	c.caseID, c.size, c.jobSeeker = t.optional(source.CaseID), t.optional(source.Size), t.optional(source.JobSeeker)
+	c.fixed, c.date = t.optional(source.FixedLocation), t.optional(source.PoolDate)
+	if t.spec.Scores == nil {
+		c.scores = t.findScoreColumns()
+	} else if slices.ContainsFunc(t.headers, func(h source.Header) bool { return strings.HasPrefix(h.Key, source.ScorePrefix) }) {
+		t.warn("%s has score columns that are not used, since %s gives the scores", t.summary.Name, t.names[source.Scores])
+	}
+	c.truth = t.findTruthColumns()
+	for _, name := range t.spec.Attributes {
+		c.attributes = append(c.attributes, t.findAttribute(name, &c))
+	}
+	t.checkNeeds(&c)
+	return c
+}
+
+func (t *table) checkNeeds(c *peopleColumns) {
+	if t.spec.Arrivals && t.spec.Capacities == nil && c.location == absent {
+		t.refuse("there are no capacities; give a table of location and capacity with --capacities, or a proposal in a column location")
+	}
+	if !t.spec.windowed() || c.date != absent {
+		return
+	}
+	if source.FormOf(t.source).Format != "" {
+		t.refuse("the column %s is missing, and the window needs it", source.PoolDate)
+	} else {
+		t.warn("%s has no column %s, so all its rows are taken to be in the window", t.summary.Name, source.PoolDate)
+	}
+}
+
+// findScoreColumns also settles the locations.
+func (t *table) findScoreColumns() []int {
+	ls := t.data.locations
+	var added []int
+	for i, header := range t.headers {
+		written, ok := header.Location(source.ScorePrefix)
+		if !ok {
+			continue
+		}
+		l, name, err := ls.add(written)
+		if err != nil {
+			t.refuse("%v", err)
+			break
+		}
+		if l < len(added) {
+			t.refuse("the columns %q and %q both hold the scores of %s", t.headers[added[l]].Written, header.Written, name)
+			continue
+		}
+		ls.spellings[l][name]++
+		added, t.used[i] = append(added, i), true
+	}
+	ls.sort()
+	if len(added) == 0 {
+		t.refuse("there are no scores; add a column score_<location> for each location, or give a table of scores with --scores")
+	}
+	columns := make([]int, len(added))
+	for l, i := range added {
+		columns[ls.sorted[l]] = i
+	}
+	return columns
+}
+
+// findTruthColumns leaves alone a column such as true_age, which names no location.
+func (t *table) findTruthColumns() []int {
+	names := t.data.locations.names
+	columns, found := slices.Repeat([]int{absent}, len(names)), false
+	for i, header := range t.headers {
+		written, ok := header.Location(source.TruthPrefix)
+		if l := t.data.locations.find(written); ok && l != pool.None {
+			if columns[l] != absent {
+				t.refuse("the columns %q and %q both hold the true probabilities of %s", t.headers[columns[l]].Written, header.Written, names[l])
+			}
+			columns[l], t.used[i], found = i, true, true
+		}
+	}
+	if !found {
+		return nil
+	}
+	if l := slices.Index(columns, absent); l >= 0 {
+		t.refuse("the column %s%s is missing; true probabilities are needed for every location or for none", source.TruthPrefix, names[l])
+	}
+	return columns
+}
+
+// findAttribute goes by our name for a column first, and then by the agency's.
+func (t *table) findAttribute(name string, c *peopleColumns) int {
+	key := source.NewNamer(source.Dialect{}).Header(name).Key
+	column := t.column(key)
+	if column == absent {
+		column = t.column(source.NewNamer(t.spec.Dialect).Header(name).Key)
+	}
+	switch {
+	case column == absent || key == "":
+		t.refuse("the column %s, which --features or --group-by names, is missing%s", name, t.hint(key))
+	case column == c.person || column == c.caseID:
+		t.refuse("the column %s is an id, and cannot be a feature or a group", name)
+	case column == c.outcome || slices.Contains(c.truth, column):
+		t.refuse("the column %s gives away the outcome, and cannot be a feature or a group", name)
+	}
+	return column
+}

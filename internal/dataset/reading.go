@@ -1,0 +1,203 @@
+package dataset
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/source"
+)
+
+// reading is the state of one call of Read.
+type reading struct {
+	spec     Spec
+	runBytes int
+	data     *Dataset
+	findings findings
+	pools    poolIndex
+	dates    *source.Dates
+	// names holds each table's name.
+	names map[source.Role]string
+	rows  int64
+}
+
+// errStop ends the reading at faults that are already noted.
+var errStop = errors.New("stopped at a fault")
+
+func newReading(spec Spec, runBytes int) *reading {
+	var attributes []string
+	if len(spec.Attributes) > 0 {
+		attributes = slices.Clone(spec.Attributes)
+	}
+	return &reading{
+		spec: spec, runBytes: runBytes, names: map[source.Role]string{},
+		pools: poolIndex{byID: map[string]*poolEntry{}},
+		data: &Dataset{
+			arrivals: spec.Arrivals, attributes: attributes, locations: newLocations(spec.Dialect.Locations),
+			summary: Summary{Attributes: append([]string{}, attributes...), UnusedColumns: []string{}, Warnings: []string{}},
+		},
+	}
+}
+
+func (r *reading) run(ctx context.Context) error {
+	if err := r.spec.Dialect.Validate(); err != nil {
+		return err
+	}
+	// The scores come first, since they say which locations there are.
+	for _, step := range []func(context.Context) error{r.readScores, r.readPeople, r.choosePools, r.readCapacities, r.checkPools} {
+		err := step(ctx)
+		if fault, ok := errors.AsType[*source.Fault](err); ok {
+			r.findings.faults.Add(fault)
+		} else if err != nil && !errors.Is(err, errStop) {
+			return err
+		}
+		if err != nil {
+			break
+		}
+	}
+	return r.sortedFaults()
+}
+
+// sortedFaults keeps each file's faults together, by row.
+func (r *reading) sortedFaults() error {
+	faults := r.findings.faults
+	slices.SortStableFunc(faults.List, func(a, b *source.Fault) int {
+		return cmp.Or(cmp.Compare(slices.Index(r.data.files, a.File), slices.Index(r.data.files, b.File)), cmp.Compare(a.Row, b.Row))
+	})
+	return faults.Err()
+}
+
+func (r *reading) faulty() bool { return len(r.findings.faults.List) > 0 }
+
+func (r *reading) warn(format string, args ...any) {
+	r.data.summary.Warnings = append(r.data.summary.Warnings, fmt.Sprintf(format, args...))
+}
+
+// progressRows is how many rows pass between reports of progress and looks at the context.
+const progressRows = 4096
+
+func (r *reading) report(ctx context.Context) error {
+	if r.spec.Progress != nil {
+		r.spec.Progress(r.rows)
+	}
+	return ctx.Err()
+}
+
+func (r *reading) newSpill() *spill { return &spill{dir: r.spec.TempDir, runBytes: r.runBytes} }
+
+// choosePools dates the pools that have people, and keeps those in the window.
+func (r *reading) choosePools(context.Context) error {
+	d := r.data
+	for _, entry := range r.pools.byID {
+		if entry.people > 0 {
+			d.pools = append(d.pools, entry)
+		}
+	}
+	slices.SortFunc(d.pools, comparePools)
+	if r.faulty() {
+		return nil
+	}
+	all, undated := len(d.pools), 0
+	d.pools = slices.DeleteFunc(d.pools, func(entry *poolEntry) bool {
+		if !entry.dated {
+			undated++
+			return false
+		}
+		entry.date = r.dates.Resolve(entry.written)
+		return entry.date.Before(r.spec.From) || !r.spec.To.IsZero() && !entry.date.Before(r.spec.To)
+	})
+	d.summary.Pools, d.summary.PoolsOutsideWindow = len(d.pools), all-len(d.pools)
+	if i := slices.IndexFunc(d.pools, func(e *poolEntry) bool { return !e.dated }); i >= 0 && r.dates != nil {
+		if r.spec.windowed() {
+			return d.fault(d.pools[i].first, source.PoolDate, "the pool has no date, so it cannot be put in or out of the window")
+		}
+		r.warn("%s no date (the first at %s)", count(int64(undated), "pool has", "pools have"), d.place(d.pools[i].first))
+	}
+	switch {
+	case len(d.pools) > 0 || r.spec.AllowEmpty:
+		return nil
+	case all == 0:
+		return source.Faultf(r.names[source.People], "the table has no rows")
+	default:
+		return source.Faultf(r.names[source.People], "no pool has a date in the window%s%s", bound(" from ", r.spec.From), bound(" before ", r.spec.To))
+	}
+}
+
+func bound(word string, t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return word + t.UTC().Format(time.RFC3339)
+}
+
+// checkPools builds every pool once, for the faults that no single row shows and for the summary.
+func (r *reading) checkPools(ctx context.Context) error {
+	a := newAssembler(r.data, &r.findings)
+	s := newSurvey(r.data, &r.findings)
+	// After a fault in a row, whole pools would only show faults that follow from it.
+	idsOnly := r.faulty()
+	sinceReport := 0
+	for _, entry := range r.data.pools {
+		if err := a.load(entry); err != nil {
+			return err
+		}
+		if a.checkIDs() && !idsOnly && r.checkCoverage(entry) {
+			s.add(a.build(), a.origins)
+		}
+		if r.findings.faults.Full() {
+			return errStop
+		}
+		if sinceReport += entry.people; sinceReport >= progressRows {
+			sinceReport = 0
+			if err := r.report(ctx); err != nil {
+				return err
+			}
+		}
+	}
+	r.warnOfUnknownPools()
+	r.data.summary.Warnings = append(r.data.summary.Warnings, s.finish()...)
+	slices.SortFunc(r.data.summary.Tables, func(a, b TableSummary) int { return roleOrder(a.Role) - roleOrder(b.Role) })
+	return r.report(ctx)
+}
+
+func roleOrder(role source.Role) int {
+	return slices.Index([]source.Role{source.People, source.Capacities, source.Scores}, role)
+}
+
+// checkCoverage reports whether the other tables have rows for a pool.
+func (r *reading) checkCoverage(entry *poolEntry) bool {
+	var lacking []string
+	if r.data.scores != nil && entry.scores == 0 {
+		lacking = append(lacking, r.names[source.Scores])
+	}
+	if r.data.capacities != nil && entry.capacities == 0 {
+		lacking = append(lacking, r.names[source.Capacities])
+	}
+	if len(lacking) > 0 {
+		r.findings.faults.Add(r.data.fault(entry.first, source.PoolID,
+			"this pool has no rows in %s; ids must match exactly, leading zeros too", strings.Join(lacking, " or ")))
+	}
+	return len(lacking) == 0
+}
+
+func (r *reading) warnOfUnknownPools() {
+	if r.spec.windowed() {
+		return // A query may have applied the window to the people alone.
+	}
+	rows := map[source.Role]int64{}
+	for _, entry := range r.pools.byID {
+		if entry.people == 0 {
+			rows[source.Scores] += int64(entry.scores)
+			rows[source.Capacities] += int64(entry.capacities)
+		}
+	}
+	for _, role := range []source.Role{source.Capacities, source.Scores} {
+		if rows[role] > 0 {
+			r.warn("%s: %s for pools that have no people, and not used", r.names[role], count(rows[role], "row is", "rows are"))
+		}
+	}
+}

@@ -1,0 +1,139 @@
+package dataset
+
+import (
+	"slices"
+
+	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// settleCases fills in locations that a case gives once, and checks what placements contradict.
+func (a *assembler) settleCases(p *pool.Pool) {
+	if slices.ContainsFunc(p.People, func(person pool.Person) bool { return person.CaseID != "" }) {
+		for _, c := range p.Cases() {
+			if len(c.Members) > 1 {
+				a.settleCase(p, c)
+			}
+		}
+	}
+	for i := range p.People {
+		person := &p.People[i]
+		if person.Location != pool.None || person.Outcome == pool.Unknown {
+			continue
+		}
+		if person.Pinned() {
+			a.fail(a.origins[i], source.Location, "the location is blank, but the person found work; say where, or leave the outcome blank")
+		}
+		person.Outcome = pool.Unknown
+	}
+}
+
+func (a *assembler) settleCase(p *pool.Pool, c pool.Case) {
+	fixedBy := pool.None
+	for _, i := range c.Members {
+		switch l := p.People[i].Fixed; {
+		case l == pool.None:
+		case fixedBy == pool.None:
+			fixedBy = i
+		case l != p.People[fixedBy].Fixed:
+			a.fail(a.origins[i], source.FixedLocation, "the case is fixed to %s here and to %s in %s",
+				p.Locations[l], p.Locations[p.People[fixedBy].Fixed], a.data.placeFrom(a.origins[fixedBy], a.origins[i]))
+		}
+	}
+	a.shareLocation(p, c, func(person *pool.Person) *int { return &person.Location })
+	a.shareLocation(p, c, func(person *pool.Person) *int { return &person.Baseline })
+}
+
+// shareLocation gives a case's one location to the members that lack it. A split case stays as it is.
+func (a *assembler) shareLocation(p *pool.Pool, c pool.Case, field func(*pool.Person) *int) {
+	shared := pool.None
+	for _, i := range c.Members {
+		if l := *field(&p.People[i]); l != pool.None && shared != pool.None && l != shared {
+			return
+		} else if l != pool.None {
+			shared = l
+		}
+	}
+	for _, i := range c.Members {
+		if l := field(&p.People[i]); *l != shared {
+			*l = shared
+			a.findings.note(tookCaseLocation, a.origins[i])
+		}
+	}
+}
+
+// settleCapacity takes the stated capacities, or else the places that were taken.
+func (a *assembler) settleCapacity(p *pool.Pool) {
+	placed, fixed := p.Occupancy(p.Recorded()), fixedPlaces(p)
+	p.Capacity = a.statedCapacity(p)
+	if p.Capacity == nil {
+		if a.data.arrivals && slices.Max(placed) == 0 {
+			a.fail(a.entry.first, source.Location, "this pool has no proposal to count places from; give capacities with --capacities")
+		}
+		p.Capacity = slices.Clone(placed)
+	}
+	for l, stated := range p.Capacity {
+		if stated == unstated {
+			if placed[l] > 0 || fixed[l] > 0 || anyAllowed(p, l) {
+				a.findings.lackCapacity(a.data, l, a.entry.first)
+			}
+			p.Capacity[l] = 0
+			continue
+		}
+		if placed[l] > stated {
+			a.findings.exceed(placedOverCapacity, l, placed[l]-stated)
+			if !a.data.arrivals {
+				p.Capacity[l] = placed[l]
+			}
+		}
+		switch {
+		case fixed[l] <= p.Capacity[l]:
+		case a.data.arrivals && a.data.summary.HasCapacities:
+			first := slices.IndexFunc(p.People, func(person pool.Person) bool { return person.Fixed == l })
+			a.fail(a.origins[first], source.FixedLocation, "the cases of this pool that are fixed to %s need %s, and its capacity is %d",
+				p.Locations[l], count(int64(fixed[l]), "place", "places"), stated)
+		default:
+			a.findings.exceed(fixedOverCapacity, l, fixed[l]-p.Capacity[l])
+			p.Capacity[l] = fixed[l]
+		}
+	}
+}
+
+// statedCapacity reads what capacitiesTable wrote. It returns nil without that table.
+func (a *assembler) statedCapacity(p *pool.Pool) []int {
+	if a.data.capacities == nil {
+		return slices.Clone(a.data.sharedCapacity)
+	}
+	stated := slices.Repeat([]int{unstated}, len(p.Locations))
+	for rest := fields(a.capacities.records); len(rest) > 0; {
+		record := fields(rest.bytes())
+		at, l, places := record.origin(), record.int(), record.int()
+		if stated[l] != unstated {
+			a.fail(at, source.Location, "duplicate capacity: an earlier row has this pool's capacity at %s", p.Locations[l])
+		}
+		stated[l] = places
+	}
+	return stated
+}
+
+func fixedPlaces(p *pool.Pool) []int {
+	places := make([]int, len(p.Locations))
+	if slices.ContainsFunc(p.People, func(person pool.Person) bool { return person.Fixed != pool.None }) {
+		for _, c := range p.Cases() {
+			if c.Fixed != pool.None {
+				places[c.Fixed] += c.Size
+			}
+		}
+	}
+	return places
+}
+
+// anyAllowed reports whether a job seeker has a score at a location.
+func anyAllowed(p *pool.Pool, l int) bool {
+	for i := range p.People {
+		if p.People[i].JobSeeker && isAllowed(p.Scores.At(i, l)) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,87 @@
+package dataset
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/source"
+)
+
+// Summary is what was understood of the input. It holds no id and no attribute's value.
+type Summary struct {
+	// Rows counts the rows of the people table. The other counts leave out pools outside the window.
+	Rows               int64 `json:"rows"`
+	Pools              int   `json:"pools"`
+	PoolsOutsideWindow int   `json:"pools_outside_window"`
+	// People counts rows, and Places their sizes.
+	People      int64 `json:"people"`
+	Places      int64 `json:"places"`
+	JobSeekers  int64 `json:"job_seekers"`
+	LargestPool int   `json:"largest_pool"`
+	Cases       int64 `json:"cases"`
+	FixedCases  int64 `json:"fixed_cases"`
+	// CasesWithoutJobSeeker take places and count in no rate.
+	CasesWithoutJobSeeker int64 `json:"cases_without_job_seeker"`
+	// MissingOutcomes counts job seekers whose outcome is unknown. It is 0 for arrivals.
+	MissingOutcomes int64 `json:"missing_outcomes"`
+	// Unplaced counts people with no recorded or proposed location.
+	Unplaced   int64    `json:"unplaced"`
+	Locations  []string `json:"locations"`
+	Attributes []string `json:"attributes"`
+	// UnusedColumns lists those of every table.
+	UnusedColumns []string `json:"unused_columns"`
+
+	HasTruth      bool `json:"has_truth"`
+	HasBaseline   bool `json:"has_baseline"`
+	HasPropensity bool `json:"has_propensity"`
+	HasCapacities bool `json:"has_capacities"`
+	HasDates      bool `json:"has_dates"`
+	// HasFamilies is true if any case takes more than one place.
+	HasFamilies bool      `json:"has_families"`
+	FirstDate   time.Time `json:"first_date,omitzero"`
+	LastDate    time.Time `json:"last_date,omitzero"`
+
+	Tables   []TableSummary `json:"tables"`
+	Warnings []string       `json:"warnings"`
+}
+
+// TableSummary is what was understood of one table.
+type TableSummary struct {
+	Role source.Role `json:"role"`
+	Name string      `json:"name"`
+	Rows int64       `json:"rows"`
+	source.Form
+	// Decimal and DateOrder are blank where no text needed them.
+	Decimal       string   `json:"decimal,omitempty"`
+	DateOrder     string   `json:"date_order,omitempty"`
+	UnusedColumns []string `json:"unused_columns,omitempty"`
+}
+
+// String describes the table in a line, such as "people.csv: 120 rows, csv, utf-8, comma-separated".
+func (t TableSummary) String() string {
+	parts := []string{count(t.Rows, "row", "rows")}
+	add := func(shown bool, text string) {
+		if shown {
+			parts = append(parts, text)
+		}
+	}
+	add(t.Format != "", t.Format)
+	add(t.Gzip, "gzip")
+	add(t.Parts > 0, count(int64(t.Parts), "part", "parts"))
+	add(t.Sheet != "", fmt.Sprintf("sheet %q", t.Sheet))
+	add(t.Encoding != "", t.Encoding)
+	add(t.Delimiter != "", t.Delimiter+"-separated")
+	add(t.Decimal != "", "decimal "+t.Decimal)
+	add(t.DateOrder != "", "dates in "+t.DateOrder+" order")
+	add(t.TitleRows > 0, count(int64(t.TitleRows), "title row", "title rows")+" skipped")
+	add(t.BlankRows > 0, count(int64(t.BlankRows), "blank row", "blank rows")+" skipped")
+	return t.Name + ": " + strings.Join(parts, ", ")
+}
+
+func count(n int64, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
+}

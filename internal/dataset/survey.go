@@ -1,0 +1,138 @@
+package dataset
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// survey counts finished pools into the summary, and notes what is odd about them.
+type survey struct {
+	data     *Dataset
+	summary  *Summary
+	findings *findings
+	// scored marks the locations at which any job seeker has a score.
+	scored []bool
+}
+
+func newSurvey(d *Dataset, f *findings) *survey {
+	d.summary.Locations, d.summary.HasTruth = append([]string{}, d.locations.names...), d.hasTruth
+	return &survey{data: d, summary: &d.summary, findings: f, scored: make([]bool, len(d.locations.names))}
+}
+
+func (s *survey) add(p *pool.Pool, origins []origin) {
+	sum := s.summary
+	sum.People += int64(len(p.People))
+	sum.LargestPool = max(sum.LargestPool, len(p.People))
+	if !p.Date.IsZero() {
+		if !sum.HasDates || p.Date.Before(sum.FirstDate) {
+			sum.FirstDate = p.Date
+		}
+		if p.Date.After(sum.LastDate) {
+			sum.LastDate = p.Date
+		}
+		sum.HasDates = true
+	}
+	for l := range s.scored {
+		s.scored[l] = s.scored[l] || anyAllowed(p, l)
+	}
+	for _, c := range p.Cases() {
+		s.addCase(p, c, origins[c.Members[0]])
+		for _, i := range c.Members {
+			s.addPerson(&p.People[i], origins[i])
+			if l := p.People[i].Location; l != pool.None && l != c.Fixed && !isAllowed(p.Scores.At(i, l)) {
+				s.findings.note(placedWithoutScore, origins[i])
+			}
+		}
+	}
+}
+
+func (s *survey) addPerson(person *pool.Person, at origin) {
+	sum := s.summary
+	sum.Places += int64(person.Size)
+	sum.HasPropensity = sum.HasPropensity || person.Propensity > 0
+	if person.JobSeeker {
+		sum.JobSeekers++
+		if person.Outcome == pool.Unknown && !s.data.arrivals {
+			sum.MissingOutcomes++
+		}
+	}
+	if person.Baseline != pool.None {
+		sum.HasBaseline = true
+	} else {
+		s.findings.note(noBaseline, at)
+	}
+	if person.Location != pool.None {
+		return
+	}
+	sum.Unplaced++
+	if s.data.arrivals {
+		s.findings.note(noProposal, at)
+	} else {
+		s.findings.note(neverPlaced, at)
+	}
+}
+
+func (s *survey) addCase(p *pool.Pool, c pool.Case, at origin) {
+	sum, first := s.summary, &p.People[c.Members[0]]
+	sum.Cases++
+	sum.HasFamilies = sum.HasFamilies || c.Size > 1
+	seeks, split, repeated := false, false, len(c.Members) > 1
+	for _, i := range c.Members {
+		member := &p.People[i]
+		seeks, split = seeks || member.JobSeeker, split || member.Location != first.Location
+		repeated = repeated && member.Size == len(c.Members)
+	}
+	if !seeks {
+		sum.CasesWithoutJobSeeker++
+	}
+	if c.Fixed != pool.None {
+		sum.FixedCases++
+	}
+	for kind, found := range [oddityCount]bool{
+		splitCase:        split,
+		sizeRepeated:     repeated,
+		placedAgainstFix: c.Fixed != pool.None && first.Location != pool.None && first.Location != c.Fixed,
+		fitsNowhere:      c.Fixed == pool.None && !fitsSomewhere(p, c),
+	} {
+		if found {
+			s.findings.note(oddity(kind), at)
+		}
+	}
+}
+
+func fitsSomewhere(p *pool.Pool, c pool.Case) bool {
+	for l, places := range p.Capacity {
+		if places >= c.Size && !slices.ContainsFunc(c.Members, func(i int) bool { return !isAllowed(p.Scores.At(i, l)) }) {
+			return true
+		}
+	}
+	return false
+}
+
+// finish returns the warnings.
+func (s *survey) finish() []string {
+	sum := s.summary
+	// A column that is absent or wholly blank is nothing odd.
+	if !sum.HasBaseline {
+		s.findings.oddities[noBaseline].count = 0
+	}
+	if sum.Unplaced == sum.People {
+		s.findings.oddities[noProposal].count = 0
+	}
+	warnings := s.findings.warnings(s.data)
+	var unscored []string
+	for l, scored := range s.scored {
+		if !scored && sum.JobSeekers > 0 {
+			unscored = append(unscored, sum.Locations[l])
+		}
+	}
+	if len(unscored) > 0 {
+		warnings = append(warnings, "every score is blank at "+strings.Join(unscored, ", ")+", so no job seeker is matched there unless fixed")
+	}
+	if sum.JobSeekers > 0 && sum.MissingOutcomes == sum.JobSeekers {
+		warnings = append(warnings, "no outcome is known yet")
+	}
+	return warnings
+}
