@@ -3,6 +3,7 @@ package calibrated
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,9 +18,9 @@ var lambdas = [...]float64{0, 0.05, 0.1, 0.2, 0.4, 0.8}
 const (
 	// lambdaPeople is about how many people each lambda is tried on.
 	lambdaPeople = 30_000
-	// flattery is the lead in harmed share that a smaller lambda needs, because the
-	// outcome model, which judges the trial, overrates its own choices.
-	flattery = 0.01
+	// The outcome model judges the trials and overrates its own choices, so a lead
+	// in harmed share or in gain counts only beyond these.
+	clearHarm, clearGain = 0.01, 0.003
 )
 
 // trial holds one pool's chance of harm and gain in jobs under each lambda and, last, the plain matcher.
@@ -28,8 +29,8 @@ type trial struct {
 	seekers    int
 }
 
-// chooseLambda matches validation pools under each lambda, and keeps the largest with about
-// the least estimated harm. The estimate averages over outcomes, since the recorded
+// chooseLambda matches validation pools under each lambda, and chooses by their
+// estimated harm. The estimate averages over outcomes, since the recorded
 // ones would add more noise than there is difference between lambdas.
 func (t *trained) chooseLambda(ctx context.Context, validation pool.Sequence, held *design.Sample) error {
 	parts := design.Head(held.Parts, lambdaPeople)
@@ -57,18 +58,31 @@ func (t *trained) chooseLambda(ctx context.Context, validation pool.Sequence, he
 			delete(trials, part.Key)
 		}
 	}
-	figures := func(at int) Figures {
-		return Figures{HarmedShare: total.harm[at] / pools, Gain: total.gain[at] / float64(max(total.seekers, 1))}
+	figures := make([]Figures, len(total.harm))
+	for at := range figures {
+		figures[at] = Figures{HarmedShare: total.harm[at] / pools, Gain: total.gain[at] / float64(max(total.seekers, 1))}
 	}
-	best := floats.MinIdx(total.harm[:len(lambdas)])
-	// A lottery knows nothing worth following.
-	for at, least := best, figures(best); at < len(lambdas) && t.Joint.Placement.Lottery < 1; at++ {
-		if figures(at).HarmedShare <= least.HarmedShare+flattery {
-			best = at
+	t.Card.choose(figures[:len(lambdas)], figures[len(lambdas)])
+	return nil
+}
+
+// choose takes the largest lambda that does about as well as the least harmful one,
+// or the plain scores if it does not clearly beat them.
+func (c *Card) choose(byLambda []Figures, matcher Figures) {
+	least := slices.MinFunc(byLambda, func(a, b Figures) int { return cmp.Compare(a.HarmedShare, b.HarmedShare) })
+	for at, figures := range byLambda {
+		// A lottery knows nothing worth following.
+		if at == 0 || c.LotteryShare < 1 && !least.beats(figures) {
+			c.Lambda, c.Policy = lambdas[at], figures
 		}
 	}
-	t.Card.Lambda, t.Card.Policy, t.Card.Matcher = lambdas[best], figures(best), figures(len(lambdas))
-	return nil
+	c.Matcher, c.KeepsScores = matcher, !c.Policy.beats(matcher)
+}
+
+// beats reports whether f harms clearly fewer pools, or about as many for a clearly greater gain.
+func (f Figures) beats(other Figures) bool {
+	lead := other.HarmedShare - f.HarmedShare
+	return lead > clearHarm || lead >= -clearHarm && f.Gain-other.Gain > clearGain
 }
 
 func (t *trained) try(p *pool.Pool) (result trial, err error) {

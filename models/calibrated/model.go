@@ -55,6 +55,8 @@ type Card struct {
 	Features  []string `json:"features"`
 	// Lambda is the weight of the placement model in the scores.
 	Lambda float64 `json:"lambda"`
+	// KeepsScores is true if no lambda clearly beat the plain matcher. Scores then returns the pool's own.
+	KeepsScores bool `json:"keeps_scores"`
 	// Regularisation multiplies the penalties under which the training outcomes are likeliest.
 	Regularisation float64 `json:"regularisation"`
 	// LotteryShare is the share of past placements that look random to the placement model.
@@ -71,7 +73,7 @@ type Card struct {
 	ValidationLoss float64 `json:"validation_loss"`
 	BaselineLoss   float64 `json:"baseline_loss"`
 	// Policy and Matcher are the model's own estimates, on the validation pools, for
-	// its scores and for the plain ones.
+	// the scores with Lambda and for the plain ones.
 	Policy  Figures `json:"policy"`
 	Matcher Figures `json:"matcher"`
 
@@ -124,15 +126,19 @@ func (m *Model) Estimates(p *pool.Pool) (outcome, placement pool.Matrix, err err
 }
 
 // Scores returns the scores to match on. They may pass 1. A forbidden pair stays
-// forbidden, and someone who seeks no job otherwise scores 0. It reads no recorded location.
+// forbidden. It reads no recorded location.
 func (m *Model) Scores(p *pool.Pool) (pool.Matrix, error) {
 	outcome, placement, err := m.Estimates(p)
 	if err != nil {
 		return pool.Matrix{}, err
 	}
+	if m.trained.Card.KeepsScores {
+		return p.Scores.Clone(), nil
+	}
 	return blend(p, outcome, placement, m.trained.Card.Lambda), nil
 }
 
+// blend joins the two models. Someone who seeks no job scores 0 wherever they may go.
 func blend(p *pool.Pool, outcome, placement pool.Matrix, lambda float64) pool.Matrix {
 	scores := pool.NewMatrix(len(p.People), len(p.Locations))
 	for at, score := range p.Scores.Data {

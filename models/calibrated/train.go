@@ -41,6 +41,7 @@ func Train(ctx context.Context, training, validation pool.Sequence, options Opti
 	if t.Encoder, t.Card.Warnings, err = joint.Prepare(sample); err != nil {
 		return nil, fmt.Errorf("training pools: %w", err)
 	}
+	t.Encoder.LearnProfiles(sample)
 	held, err := design.Draw(ctx, validation, sample.Schema, options.Seed)
 	if err != nil {
 		return nil, err
@@ -56,11 +57,11 @@ func Train(ctx context.Context, training, validation pool.Sequence, options Opti
 	if err := t.chooseRegularisation(ctx, fitted, held); err != nil {
 		return nil, err
 	}
+	t.Card.LotteryShare = t.Joint.Placement.Lottery
 	if err := t.chooseLambda(ctx, validation, held); err != nil {
 		return nil, err
 	}
 	_, known, _ := sample.Outcomes()
-	t.Card.LotteryShare = t.Joint.Placement.Lottery
 	t.Card.warn(known)
 	return &Model{t}, nil
 }
@@ -77,8 +78,9 @@ func (c *Card) warn(outcomes int) {
 	if c.Trust < lowTrust {
 		c.Warnings = append(c.Warnings, "The validation outcomes bear out less than half of the gains that the model predicts.")
 	}
-	if c.Policy.HarmedShare > c.Matcher.HarmedShare {
-		c.Warnings = append(c.Warnings, "The model does not beat the plain matcher on the validation pools.")
+	if c.KeepsScores {
+		c.Warnings = append(c.Warnings,
+			"The model does not beat the plain matcher on the validation pools, so it leaves the scores as they are.")
 	}
 	if c.Policy.Gain <= 0 {
 		c.Warnings = append(c.Warnings, "The model expects no gain over the recorded placements.")

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/ridge"
@@ -20,7 +21,9 @@ type example struct {
 }
 
 // likelihood scores parameters on recorded placements. The parameters are the
-// ridge layout's, followed by the log-odds of the lottery.
+// ridge layout's, followed by the log-odds of the lottery. The former are the logit's
+// coefficients times the share placed deliberately: on the coefficients themselves, a
+// penalty would favour a blunt logit without a lottery over a sharp one with it.
 type likelihood struct {
 	layout   ridge.Layout
 	examples []*example
@@ -32,7 +35,11 @@ func (f *likelihood) model(parameters []float64) *Model {
 	// Some chance of the lottery always remains, so that no recorded placement is impossible.
 	const surest = 12
 	odds := design.Clamp(parameters[len(parameters)-1], -surest, surest)
-	return &Model{Arms: f.layout.Combine(parameters), Lottery: 1 / (1 + math.Exp(-odds))}
+	m := &Model{Arms: f.layout.Combine(parameters), Lottery: 1 / (1 + math.Exp(-odds))}
+	for _, arm := range m.Arms {
+		floats.Scale(1/(1-m.Lottery), arm)
+	}
+	return m
 }
 
 func (f *likelihood) predict(m *Model, e *example) {
@@ -53,6 +60,10 @@ func (f *likelihood) loss(parameters []float64) (loss float64, gradient []float6
 				e.Accumulate(sums, i, f.slopes[j*e.K:], weight)
 			}
 		}
+	}
+	for a, arm := range sums {
+		oddsSlope += m.Lottery * floats.Dot(arm, m.Arms[a])
+		floats.Scale(1/(1-m.Lottery), arm)
 	}
 	return loss, append(f.layout.Spread(sums), oddsSlope)
 }
@@ -98,24 +109,34 @@ func (f *likelihood) information(parameters []float64) (sums *ridge.Sums, odds f
 	for _, e := range f.examples {
 		f.predict(m, e)
 		for j, family := range e.Cases {
-			for l := 0; l < e.K && e.chosen[j] != pool.None; l++ {
+			if e.chosen[j] == pool.None {
+				continue
+			}
+			odds += m.oddsInformation(c.Deliberate[j*e.K:(j+1)*e.K], c.Drawn[j*e.K:(j+1)*e.K])
+			for l := range e.K {
 				chance, deliberate := m.Chance(c, j*e.K+l), c.Deliberate[j*e.K+l]
-				if chance <= 0 || chance >= 1 {
-					continue
-				}
-				shift := m.Lottery * (1 - m.Lottery) * (deliberate - c.Drawn[j*e.K+l])
-				odds += shift * shift / chance
-				slope := (1 - m.Lottery) * deliberate * (1 - deliberate)
-				weight := slope * slope / (chance * (1 - chance))
-				if weight < negligible*(1-m.Lottery)*(1-m.Lottery) {
+				slope := deliberate * (1 - deliberate)
+				if chance >= 1 || slope*slope <= negligible*chance*(1-chance) {
 					continue
 				}
 				for i, voice := range voices(&e.Table, family) {
 					terms = e.Regressors(terms, i, l)
-					sums.Add(e.Pairs[i*e.K+l].Arm, terms, voice*weight, 0)
+					sums.Add(e.Pairs[i*e.K+l].Arm, terms, voice*slope*slope/(chance*(1-chance)), 0)
 				}
 			}
 		}
 	}
 	return sums, odds
+}
+
+// oddsInformation is one case's Fisher information on the lottery's log-odds, at fixed prices.
+func (m *Model) oddsInformation(deliberate, drawn []float64) (information float64) {
+	divergence := stat.KullbackLeibler(deliberate, drawn)
+	for l, chance := range deliberate {
+		if chance > 0 {
+			slope := m.Lottery * (1 - m.Lottery) * (drawn[l] - chance + chance*(math.Log(chance/drawn[l])-divergence))
+			information += slope * slope / (m.Lottery*drawn[l] + (1-m.Lottery)*chance)
+		}
+	}
+	return information
 }

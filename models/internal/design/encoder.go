@@ -28,6 +28,7 @@ const (
 const (
 	OtherScores = firstScore + iota
 	Features
+	Profiles
 	Kinds
 )
 
@@ -51,6 +52,8 @@ type Encoder struct {
 	Mean, Spread []float64
 	Variation    float64
 	Features     []Feature
+	// Profiles are the sorted keys of the combinations of all features that have a column each.
+	Profiles []uint32
 }
 
 // NewEncoder learns an encoding from a sample, and warns of features that can tell little.
@@ -120,7 +123,7 @@ func (e *Encoder) Kinds() []int {
 	for j := range e.Features {
 		kinds = append(kinds, slices.Repeat([]int{Features}, e.Features[j].width())...)
 	}
-	return kinds
+	return append(kinds, slices.Repeat([]int{Profiles}, len(e.Profiles))...)
 }
 
 // Sound reports whether a decoded encoder is safe to use.

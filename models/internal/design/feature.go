@@ -1,8 +1,6 @@
 package design
 
 import (
-	"cmp"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -86,16 +84,14 @@ func learnFeature(values []value, columns int) (f Feature, left float64) {
 			counts[v.key]++
 		}
 	}
-	commonest := func(a, b uint32) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) }
-	for _, key := range slices.SortedFunc(maps.Keys(counts), commonest) {
-		if counts[key] >= rarest && f.width() < columns {
-			f.Categories = append(f.Categories, key)
-		} else {
-			left += float64(counts[key]) / float64(len(values))
+	f.Categories = commonest(counts, columns-f.width(), rarest)
+	rare := 0
+	for key, count := range counts {
+		if !slices.Contains(f.Categories, key) {
+			rare += count
 		}
 	}
-	slices.Sort(f.Categories)
-	return f, left
+	return f, float64(rare) / float64(len(values))
 }
 
 func knots(numbers []float64, columns int) []float64 {

@@ -37,7 +37,7 @@ func (e *Encoder) Encode(t *Table, r *Rows) {
 	n, k, count := len(r.People), len(e.Mean), len(e.Features)
 	t.Rows, t.K = r, k
 	t.Pairs = Resize(t.Pairs, n*k)
-	t.terms = slices.Grow(t.terms[:0], n*(firstScore-Intercept+e.crossed()+count))
+	t.terms = slices.Grow(t.terms[:0], n*(firstScore-Intercept+e.crossed()+count+1))
 	t.ends = append(slices.Grow(t.ends[:0], n+1), 0)
 	for _, c := range r.Cases {
 		for i := int(c.Start); i < int(c.End); i++ {
@@ -50,11 +50,7 @@ func (e *Encoder) Encode(t *Table, r *Rows) {
 			for l := range e.crossed() {
 				t.terms = append(t.terms, Term{firstScore + l, pairs[l].Standard})
 			}
-			first := firstScore + e.crossed()
-			for j := range e.Features {
-				t.terms = e.Features[j].encode(t.terms, first, r.values[i*count+j])
-				first += e.Features[j].width()
-			}
+			t.terms = e.encodeFeatures(t.terms, r.values[i*count:(i+1)*count])
 			t.ends = append(t.ends, len(t.terms))
 		}
 	}
