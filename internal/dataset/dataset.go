@@ -31,14 +31,6 @@ const (
 // Opener opens a table. Read closes each table before it opens the next.
 type Opener func(context.Context) (source.Table, error)
 
-// File returns the Opener of a file in the given role, or nil for a blank path.
-func File(path string, role source.Role, d source.Dialect) Opener {
-	if path == "" {
-		return nil
-	}
-	return func(context.Context) (source.Table, error) { return source.Open(path, d.For(role)) }
-}
-
 // Spec says what to read.
 type Spec struct {
 	// Capacities and Scores may be nil.

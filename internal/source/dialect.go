@@ -39,15 +39,6 @@ type Dialect struct {
 	Columns map[string]string `json:"columns,omitempty" yaml:"columns"`
 	// Locations maps aliases to a location's name, as in TX: Texas.
 	Locations map[string]string `json:"locations,omitempty" yaml:"locations"`
-
-	role Role
-}
-
-// For tells Open which table is wanted, so that it takes the right sheet of a
-// workbook. Without it, Open goes by the file's name and then by the sheets' headers.
-func (d Dialect) For(role Role) Dialect {
-	d.role = role
-	return d
 }
 
 // Validate refuses a setting that means nothing.

@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -13,8 +14,14 @@ import (
 )
 
 // Open returns the table in a file, or in a folder of Parquet parts. A file's
-// content decides its format, whatever its name.
+// content decides its format, whatever its name. It takes a file named neither
+// capacities.* nor scores.* to hold people.
 func Open(path string, d Dialect) (Table, error) {
+	return OpenAs(cmp.Or(roleOf(filepath.Base(path)), People), path, d)
+}
+
+// OpenAs is Open for a table of a given role, which decides the sheet of a workbook.
+func OpenAs(role Role, path string, d Dialect) (Table, error) {
 	if err := d.Validate(); err != nil {
 		return nil, err
 	}
@@ -25,7 +32,7 @@ func Open(path string, d Dialect) (Table, error) {
 	if info.IsDir() {
 		return openFolder(path)
 	}
-	return openFile(path, func(in *input) (Table, error) { return in.open(d) })
+	return openFile(path, func(in *input) (Table, error) { return in.open(role, d) })
 }
 
 func openFile(path string, open func(*input) (Table, error)) (Table, error) {
@@ -122,7 +129,7 @@ var refusedForms = map[string]string{
 	"BZh91AY":             "it is packed with bzip2; unpack it, or use gzip",
 }
 
-func (in *input) open(d Dialect) (Table, error) {
+func (in *input) open(role Role, d Dialect) (Table, error) {
 	start := make([]byte, 16)
 	n, _ := in.ReadAt(start, 0)
 	begins := func(magic string) bool { return bytes.HasPrefix(start[:n], []byte(magic)) }
@@ -137,7 +144,7 @@ func (in *input) open(d Dialect) (Table, error) {
 	case n == 0:
 		return nil, Faultf(in.name, "the file is empty")
 	case begins(zipMagic):
-		return openWorkbook(in, d)
+		return openWorkbook(in, role, d)
 	case begins(parquetMagic) || hasExtension(in.name, parquetExtensions) && !begins(gzipMagic):
 		return openParquet(in)
 	default:

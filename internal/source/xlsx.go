@@ -1,7 +1,6 @@
 package source
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -20,20 +19,20 @@ type sheetTable struct {
 	lastRow int64
 }
 
-func openWorkbook(in *input, d Dialect) (Table, error) {
+func openWorkbook(in *input, role Role, d Dialect) (Table, error) {
 	t := &sheetTable{in: in}
-	if err := t.open(d); err != nil {
+	if err := t.open(role, d); err != nil {
 		return nil, in.blame(err, FormatXLSX)
 	}
 	return t, nil
 }
 
-func (t *sheetTable) open(d Dialect) error {
+func (t *sheetTable) open(role Role, d Dialect) error {
 	book, err := readWorkbook(t.in)
 	if err != nil {
 		return err
 	}
-	sheet, err := book.chooseSheet(d)
+	sheet, err := book.chooseSheet(role, d)
 	if err != nil {
 		return err
 	}
@@ -73,21 +72,21 @@ func (b *workbook) findHeader(sheet worksheet, d Dialect) (headerGuess, error) {
 }
 
 // chooseSheet takes the sheet that is named, or else the only one with the wanted table's columns.
-func (b *workbook) chooseSheet(d Dialect) (worksheet, error) {
-	role := cmp.Or(d.role, roleOf(b.in.name))
-	wanted := string(cmp.Or(role, People))
-	if d.Sheet != "" && (role == People || role == "") {
+func (b *workbook) chooseSheet(role Role, d Dialect) (worksheet, error) {
+	wanted, set := string(role), role == People && d.Sheet != ""
+	if set {
 		wanted = d.Sheet
 	}
 	if i := slices.IndexFunc(b.sheets, func(s worksheet) bool { return Fold(s.name) == Fold(wanted) }); i >= 0 {
 		return b.sheets[i], nil
 	}
-	fitting, role, err := b.sheetsFor(role, d)
+	if set {
+		return worksheet{}, Faultf(b.in.name, "it has no sheet %q; set --sheet to one of %s", d.Sheet, listSheets(b.sheets))
+	}
+	fitting, err := b.sheetsFor(role, d)
 	switch {
 	case err != nil:
 		return worksheet{}, err
-	case role == People && d.Sheet != "":
-		return worksheet{}, Faultf(b.in.name, "it has no sheet %q; set --sheet to one of %s", d.Sheet, listSheets(b.sheets))
 	case len(fitting) == 1:
 		return fitting[0], nil
 	case len(fitting) == 0:
@@ -99,38 +98,27 @@ func (b *workbook) chooseSheet(d Dialect) (worksheet, error) {
 	}
 }
 
-// sheetsFor returns the visible sheets with a role's columns or, failing that, with
-// any rows. Given no role, it takes the first that some sheet has the columns for.
-func (b *workbook) sheetsFor(role Role, d Dialect) ([]worksheet, Role, error) {
-	var filled []worksheet
-	holding := map[Role][]worksheet{}
-	roles := []Role{People, Capacities, Scores}
-	if role != "" {
-		roles = []Role{role}
-	}
+// sheetsFor returns the visible sheets with a role's columns or, failing that, with any rows.
+func (b *workbook) sheetsFor(role Role, d Dialect) ([]worksheet, error) {
+	var filled, fitting []worksheet
 	for _, sheet := range b.sheets {
 		if sheet.hidden {
 			continue
 		}
 		header, err := b.findHeader(sheet, d)
 		if err != nil {
-			return nil, role, err
+			return nil, err
 		}
-		if header.row > 0 {
+		if header.holds(role) {
+			fitting = append(fitting, sheet)
+		} else if header.row > 0 {
 			filled = append(filled, sheet)
 		}
-		for _, candidate := range roles {
-			if header.holds(candidate) {
-				holding[candidate] = append(holding[candidate], sheet)
-			}
-		}
 	}
-	for _, candidate := range roles {
-		if len(holding[candidate]) > 0 {
-			return holding[candidate], candidate, nil
-		}
+	if len(fitting) > 0 {
+		return fitting, nil
 	}
-	return filled, roles[0], nil
+	return filled, nil
 }
 
 func listSheets(sheets []worksheet) string {
