@@ -10,7 +10,7 @@ import (
 const (
 	// supportRatio sets when history gives no evidence on a move: when it places
 	// such a person there at under this share of the rate of a lottery.
-	supportRatio = 0.2
+	supportRatio = 0.25
 	// leastPropensity keeps the weight of a recorded propensity finite.
 	leastPropensity = 1e-6
 )

@@ -43,7 +43,8 @@ type Comparison struct {
 	// Gain is Utility less BaselineUtility. With estimates it is doubly robust,
 	// except for a policy that uses outcomes and for models from an earlier period.
 	Gain *float64 `json:"gain"`
-	// GainInterval is a 95% interval that treats whole pools as the sample.
+	// GainInterval is a 95% interval that treats whole pools as the sample. Where the
+	// overlap is poor it also spans every outcome of the moves without evidence.
 	GainInterval *Interval `json:"gain_interval"`
 	// GainBounds hold whatever the moved people's chances are.
 	GainBounds *Interval `json:"gain_bounds"`
@@ -63,7 +64,7 @@ func (in inference) compare(c *cell, unsupported int) Comparison {
 		if in.evidence != Bounds {
 			out.HarmedShare = share(c.Harmed, c.Pools)
 			out.Gain = new(out.GainBounds.clamp(signed(in.side, changeRate.of(&c.sums))))
-			out.GainInterval = new(in.interval(c, changeRate).times(in.side).within(*out.GainBounds))
+			out.GainInterval = new(in.interval(c, changeRate, unsupported).times(in.side).within(*out.GainBounds))
 			out.Utility = new(Interval{0, 1}.clamp(*out.BaselineUtility + in.side**out.Gain))
 		}
 		if in.side < 0 {
@@ -75,7 +76,7 @@ func (in inference) compare(c *cell, unsupported int) Comparison {
 }
 
 // interval returns a 95% interval for a rate, on the counterfactual's side.
-func (in inference) interval(c *cell, q quantity) Interval {
+func (in inference) interval(c *cell, q quantity, unsupported int) Interval {
 	n := float64(c.Counted)
 	margin := c.margin(q, q.change*q.change*in.modelVariance(c))
 	// If outcomes now differ from what an earlier fit expects, the cause may be the
@@ -83,16 +84,21 @@ func (in inference) interval(c *cell, q quantity) Interval {
 	drift := q.change * c.Drift / n
 	change := Interval{-float64(c.Lost) / n, float64(c.Drawn-c.Lost) / n}.clamp(changeRate.of(&c.sums))
 	centre := q.jobs*recordedRate.of(&c.sums) + q.change*change
-	return Interval{min(drift, 0) - margin, max(drift, 0) + margin}.plus(centre)
+	// Where the overlap is poor, the moves without evidence could end either way.
+	blind := q.change * in.blindShare(c, unsupported) / n
+	below, above := blind*c.Chance, blind*(float64(c.Drawn)-c.Chance)
+	return Interval{min(drift, 0) - margin - below, max(drift, 0) + margin + above}.plus(centre)
 }
 
-// modelVariance is what sampling error in the outcome model adds to a change, where
-// no doubly robust correction carries that error into the spread between pools.
+// modelVariance is what sampling error in the outcome model adds to a change. A doubly
+// robust correction on enough people already carries it into the spread between pools.
 func (in inference) modelVariance(c *cell) float64 {
-	if in.evidence != Estimated || c.Drawn == 0 || in.earlierRatio == 0 && !in.usesOutcomes {
+	sample := in.effectiveSample(c)
+	corrected := in.earlierRatio == 0 && !in.usesOutcomes && sample >= leastEffectiveSample
+	if in.evidence != Estimated || corrected {
 		return 0
 	}
-	return math.Pow(float64(c.Drawn)/float64(c.Counted), 2) * outcomeVariance / in.effectiveSample(c)
+	return math.Pow(float64(c.Drawn)/float64(c.Counted), 2) * outcomeVariance / max(sample, 1)
 }
 
 // effectiveSample is the number of equally weighted outcomes that the evidence on a cell's moves is worth.

@@ -114,7 +114,7 @@ func (s *state) summarise(name string) PolicySummary {
 	out.UtilityBounds = &Interval{*share(kept, c.Counted), *share(most, c.Counted)}
 	if in.evidence != Bounds {
 		out.Utility = new(out.UtilityBounds.clamp(*out.Utility))
-		out.UtilityInterval = new(in.interval(c, utility).within(Interval{0, 1}))
+		out.UtilityInterval = new(in.interval(c, utility, unsupported).within(Interval{0, 1}))
 	}
 	if in.evidence == Estimated {
 		out.ModelGain = share(signed(in.side, c.change()), c.Counted)

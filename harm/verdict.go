@@ -11,7 +11,7 @@ const (
 	leastOfEach   = 10
 	// Overlap is poor past any of these three.
 	leastEffectiveSample = 30
-	mostUnsupported      = 0.25
+	mostUnsupported      = 0.15
 	leastCoverage        = 0.5
 	// leastAtLocation is the fewest outcomes at a location that are evidence on moves to it.
 	leastAtLocation = 5
@@ -94,6 +94,21 @@ func (in inference) overlapFault(c *cell, unsupported int) string {
 	default:
 		return ""
 	}
+}
+
+// blindShare is the share of moves that an interval must not rely on the models for.
+func (in inference) blindShare(c *cell, unsupported int) float64 {
+	if !in.hasOverlap(c) {
+		return 0
+	}
+	blind, drawn := 0.0, float64(c.Drawn)
+	if float64(unsupported) > mostUnsupported*drawn {
+		blind = float64(unsupported) / drawn
+	}
+	if in.earlierRatio == 0 && c.Weight < leastCoverage*drawn {
+		blind = max(blind, 1-c.Weight/drawn)
+	}
+	return blind
 }
 
 func (in inference) overlap(c *cell, unsupported int) *Overlap {

@@ -1,0 +1,125 @@
+// Command estimates checks audits from estimates against simulated truth, and
+// prints the tables of docs/estimates.md.
+//
+//	go run ./bench/estimates [-seed S] [levels] [coverage] [null] [deployed]
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"log"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/harm"
+)
+
+const runs = 100
+
+func main() {
+	log.SetFlags(0)
+	seed := flag.Uint64("seed", 1, "the first seed")
+	flag.Parse()
+	studies := map[string]func(context.Context, uint64) error{
+		"levels": levels, "coverage": coverage, "null": null, "deployed": deployed,
+	}
+	names := flag.Args()
+	if len(names) == 0 {
+		names = []string{"levels", "coverage", "null", "deployed"}
+	}
+	for _, name := range names {
+		study, known := studies[name]
+		if !known {
+			log.Fatalf("there is no study %q: choose from levels, coverage, null and deployed", name)
+		}
+		if err := study(context.Background(), *seed); err != nil {
+			log.Fatalf("%s: %v", name, err)
+		}
+	}
+}
+
+func heading(title string, columns ...string) {
+	fmt.Printf("\n%s\n\n| %s |\n|%s\n", title, strings.Join(columns, " | "), strings.Repeat(" --- |", len(columns)))
+}
+
+func gainWithInterval(s harm.PolicySummary) string {
+	return fmt.Sprintf("%+.2f (%+.2f to %+.2f)", 100**s.Gain, 100*s.GainInterval[0], 100*s.GainInterval[1])
+}
+
+func verdict(s harm.PolicySummary) string {
+	if s.Overlap.Poor {
+		return "poor overlap"
+	}
+	return string(s.Verdict)
+}
+
+func levels(ctx context.Context, seed uint64) error {
+	heading("The matcher on 5,000 pools; gains in points", "noise", "harmed, true", "harmed, estimated", "true gain",
+		"estimated gain", "model alone", "scores claim", "moves without evidence", "verdict")
+	for level := range 9 {
+		noise := float64(level) / 8
+		t, err := published(5000, 100, noise)(ctx, seed)
+		if err != nil {
+			return err
+		}
+		e := t.estimated
+		fmt.Printf("| %g | %.1f%% | %.1f%% | %+.2f | %s | %+.2f | %+.2f | %.0f%% | %s |\n", noise, 100**t.truth.HarmedShare,
+			100**e.HarmedShare, 100**t.truth.Gain, gainWithInterval(e), 100**e.ModelGain, 100**e.ClaimedGain,
+			100*e.Overlap.UnsupportedShare, verdict(e))
+	}
+	return nil
+}
+
+func coverage(ctx context.Context, seed uint64) error {
+	heading("Runs of 100 whose 95% interval holds the truth", "noise", "pools", "people a pool", "utility", "gain",
+		"mean half-width, points")
+	for _, row := range []struct {
+		noise       float64
+		pools, size int
+	}{{1, 200, 100}, {1, 20, 100}, {1, 3, 300}, {1, 1, 1000}, {0.5, 200, 100}} {
+		c, err := repeat(ctx, published(row.pools, row.size, row.noise), seed, runs)
+		if err != nil {
+			return err
+		}
+		fmt.Printf("| %g | %d | %d | %d | %d | %.1f |\n", row.noise, row.pools, row.size, c.coverUtility, c.coverGain, 100*c.margin)
+	}
+	return nil
+}
+
+func null(ctx context.Context, seed uint64) error {
+	heading("Verdicts of 100 where location has no effect; mean gains in points", "noise", "pools", "scores claim",
+		"estimated gain", "better", "worse", "inconclusive")
+	for _, row := range []struct {
+		noise float64
+		pools int
+	}{{1, 200}, {1, 20}, {0.5, 200}} {
+		c, err := repeat(ctx, noEffect(row.pools, row.noise), seed, runs)
+		if err != nil {
+			return err
+		}
+		fmt.Printf("| %g | %d | %+.1f | %+.2f | %d | %d | %d |\n", row.noise, row.pools, 100*c.claimed, 100*c.gain,
+			c.better, c.worse, c.runs-c.better-c.worse)
+	}
+	return nil
+}
+
+func deployed(ctx context.Context, seed uint64) error {
+	heading("The deployed matcher on 2,000 pools; gains in points", "baseline", "models fitted on", "true gain",
+		"estimated gain", "moves without evidence", "verdict")
+	for _, d := range []deployment{{noise: 0.5, lottery: true}, {noise: 1}, {noise: 0.75}, {noise: 0.5}, {noise: 0.25}, {noise: 0}} {
+		baseline := fmt.Sprintf("noise %g", d.noise)
+		if d.pools = 2000; d.lottery {
+			baseline = "lottery"
+		}
+		for _, period := range []string{"the same pools", "an earlier period"} {
+			d.earlierFit = period == "an earlier period"
+			t, err := d.run(ctx, seed)
+			if err != nil {
+				return err
+			}
+			fmt.Printf("| %s | %s | %+.2f | %s | %.0f%% | %s |\n", baseline, period, 100**t.truth.Gain,
+				gainWithInterval(t.estimated), 100*t.estimated.Overlap.UnsupportedShare, verdict(t.estimated))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,61 @@
+package harm
+
+import (
+	"math/bits"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/stat/distuv"
+	"pgregory.net/rapid"
+)
+
+func TestChanceOfFewerAgreesWithEnumeration(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		chances := rapid.SliceOfN(rapid.OneOf(rapid.Float64Range(0, 1), rapid.SampledFrom([]float64{0, 0.5, 1})), 0, 10).Draw(t, "chances")
+		limit := rapid.IntRange(-1, 12).Draw(t, "limit")
+		want := 0.0
+		for successes := range uint(1) << len(chances) {
+			mass := 1.0
+			for j, chance := range chances {
+				mass *= [2]float64{1 - chance, chance}[successes>>j&1]
+			}
+			if bits.OnesCount(successes) < limit {
+				want += mass
+			}
+		}
+		require.InDelta(t, want, chanceOfFewer(chances, limit), 1e-12)
+	})
+}
+
+func TestChanceOfFewerHoldsInALargePool(t *testing.T) {
+	const n = 20_000
+	for _, limit := range []int{100, 13_900, 14_000, 14_150, n} {
+		want := distuv.Binomial{N: n, P: 0.7}.CDF(float64(limit - 1))
+		require.InDelta(t, want, chanceOfFewer(slices.Repeat([]float64{0.7}, n), limit), 1e-9)
+	}
+}
+
+func TestHidingLeavesNothingSmallToSubtract(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		partitions := make([]partition[int], rapid.IntRange(1, 2).Draw(t, "policies"))
+		for j := range partitions {
+			p := partition[int]{total: rapid.IntRange(0, 12).Draw(t, "in no part"), parts: map[int]int{}}
+			for key, size := range rapid.SliceOfN(rapid.IntRange(1, 40), 0, 6).Draw(t, "sizes") {
+				p.parts[key], p.total = size, p.total+size
+			}
+			partitions[j] = p
+		}
+		hidden := hide(partitions...)
+		for _, p := range partitions {
+			remainder := p.total
+			for key, size := range p.parts {
+				if !hidden[key] {
+					require.GreaterOrEqual(t, size, MinGroup)
+					remainder -= size
+				}
+			}
+			require.True(t, remainder == 0 || remainder >= MinGroup || remainder == p.total, "%d people are revealed", remainder)
+		}
+	})
+}
