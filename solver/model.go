@@ -9,6 +9,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/solver/internal/flow"
+	"github.com/matchaudit/matchaudit/solver/internal/packing"
 	"github.com/matchaudit/matchaudit/solver/internal/scratch"
 )
 
@@ -35,9 +36,10 @@ type model struct {
 	scale   float64
 	largest float64 // in score
 
-	sorter sorter
-	flow   flow.Solver
-	task   task
+	sorter  sorter
+	flow    flow.Solver
+	packing packing.Solver
+	task    task
 }
 
 // models keeps storage between calls, since an audit solves thousands of small pools.

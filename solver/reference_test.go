@@ -80,3 +80,24 @@ func TestSinglePeopleAgreeWithHiGHS(t *testing.T) {
 		})
 	}
 }
+
+func TestFamiliesAgreeWithHiGHS(t *testing.T) {
+	for _, r := range references(t) {
+		if r.Sizes == nil {
+			continue
+		}
+		t.Run(r.Name, func(t *testing.T) {
+			matching := match(t, r.pool())
+			require.Equal(t, r.PeoplePlaced, matching.Placed)
+			require.True(t, matching.MostPlaced)
+			require.GreaterOrEqual(t, matching.Score+matching.Gap, r.BestScore-1e-5)
+			if len(r.Sizes) <= 40 {
+				require.InDelta(t, r.BestScore, matching.Score, 1e-5)
+				require.Zero(t, matching.Gap)
+			} else {
+				require.InEpsilon(t, r.BestScore, matching.Score, 0.005)
+				require.Less(t, matching.Gap, 0.005*matching.Score)
+			}
+		})
+	}
+}

@@ -58,7 +58,7 @@ func Repair(p *pool.Pool, margin float64) (Repaired, error) {
 		return Repaired{}, err
 	}
 	m.setScores(p.Scores, held)
-	target := m.place(held)
+	target := m.place(held, false)
 	for {
 		repaired, check, err := m.repairTo(target, held, margin)
 		if err != nil || !repaired.Verified || check.placed <= target.placed {
@@ -80,7 +80,7 @@ func (m *model) repairTo(target outcome, held []int, margin float64) (Repaired, 
 		return Repaired{}, outcome{}, err
 	}
 	m.setScores(r.Scores, m.fixed)
-	check := m.place(m.fixed)
+	check := m.place(m.fixed, false)
 	r.Verified = m.certified(check.at)
 	r.Least = r.Verified && !families && len(m.size) == len(m.people)
 	proven := check.gap == 0 && check.placed == target.placed

@@ -15,6 +15,7 @@ type task struct {
 	size     []int
 	room     []int
 	weight   []int64
+	score    []float64
 	families bool
 }
 
@@ -43,21 +44,24 @@ func (m *model) free(held []int) *task {
 }
 
 // place finds the best placement that leaves the held cases where they are.
-func (m *model) place(held []int) outcome {
+// With anyScore, a search may settle for any placement of the most people.
+func (m *model) place(held []int, anyScore bool) outcome {
 	t := m.free(held)
 	out := outcome{at: append([]int(nil), held...), mostPlaced: true}
+	m.weigh()
 	if t.families {
-		unit := m.unit(packing.ValueBits(m.places, m.k))
-		m.weigh(unit, false)
-		result := packing.Solve(packing.Problem{Value: t.weight, Size: t.size, Capacity: t.room})
+		t.barOversize()
+	}
+	if shares := m.flow.Solve(t.problem()); len(shares) == len(t.cases) {
+		for _, share := range shares {
+			out.at[t.cases[share.Row]] = share.Column
+		}
+	} else {
+		result := m.pack(anyScore)
 		for row, c := range result.At {
 			out.at[t.cases[row]] = c
 		}
-		out.gap, out.mostPlaced = float64(result.Gap)/unit/m.scale, result.MostPlaced
-	} else {
-		for _, share := range m.relax() {
-			out.at[t.cases[share.Row]] = share.Column
-		}
+		out.gap, out.mostPlaced = result.Gap/m.scale, result.MostPlaced
 	}
 	for j, c := range out.at {
 		if c < m.k {
@@ -67,11 +71,37 @@ func (m *model) place(held []int) outcome {
 	return out
 }
 
-// relax solves the task with cases free to split.
-func (m *model) relax() []flow.Share {
+// pack searches for the best placement of a task whose relaxation splits a case.
+func (m *model) pack(anyScore bool) packing.Result {
 	t := &m.task
-	m.weigh(m.unit(flow.WeightBits(m.k)), true)
-	return m.flow.Solve(flow.Problem{Weight: t.weight, Supply: t.size, Capacity: t.room})
+	t.score = t.score[:0]
+	for _, j := range t.cases {
+		t.score = append(t.score, m.scores(j)...)
+	}
+	return m.packing.Solve(packing.Problem{
+		Score: t.score, Largest: m.largest, Size: t.size, Capacity: t.room, AnyScore: anyScore,
+	})
+}
+
+// relax solves the task with cases free to split.
+func (m *model) relax() {
+	m.weigh()
+	m.flow.Solve(m.task.problem())
+}
+
+func (t *task) problem() flow.Problem {
+	return flow.Problem{Weight: t.weight, Supply: t.size, Capacity: t.room}
+}
+
+// barOversize keeps each case out of the columns that could take only part of it.
+func (t *task) barOversize() {
+	for row, size := range t.size {
+		for c, room := range t.room {
+			if size > room {
+				t.weight[row*len(t.room)+c] = flow.Barred
+			}
+		}
+	}
 }
 
 // unit returns the power of two that turns scores into integers of so many bits.
@@ -80,13 +110,13 @@ func (m *model) unit(bits int) float64 {
 	return math.Ldexp(1, bits-exponent)
 }
 
-// weigh turns the task's scores into integers, for each case or for each of its places.
-func (m *model) weigh(unit float64, byPlace bool) {
-	t := &m.task
+// weigh turns the task's scores into integers, for each place of a case.
+func (m *model) weigh() {
+	t, unit := &m.task, m.unit(flow.WeightBits(m.k))
 	t.weight = scratch.Resize(t.weight, len(t.cases)*m.k)
 	for row, j := range t.cases {
 		factor := unit
-		if byPlace && m.size[j] > 1 {
+		if m.size[j] > 1 {
 			factor /= float64(m.size[j])
 		}
 		quantise(t.weight[row*m.k:], m.scores(j), factor)

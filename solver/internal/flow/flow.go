@@ -7,6 +7,7 @@
 package flow
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
 
@@ -28,6 +29,9 @@ type Problem struct {
 	Weight   []int64
 	Supply   []int
 	Capacity []int
+	// Penalty is the cost of an unshipped unit, which no path may make up for.
+	// It is at most its default, which is 2^WeightBits for each column and once more.
+	Penalty int64
 }
 
 // Share is the part of a row that one column holds. The column after the last
@@ -136,10 +140,9 @@ func (s *Solver) load(p Problem) {
 	}
 }
 
-// loadWeights gives an unshipped unit a penalty that no path can make up for.
 func (s *Solver) loadWeights(p Problem) {
 	k, shift := s.width-1, uint(s.shift)&63
-	penalty := int64(s.width) << (WeightBits(k) + s.shift)
+	penalty := cmp.Or(p.Penalty, int64(s.width)<<WeightBits(k)) << shift
 	s.weight = scratch.Resize(s.weight, len(p.Supply)*s.width)
 	for row := range p.Supply {
 		shifted := s.row(row)

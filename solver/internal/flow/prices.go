@@ -2,6 +2,10 @@ package flow
 
 import "github.com/matchaudit/matchaudit/solver/internal/scratch"
 
+// PenaltyPrice returns an optimal dual of a column when an unshipped unit costs
+// the penalty. It is 0 if the column has room.
+func (s *Solver) PenaltyPrice(column int) int64 { return s.tag[column] >> s.shift }
+
 // Prices returns the least optimal duals of the last problem's columns, which
 // are unique. One more follows them: the price of leaving a unit unshipped, as
 // if that were a column of weight 0 with just the capacity that it needs.

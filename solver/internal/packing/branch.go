@@ -1,0 +1,124 @@
+package packing
+
+import (
+	"math"
+
+	"github.com/matchaudit/matchaudit/solver/internal/relaxation"
+	"github.com/matchaudit/matchaudit/solver/internal/scratch"
+)
+
+// tree is a depth-first branch and bound. It branches on how many cases of one
+// size a location takes, which does not tell apart cases that are alike.
+type tree struct {
+	*instance
+	network relaxation.Network
+	at      []int // the best placement known
+	best    worth
+
+	onlyMore bool  // a better value with as many people is of no interest
+	stop     int   // the work at which to give up
+	open     worth // the best bound of the branches given up
+	choose   rule
+	costs    [][2]pseudoCost
+}
+
+// hopeless is the bound of a branch that holds nothing of interest.
+var hopeless = worth{unplaced: math.MaxInt}
+
+func (t *tree) load(in *instance) {
+	t.instance = in
+	t.network.Load(in.Problem)
+	t.at = scratch.Resize(t.at, len(in.Supply))
+	t.network.Whole(t.at)
+	t.fill()
+	t.costs = scratch.Zeros(t.costs, t.network.Cells())
+}
+
+// fill adds to the best placement the cases that still fit.
+func (t *tree) fill() {
+	t.placeLeftovers(t.at)
+	t.best = t.worth(t.at)
+}
+
+// search improves the best placement for so much work. It returns a bound on
+// the placements that it could not rule out, or hopeless.
+func (t *tree) search(work int, choose rule) worth {
+	t.stop, t.open, t.choose = t.network.Work+work, hopeless, choose
+	mark := t.network.Mark()
+	t.explore()
+	t.network.Restore(mark)
+	if !t.promising(t.open) {
+		return hopeless
+	}
+	return t.open
+}
+
+func (t *tree) bound() worth { return worth{t.network.Unplaced(), t.network.Value()} }
+
+func (t *tree) promising(bound worth) bool {
+	if t.onlyMore {
+		return bound.unplaced < t.best.unplaced
+	}
+	return bound.exceeds(worth{t.best.unplaced, t.best.value + t.people})
+}
+
+func (t *tree) explore() {
+	bound := t.bound()
+	if !t.promising(bound) {
+		return
+	}
+	if t.network.Work >= t.stop {
+		if bound.exceeds(t.open) {
+			t.open = bound
+		}
+		return
+	}
+	cell, first := t.choose(t)
+	if cell < 0 {
+		t.network.Whole(t.at)
+		t.best = bound
+		return
+	}
+	mark := t.network.Mark()
+	child := t.round(cell, first)
+	if child != hopeless && child.unplaced > bound.unplaced {
+		// Leaving more people out comes last.
+		t.network.Restore(mark)
+		first = 1 - first
+		child = t.round(cell, first)
+	}
+	if child != hopeless {
+		t.explore()
+	}
+	t.network.Restore(mark)
+	if t.promising(bound) && t.round(cell, 1-first) != hopeless {
+		t.explore()
+	}
+}
+
+// round bounds a cell in one direction, notes the cost, and returns the bound that results.
+func (t *tree) round(cell, direction int) worth {
+	if direction == up && !t.network.CanRoundUp(cell) {
+		return hopeless
+	}
+	before, floor := t.bound(), int64(relaxation.NoFloor)
+	if before.unplaced == t.best.unplaced {
+		floor = t.best.value + t.people
+	}
+	moved, round := t.distances(cell)[direction], t.network.RoundDown
+	if direction == up {
+		round = t.network.RoundUp
+	}
+	feasible := round(cell, floor)
+	after, lost := t.bound(), t.Penalty
+	if feasible && after.unplaced == before.unplaced {
+		lost = before.value - after.value
+	} else if floor != relaxation.NoFloor {
+		lost = before.value - floor
+	}
+	t.costs[cell][direction].add(float64(lost) / moved)
+	if !feasible {
+		return hopeless
+	}
+	return after
+}

@@ -1,0 +1,129 @@
+package packing
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/solver/internal/flow"
+	"github.com/matchaudit/matchaudit/solver/internal/relaxation"
+	"github.com/matchaudit/matchaudit/solver/internal/scratch"
+)
+
+// instance is a problem in integers. Supplies are sizes, and weights are for each person of a case.
+type instance struct {
+	flow.Problem
+	// people also bounds the error in a placement's value, as each weight is rounded down.
+	people int64
+}
+
+// worth orders placements: by fewer people unplaced, then by greater value.
+type worth struct {
+	unplaced int
+	value    int64
+}
+
+func (w worth) exceeds(other worth) bool {
+	return w.unplaced < other.unplaced || w.unplaced == other.unplaced && w.value > other.value
+}
+
+// load scales a problem's scores to integers, and returns the factor.
+func (in *instance) load(p Problem) (unit float64) {
+	k, people := len(p.Capacity), 0
+	for _, size := range p.Size {
+		people += size
+	}
+	// The penalty outweighs any path through the cells, and stays in range when everyone pays it.
+	stepBits := bits.Len(uint(len(relaxation.Sizes(nil, p.Size)) * (k + 1)))
+	valueBits := max(0, min(flow.WeightBits(k+1), 58-bits.Len(uint(people)))-stepBits)
+	_, exponent := math.Frexp(p.Largest)
+	unit = math.Ldexp(1, valueBits-exponent)
+	in.Penalty, in.people = 1<<(valueBits+stepBits), int64(people)
+	in.Supply, in.Capacity = p.Size, in.Capacity[:0]
+	for _, capacity := range p.Capacity {
+		in.Capacity = append(in.Capacity, min(capacity, people))
+	}
+	in.Weight = scratch.Resize(in.Weight, len(p.Score))
+	for j, size := range p.Size {
+		for l, score := range p.Score[j*k : (j+1)*k] {
+			if in.Weight[j*k+l] = flow.Barred; !math.IsNaN(score) && size <= p.Capacity[l] {
+				in.Weight[j*k+l] = int64(score * unit / float64(size))
+			}
+		}
+	}
+	return unit
+}
+
+func (in *instance) weights(j int) []int64 {
+	k := len(in.Capacity)
+	return in.Weight[j*k : (j+1)*k]
+}
+
+func (in *instance) worth(at []int) worth {
+	var w worth
+	for j, l := range at {
+		if l == len(in.Capacity) {
+			w.unplaced += in.Supply[j]
+		} else {
+			w.value += in.weights(j)[l] * int64(in.Supply[j])
+		}
+	}
+	return w
+}
+
+// placeLeftovers puts each unplaced case at its best location with room, if there is one.
+func (in *instance) placeLeftovers(at []int) {
+	unplaced := len(in.Capacity)
+	room := append(slices.Clone(in.Capacity), 0)
+	for j, l := range at {
+		room[l] -= in.Supply[j]
+	}
+	for j, size := range in.Supply {
+		if at[j] != unplaced {
+			continue
+		}
+		best := int64(flow.Barred)
+		for l, weight := range in.weights(j) {
+			if weight > best && room[l] >= size {
+				at[j], best = l, weight
+			}
+		}
+		room[at[j]] -= size
+	}
+}
+
+// largestTrimmed is the greatest capacity that trim looks at.
+const largestTrimmed = 1 << 12
+
+// trim lowers each capacity to the most that whole cases allowed there can fill.
+func (in *instance) trim() {
+	var sums []uint64
+	for l, capacity := range in.Capacity {
+		if capacity > largestTrimmed {
+			continue
+		}
+		sums = scratch.Zeros(sums, capacity/64+1)
+		sums[0] = 1
+		reached := func(sum int) bool { return sums[sum/64]>>(sum%64)&1 == 1 }
+		for j := 0; j < len(in.Supply) && !reached(capacity); j++ {
+			if in.weights(j)[l] != flow.Barred {
+				addToSums(sums, in.Supply[j])
+			}
+		}
+		for !reached(in.Capacity[l]) {
+			in.Capacity[l]--
+		}
+	}
+}
+
+// addToSums adds to a set of bits each of its members plus size.
+func addToSums(sums []uint64, size int) {
+	words, shift := size/64, uint(size%64)
+	for i := len(sums) - 1; i >= words; i-- {
+		shifted := sums[i-words] << shift
+		if i > words {
+			shifted |= sums[i-words-1] >> (64 - shift)
+		}
+		sums[i] |= shifted
+	}
+}
