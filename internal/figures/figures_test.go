@@ -27,8 +27,8 @@ func meanHeight(t *testing.T, picture image.Image, want color.NRGBA) int {
 	sum, count := 0, 0
 	for y := dotsPerInch / 2; y < picture.Bounds().Dy(); y++ {
 		for x := range picture.Bounds().Dx() {
-			got := color.NRGBAModel.Convert(picture.At(x, y)).(color.NRGBA)
-			if math.Hypot(float64(got.R)-float64(want.R), float64(got.B)-float64(want.B)) < 20 && got.R != got.B {
+			red, _, blue, _ := picture.At(x, y).RGBA()
+			if math.Hypot(float64(red>>8)-float64(want.R), float64(blue>>8)-float64(want.B)) < 20 {
 				sum, count = sum+y, count+1
 			}
 		}

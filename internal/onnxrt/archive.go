@@ -41,7 +41,7 @@ func unpack(ctx context.Context, archive, folder string) error {
 		case mainLibrary.MatchString(base):
 			base = libraryName()
 		}
-		return writeFile(filepath.Join(folder, base), content)
+		return writeFile(filepath.Join(folder, base), blamingArchive{content})
 	})
 	if err == nil && !isFile(filepath.Join(folder, libraryName())) {
 		err = fmt.Errorf("%w: it has no library for %s/%s", ErrArchive, runtime.GOOS, runtime.GOARCH)
@@ -50,6 +50,17 @@ func unpack(ctx context.Context, archive, folder string) error {
 		return fmt.Errorf("%s: %w", filepath.Base(archive), err)
 	}
 	return nil
+}
+
+// blamingArchive tells a damaged archive from a fault in writing its files.
+type blamingArchive struct{ content io.Reader }
+
+func (b blamingArchive) Read(buffer []byte) (int, error) {
+	n, err := b.content.Read(buffer)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = fmt.Errorf("%w: %w", ErrArchive, err)
+	}
+	return n, err
 }
 
 func npmFolder() string {

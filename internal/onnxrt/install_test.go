@@ -130,6 +130,7 @@ func TestAFailedInstallLeavesNothing(t *testing.T) {
 	for want, archive := range map[string][]byte{
 		"neither a .tgz nor a .zip": []byte("<html>"),
 		"unexpected EOF":            whole[:len(whole)-4],
+		"checksum error":            bytes.Replace(zipped(t, map[string]string{"lib/libonnxruntime.so": "main"}), []byte("PK\x07\x08"), []byte("PK\x07\x09"), 1),
 		"no library for linux":      zipped(t, map[string]string{"win/lib/onnxruntime.dll": "main"}),
 		"release 1.20":              tarball(t, map[string]string{"old/VERSION_NUMBER": "1.20.1", "old/lib/libonnxruntime.so.1.20.1": "main"}),
 	} {

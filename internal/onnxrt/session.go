@@ -68,7 +68,9 @@ func sessionOptions(device string, threads int) (*ort.SessionOptions, error) {
 	err = errors.Join(
 		options.SetIntraOpNumThreads(threads),
 		options.AddSessionConfigEntry("session.set_denormal_as_zero", "1"),
-		// Threads wait busily between a run's operators, but not between runs.
+		// Threads wait busily from one operator to the next, but not for long,
+		// which would starve a shared machine, and not between runs.
+		options.AddSessionConfigEntry("session.intra_op.spin_duration_us", "100"),
 		options.AddSessionConfigEntry("session.force_spinning_stop", "1"),
 		options.AddSessionConfigEntry("session.use_deterministic_compute", "1"),
 	)
