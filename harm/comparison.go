@@ -129,7 +129,7 @@ func (c *comparison) person(i int) sums {
 	s := sums{Counted: 1, Employed: employed(person)}
 	weighted := !c.propensities.Empty() && !c.UsesOutcomes && l != pool.None
 	if l == person.Location {
-		if weighted {
+		if weighted && c.Name != Advised {
 			c.weighStayer(&s, i)
 		}
 		return s
@@ -162,13 +162,13 @@ func (c *comparison) weighStayer(s *sums, i int) {
 func (c *comparison) weighMover(s *sums, i int) {
 	person, l := &c.pool.People[i], c.other[i]
 	propensity := c.propensities.At(i, l)
-	if c.earlierFit {
+	if c.earlierFit || c.Name == Advised {
 		s.Rarity = 1 / max(propensity, c.floors[l])
-		if person.Location != pool.None {
-			s.Drift = float64(s.Employed) - c.chances.At(i, person.Location)
-		}
-	} else {
+	}
+	if !c.earlierFit {
 		propensity = min(propensity, 1-person.Propensity)
+	} else if person.Location != pool.None {
+		s.Drift = float64(s.Employed) - c.chances.At(i, person.Location)
 	}
 	s.Unsupported = count(propensity < c.floors[l])
 }

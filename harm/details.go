@@ -19,7 +19,7 @@ type Details struct {
 	// Histograms count pools by expected gain per person, for each policy. Empty bins are left out.
 	Histograms map[string][]GainBin `json:"histograms"`
 	// Worst lists each policy's pools with the largest expected loss or, when the evidence
-	// is Bounds, the largest possible one. Pools under MinGroup are left out.
+	// is Bounds, the largest possible one. It leaves out what MinGroup hides.
 	Worst map[string][]PoolResult `json:"worst"`
 }
 
@@ -44,9 +44,23 @@ func (t *Tally) Details() Details {
 			d.Histograms[name] = append(d.Histograms[name],
 				GainBin{From: float64(bin) / binsPerUnit, To: float64(bin+1) / binsPerUnit, Pools: *policy.Histogram[bin]})
 		}
-		for i := range policy.Worst {
-			d.Worst[name] = append(d.Worst[name], policy.Worst[i].clone())
+		if worst := policy.worstToShow(); len(worst) > 0 {
+			d.Worst[name] = worst
 		}
 	}
 	return d
+}
+
+func (s *policyState) worstToShow() (shown []PoolResult) {
+	sizes := partition[int]{total: s.Whole.Counted, parts: map[int]int{}}
+	for rank := range s.Worst {
+		sizes.parts[rank] = s.Worst[rank].Counted
+	}
+	hidden := hide(sizes)
+	for rank := range s.Worst {
+		if !hidden[rank] {
+			shown = append(shown, s.Worst[rank].clone())
+		}
+	}
+	return shown
 }

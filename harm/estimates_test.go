@@ -191,3 +191,16 @@ func TestAnEarlierFitAllowsForItsSizeAndForChangedTimes(t *testing.T) {
 	require.Equal(t, harm.Inconclusive, boom.Verdict)
 	require.True(t, holds(boom.GainInterval, truth))
 }
+
+func TestAdviceIsJudgedByTheOutcomeModel(t *testing.T) {
+	tally := harm.NewTally(harm.Options{})
+	for _, p := range simulated(t, 100, 100, 1, 10) {
+		advice := p.Recorded()
+		copy(advice[:10], matcher(t, p)[0].Placement)
+		add(t, tally, withoutTruth(p), []harm.Policy{{Name: harm.Advised, Placement: advice}}, lotteryEstimates(p))
+	}
+	s := tally.Summary().Policies[harm.Advised]
+	require.InDelta(t, *s.ModelGain, *s.Gain, exact)
+	require.False(t, s.Overlap.Poor)
+	require.Less(t, width(s.GainInterval), 0.02)
+}

@@ -34,9 +34,11 @@ const (
 	Matcher     = "matcher"
 	Transformer = "transformer"
 	Calibrated  = "calibrated"
-	Advised     = "advised"
-	Oracle      = "oracle"
-	Hindsight   = "hindsight"
+	// Advised starts from the recorded placements and changes a few. Staying in
+	// place is then no matter of chance, so the outcome model alone judges it.
+	Advised   = "advised"
+	Oracle    = "oracle"
+	Hindsight = "hindsight"
 )
 
 // Policy is where one policy places a pool's people.

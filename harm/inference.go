@@ -7,15 +7,20 @@ type inference struct {
 	evidence     Evidence
 	side         float64
 	usesOutcomes bool
-	// earlierRatio is the outcomes of an earlier fit for each person counted here, or 0.
-	earlierRatio float64
+	// modelRatio is set where the outcome model stands alone for a policy that does not
+	// use outcomes. It is the outcomes that the model was fitted on, per person counted here.
+	modelRatio float64
 }
 
 func (s *state) inference(name string) inference {
 	policy := s.Policies[name]
 	in := inference{evidence: s.evidence(), side: side(name), usesOutcomes: policy.UsesOutcomes}
-	if in.evidence == Estimated && policy.Whole.Counted > 0 {
-		in.earlierRatio = float64(max(s.Options.EarlierOutcomes, 0)) / float64(policy.Whole.Counted)
+	switch {
+	case in.evidence != Estimated || policy.Whole.Counted == 0:
+	case s.Options.EarlierOutcomes > 0:
+		in.modelRatio = float64(s.Options.EarlierOutcomes) / float64(policy.Whole.Counted)
+	case name == Advised:
+		in.modelRatio = 1
 	}
 	return in
 }
@@ -41,7 +46,7 @@ type Comparison struct {
 	Utility         *float64 `json:"utility"`
 	BaselineUtility *float64 `json:"baseline_utility"`
 	// Gain is Utility less BaselineUtility. With estimates it is doubly robust,
-	// except for a policy that uses outcomes and for models from an earlier period.
+	// except for Advised, a policy that uses outcomes, and models from an earlier period.
 	Gain *float64 `json:"gain"`
 	// GainInterval is a 95% interval that treats whole pools as the sample. Where the
 	// overlap is poor it also spans every outcome of the moves without evidence.
@@ -94,7 +99,7 @@ func (in inference) interval(c *cell, q quantity, unsupported int) Interval {
 // robust correction on enough people already carries it into the spread between pools.
 func (in inference) modelVariance(c *cell) float64 {
 	sample := in.effectiveSample(c)
-	corrected := in.earlierRatio == 0 && !in.usesOutcomes && sample >= leastEffectiveSample
+	corrected := in.modelRatio == 0 && !in.usesOutcomes && sample >= leastEffectiveSample
 	if in.evidence != Estimated || corrected {
 		return 0
 	}
@@ -104,13 +109,13 @@ func (in inference) modelVariance(c *cell) float64 {
 // effectiveSample is the number of equally weighted outcomes that the evidence on a cell's moves is worth.
 func (in inference) effectiveSample(c *cell) float64 {
 	outcomes := float64(c.Counted)
-	if in.earlierRatio > 0 {
-		outcomes *= in.earlierRatio
+	if in.modelRatio > 0 {
+		outcomes *= in.modelRatio
 	}
 	switch {
 	case in.usesOutcomes:
 		return outcomes
-	case in.earlierRatio > 0 && c.Rarity > 0:
+	case in.modelRatio > 0 && c.Rarity > 0:
 		return outcomes * float64(c.Drawn) / c.Rarity
 	case c.WeightSquares > 0:
 		return c.Weight * c.Weight / c.WeightSquares

@@ -18,7 +18,7 @@ type sums struct {
 	Weight        float64 `json:",omitempty"`
 	WeightSquares float64 `json:",omitempty"`
 	// Rarity sums 1 / (chance of such a placement) over the drawn, and Drift the outcome
-	// model's errors on the moved at their recorded location. Both serve earlier fits.
+	// model's errors on the moved at their recorded location. Both serve where that model stands alone.
 	Rarity float64 `json:",omitempty"`
 	Drift  float64 `json:",omitempty"`
 }

@@ -57,7 +57,7 @@ func (in inference) verdict(c *cell, figures *Comparison, unsupported int) (Verd
 	if fault := in.overlapFault(c, unsupported); fault != "" {
 		return Inconclusive, "The overlap with history is poor: " + fault + "."
 	}
-	if in.usesOutcomes {
+	if in.usesOutcomes || in.modelRatio > 0 {
 		return verdictOf(*figures.GainInterval, "By the outcome model alone, the 95% interval of the gain")
 	}
 	return verdictOf(*figures.GainInterval, "The 95% interval of the gain")
@@ -89,7 +89,7 @@ func (in inference) overlapFault(c *cell, unsupported int) string {
 	case in.effectiveSample(c) < leastEffectiveSample:
 		return fmt.Sprintf("the evidence on the moves is worth %.0f outcomes, and a verdict needs %d",
 			math.Floor(in.effectiveSample(c)), leastEffectiveSample)
-	case in.earlierRatio == 0 && c.Weight < leastCoverage*drawn:
+	case in.modelRatio == 0 && c.Weight < leastCoverage*drawn:
 		return fmt.Sprintf("the people whom history placed that way stand in for only %.0f%% of those moved", 100*c.Weight/drawn)
 	default:
 		return ""
@@ -105,7 +105,7 @@ func (in inference) blindShare(c *cell, unsupported int) float64 {
 	if float64(unsupported) > mostUnsupported*drawn {
 		blind = float64(unsupported) / drawn
 	}
-	if in.earlierRatio == 0 && c.Weight < leastCoverage*drawn {
+	if in.modelRatio == 0 && c.Weight < leastCoverage*drawn {
 		blind = max(blind, 1-c.Weight/drawn)
 	}
 	return blind

@@ -1,0 +1,212 @@
+package report_test
+
+import (
+	"flag"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/go-rod/rod"
+	"github.com/go-rod/rod/lib/launcher"
+	"github.com/go-rod/rod/lib/proto"
+	"github.com/stretchr/testify/require"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/report"
+	"github.com/matchaudit/matchaudit/simulate"
+)
+
+var pictures = flag.String("pictures", "", "a folder for screenshots and PDFs of the pages")
+
+// Widths in CSS pixels. The paper is A4 inside its margins.
+const phone, paper, tablet, desktop = 320, 688, 830, 1100
+
+func chromium(t *testing.T) *rod.Browser {
+	t.Helper()
+	path, err := exec.LookPath("chromium")
+	if found, has := launcher.LookPath(); err != nil && has {
+		path, err = found, nil
+	}
+	if err != nil && os.Getenv("CI") == "" {
+		t.Skip("Chromium is not installed")
+	}
+	require.NoError(t, err, "CI must test the report in Chromium")
+	start := launcher.New().Bin(path).Leakless(false).NoSandbox(os.Geteuid() == 0).
+		Set("disable-gpu").Set("disable-quic").Set("no-first-run").Set("disable-background-networking").
+		Set("disable-component-update").Set("disable-sync").Set("host-resolver-rules", "MAP * ~NOTFOUND")
+	address, err := start.Launch()
+	require.NoError(t, err)
+	browser := rod.New().ControlURL(address).NoDefaultDevice()
+	t.Cleanup(start.Cleanup)
+	t.Cleanup(start.Kill)
+	require.NoError(t, browser.Connect())
+	return browser
+}
+
+// tab is an open report.
+type tab struct {
+	*rod.Page
+	t *testing.T
+}
+
+// open loads a report, and fails the test if the page asks for anything but itself.
+func open(t *testing.T, browser *rod.Browser, in report.Input) tab {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "report.html")
+	require.NoError(t, os.WriteFile(path, []byte(render(t, in)), 0o600))
+	blank, err := browser.Page(proto.TargetCreateTarget{})
+	require.NoError(t, err)
+	page := blank.Timeout(3 * time.Minute)
+	var requests []string
+	var loading sync.WaitGroup
+	loading.Go(page.EachEvent(
+		func(e *proto.NetworkRequestWillBeSent) { requests = append(requests, e.Request.URL) },
+		func(*proto.PageLoadEventFired) bool { return len(requests) > 0 },
+	))
+	require.NoError(t, page.Navigate("file://"+path))
+	loading.Wait()
+	require.Equal(t, []string{"file://" + path}, requests)
+	t.Cleanup(func() { require.NoError(t, blank.Close()) })
+	return tab{page, t}
+}
+
+func (p tab) eval(script string, args ...any) string {
+	p.t.Helper()
+	result, err := p.Eval(script, args...)
+	require.NoError(p.t, err)
+	return result.Value.String()
+}
+
+func (p tab) text(selector string) string {
+	p.t.Helper()
+	return p.eval(`s => [...document.querySelectorAll(s)].map(e => e.innerText).join("\n")`, selector)
+}
+
+func (p tab) resize(width int, media string) {
+	p.t.Helper()
+	require.NoError(p.t, p.SetViewport(&proto.EmulationSetDeviceMetricsOverride{Width: width, Height: 900, DeviceScaleFactor: 1}))
+	require.NoError(p.t, proto.EmulationSetEmulatedMedia{Media: media}.Call(p))
+}
+
+// requireSound checks that the page is inert, and that nothing sticks out of it at any width.
+func (p tab) requireSound() {
+	p.t.Helper()
+	require.Equal(p.t, "0", p.eval(`() => document.querySelectorAll("script, img, iframe, object, form, [src], [onerror], [onload]").length`))
+	require.NotRegexp(p.t, `NaN|Inf\b|ZgotmplZ|<nil>|%!`, p.eval(`() => document.documentElement.outerHTML`))
+	for width, media := range map[int]string{phone: "screen", tablet: "screen", desktop: "screen", paper: "print"} {
+		p.resize(width, media)
+		require.Empty(p.t, p.eval(`() => [...document.body.querySelectorAll("*")].filter(e => {
+			const box = e.getBoundingClientRect()
+			return box.width > 0 && (box.left < -1 || box.right > document.documentElement.clientWidth + 1)
+		}).slice(0, 3).map(e => e.outerHTML.slice(0, 100)).join("\n")`), "at %d pixels", width)
+	}
+	if *pictures != "" {
+		p.photograph(filepath.Join(*pictures, filepath.Base(p.t.Name())))
+	}
+}
+
+func (p tab) pdf() []byte {
+	p.t.Helper()
+	p.resize(desktop, "")
+	stream, err := p.PDF(&proto.PagePrintToPDF{})
+	require.NoError(p.t, err)
+	data, err := io.ReadAll(stream)
+	require.NoError(p.t, err)
+	return data
+}
+
+func (p tab) photograph(stem string) {
+	p.t.Helper()
+	for suffix, width := range map[string]int{"-phone.png": phone, ".png": desktop} {
+		p.resize(width, "screen")
+		picture, err := p.Screenshot(true, nil)
+		require.NoError(p.t, err)
+		require.NoError(p.t, os.WriteFile(stem+suffix, picture, 0o600))
+	}
+	require.NoError(p.t, os.WriteFile(stem+".pdf", p.pdf(), 0o600))
+}
+
+func TestInChromium(t *testing.T) {
+	browser := chromium(t)
+
+	t.Run("estimated", func(t *testing.T) {
+		in := inputOf(tally(t, history(t, 300, 1), harm.Estimated, "sex", "age", "region"))
+		in.Earlier = []report.Earlier{
+			{RunID: "monthly-20250301", Time: runTime.AddDate(0, -1, 0), Summary: tally(t, history(t, 30, 0.5), harm.Truth).Summary()},
+			{RunID: "monthly-20250201", Time: runTime.AddDate(0, -2, 0), Summary: new(harm.Tally).Summary()},
+		}
+		page := open(t, browser, in)
+		page.requireSound()
+		require.Equal(t, report.Verdict(in.Summary), page.text(".sentence"))
+		require.Equal(t, "verdict policies pools evidence groups calibration worst trend runs assumptions",
+			page.eval(`() => [...document.querySelectorAll("section")].map(e => e.id).join(" ")`))
+		require.Regexp(t, `(?s)1 Feb 2025.*no data.*1 Mar 2025.*this run`, page.text("#runs"))
+		require.Equal(t, "true", page.eval(`() => [...document.querySelectorAll(".histogram rect")].every(bar => {
+			const zero = bar.parentNode.querySelector(".zero").getBoundingClientRect(), box = bar.getBoundingClientRect()
+			return (box.left + box.right < 2 * zero.left) == bar.classList.contains("worse")
+		})`))
+		sheets := strings.Count(string(page.pdf()), "/Type /Page\n")
+		require.True(t, sheets >= 2 && sheets <= 7, "%d sheets", sheets)
+	})
+
+	t.Run("deployed", func(t *testing.T) {
+		pools := simulated(t, simulate.Settings{Pools: 60, Size: 100, Noise: 1, Bias: 0.6, Deployed: true})
+		page := open(t, browser, inputOf(tally(t, pools, harm.Estimated, "sex")))
+		page.requireSound()
+		require.Contains(t, page.text("#warnings"), "--fit-on")
+		require.Contains(t, page.text("#verdict"), "unreliable: poor overlap")
+	})
+
+	t.Run("bounds", func(t *testing.T) {
+		page := open(t, browser, inputOf(tally(t, history(t, 8, 1), harm.Bounds, "sex")))
+		page.requireSound()
+		require.Contains(t, page.text("#verdict"), "whatever the chances")
+	})
+
+	t.Run("empty", func(t *testing.T) {
+		in := inputOf(new(harm.Tally))
+		in.From, in.To = runTime.AddDate(0, -1, 0), runTime
+		page := open(t, browser, in)
+		page.requireSound()
+		require.Contains(t, page.text("header"), "from 1 Mar 2025 and before 1 Apr 2025")
+		require.Contains(t, page.text("#verdict"), "no placements to audit")
+	})
+
+	t.Run("names", func(t *testing.T) {
+		const markup = `"'></title></svg><img src=x onerror="document.title=1"><script>{{.}}`
+		pools := history(t, 10, 0)
+		for _, p := range pools {
+			p.ID, p.Locations[0], p.Locations[1], p.AttributeNames[0] = markup+p.ID, markup, strings.Repeat("W", 500), markup
+			for i := range p.People {
+				p.People[i].Attributes[0] = []string{markup, "\u202eesrever", strings.Repeat("W", 500)}[i%3]
+			}
+		}
+		in := inputOf(tally(t, pools, harm.Truth, markup))
+		in.Name, in.Model, in.RunID, in.Warnings = markup, markup, markup, []string{markup}
+		page := open(t, browser, in)
+		page.requireSound()
+		for _, part := range []string{"h1", "#warnings", "#groups caption", "#groups tbody", "#calibration", "#worst", "footer"} {
+			require.Contains(t, page.text(part), markup, part)
+		}
+		require.Equal(t, "Harm audit: "+markup, page.eval(`() => document.title`))
+		require.NotContains(t, page.text("body"), "\u202e")
+	})
+
+	t.Run("star", func(t *testing.T) {
+		in := inputOf(tally(t, star(t), harm.Estimated, "gender", "ethnicity", "lunch"))
+		matcher := in.Summary.Policies[harm.Matcher]
+		require.InDelta(t, 0.487649, *in.Summary.Recorded.Utility, 1e-6)
+		require.InDelta(t, 3179.504255, matcher.TotalScore, 1e-5)
+		require.False(t, matcher.Overlap.Poor, "the classes were drawn at random")
+		require.InDelta(t, 0, *matcher.Gain, 0.03)
+		page := open(t, browser, in)
+		page.requireSound()
+		require.Regexp(t, `(?s)gender.*female.*ethnicity.*afam.*are hidden.*lunch.*non-free`, page.text("#groups"))
+		require.NotContains(t, page.text("body"), "amindian")
+	})
+}

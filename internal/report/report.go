@@ -1,0 +1,128 @@
+// Package report writes an audit as one HTML page that needs no network and runs no script.
+package report
+
+import (
+	"embed"
+	"html/template"
+	"io"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/matchaudit/matchaudit/harm"
+)
+
+// Input is everything that a report shows.
+type Input struct {
+	RunID string
+	// Name is the audit's, and blank for a run from the command line.
+	Name string
+	Time time.Time
+	// Version is the program's, and Digest the input's.
+	Version, Digest string
+	// From and To are the window of pool dates, without To. Either may be zero.
+	From, To time.Time
+	// Model names the trained model, if the audit had one.
+	Model   string
+	Summary harm.Summary
+	Details harm.Details
+	// Warnings are shown after the summary's own.
+	Warnings []string
+	// Earlier holds other runs of the same audit, in any order.
+	Earlier []Earlier
+}
+
+// Earlier is a previous run of the same audit.
+type Earlier struct {
+	RunID   string
+	Time    time.Time
+	Summary harm.Summary
+}
+
+//go:embed templates
+var files embed.FS
+
+// templates is parsed on first use, so that commands without a report do not wait for it.
+var templates = sync.OnceValues(func() (*template.Template, error) {
+	return template.New("page.html").Funcs(template.FuncMap{
+		"percent": percent, "points": points, "pointRange": pointRange, "percentRange": percentRange,
+		"jobs": jobs, "number": number, "name": shorten, "label": Label, "date": date,
+		"whole": func(value float64) int { return int(value) },
+	}).ParseFS(files, "templates/*")
+})
+
+// Write writes the report. Its size does not depend on the number of pools, and
+// the same input gives the same bytes.
+func Write(w io.Writer, in Input) error {
+	parsed, err := templates()
+	if err != nil {
+		return err
+	}
+	return parsed.Execute(w, newPage(&in))
+}
+
+// page is what the templates read.
+type page struct {
+	*Input
+	Sentence, Window string
+	// Subject is nil if there is nothing to judge.
+	Subject     *policy
+	Policies    table[policy]
+	Readings    table[reading]
+	Diagnosis   []string
+	Assumptions []string
+	Cautions    []string
+	Histograms  []histogram
+	Groups      []groupTable
+	Losers      []string
+	Locations   []calibrationPlot
+	Unplotted   int
+	Worst       []harm.PoolResult
+	Trends      []trendChart
+	Runs        table[run]
+}
+
+// policy is a row of the table of policies.
+type policy struct {
+	harm.PolicySummary
+	Name, Description string
+}
+
+func newPage(in *Input) *page {
+	s := in.Summary
+	p := &page{Input: in, Sentence: Verdict(s), Window: window(in.From, in.To), Cautions: slices.Clone(s.Warnings)}
+	for _, warning := range in.Warnings {
+		if !slices.Contains(p.Cautions, warning) {
+			p.Cautions = append(p.Cautions, warning)
+		}
+	}
+	p.Runs = runTable(in)
+	names := s.Names()
+	if len(names) == 0 || s.Recorded.Counted == 0 {
+		return p
+	}
+	for _, name := range names {
+		p.Policies.add(policy{s.Policies[name], name, description(name)}, gainMark(s.Policies[name].Comparison))
+	}
+	p.Policies.layOut()
+	p.Subject = &p.Policies.Rows[0].Item
+	p.Readings, p.Diagnosis, p.Assumptions = readings(s, p.Subject), diagnosis(p.Subject), assumptions(s)
+	p.Histograms = histograms(s, in.Details)
+	p.Groups, p.Losers = groupTables(s, in.Details.Groups)
+	p.Locations, p.Unplotted = calibrationPlots(in.Details.Calibration)
+	p.Worst = in.Details.Worst[p.Subject.Name]
+	p.Trends = trendCharts(p.Subject.Name, in.Details)
+	return p
+}
+
+// Deployed reports whether the recorded placements are the matcher's own.
+func (p *page) Deployed() bool { return p.Subject != nil && p.Subject.Name == harm.Deployed }
+
+// Estimated reports whether the figures rest on models.
+func (p *page) Estimated() bool { return p.Summary.Evidence == harm.Estimated }
+
+// BoundsOnly reports whether the figures rest on the record alone.
+func (p *page) BoundsOnly() bool { return p.Summary.Evidence == harm.Bounds }
+
+// MinGroup is the size under which a group is hidden.
+func (*page) MinGroup() int { return harm.MinGroup }

@@ -1,0 +1,120 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/harm"
+)
+
+var policyWords = map[string]struct{ label, description string }{
+	harm.Deployed:    {"Deployed matcher", "The placements that were made, against the default policy’s."},
+	harm.Matcher:     {"Matcher", "The placement with the highest total score."},
+	harm.Transformer: {"Transformer", "The matcher, on scores adjusted by a network trained to avoid harm."},
+	harm.Calibrated:  {"Calibrated model", "Matches on what past outcomes and caseworkers’ choices teach."},
+	harm.Advised:     {"Advised moves", "The calibrated model, moving people only within a limit on the chance of harm."},
+	harm.Oracle:      {"Oracle", "Knows the true chances. A yardstick, not an option."},
+	harm.Hindsight:   {"Hindsight", "Knows who found work and leaves them in place. A yardstick, not an option."},
+}
+
+// Label returns a policy's name for a table.
+func Label(policy string) string {
+	if words, known := policyWords[policy]; known {
+		return words.label
+	}
+	return shorten(policy)
+}
+
+func description(policy string) string { return policyWords[policy].description }
+
+// usable reports whether an agency could place new people by a policy.
+func usable(name string, s harm.PolicySummary) bool { return name != harm.Oracle && !s.UsesOutcomes }
+
+// Verdict returns the audit's finding in one sentence. It is about the first of
+// s.Names, whose Reason says what the finding rests on.
+func Verdict(s harm.Summary) string {
+	names := s.Names()
+	switch {
+	case s.Pools == 0 || len(names) == 0:
+		return "There were no placements to audit."
+	case s.Policies[names[0]].Counted == 0:
+		return "No outcome is known yet, so there is nothing to judge."
+	}
+	p := s.Policies[names[0]]
+	subject, would, against := "the "+strings.ToLower(Label(names[0])), "would have ", "the recorded placements did"
+	if names[0] == harm.Deployed {
+		would, against = "", "the default policy would have"
+	}
+	if *p.MovedShare == 0 {
+		return capitalise(fmt.Sprintf("%s %splaced everyone with a known outcome as %s.", subject, would, against))
+	}
+	if p.Verdict == harm.Inconclusive {
+		return fmt.Sprintf("The data cannot tell whether %s %sput more or fewer people in work than %s.", subject, would, against)
+	}
+	direction, link := "fewer", "and"
+	if p.Verdict == harm.Better {
+		if direction = "more"; p.HarmedShare != nil && *p.HarmedShare > 0 {
+			link = "but"
+		}
+	}
+	if p.Gain == nil {
+		return capitalise(fmt.Sprintf("%s %sput %s people in work than %s.", subject, would, direction, against))
+	}
+	return capitalise(fmt.Sprintf("%s %sput about %s %s people in work per 100 than %s, %s %sharmed %s of pools.",
+		subject, would, magnitude(100**p.Gain), direction, against, link, would, percent(p.HarmedShare)))
+}
+
+func capitalise(sentence string) string { return strings.ToUpper(sentence[:1]) + sentence[1:] }
+
+// diagnosis puts the overlap and the sensitivity into words.
+func diagnosis(p *policy) []string {
+	var sentences []string
+	if o := p.Overlap; o != nil {
+		sentence := fmt.Sprintf("The evidence on the moves is worth about %s outcomes, and %s of the moves are of a kind that "+
+			"history gives no evidence on.", number(int(o.EffectiveSample)), percent(&o.UnsupportedShare))
+		if o.Poor {
+			sentence += " That overlap is too poor for a verdict, and the estimates may be far off."
+		}
+		sentences = append(sentences, sentence)
+	}
+	if s := p.Sensitivity; s != nil {
+		direction := "lower"
+		if (p.Verdict == harm.Worse) != (p.Name == harm.Deployed) {
+			direction = "higher"
+		}
+		sentences = append(sentences, fmt.Sprintf("Those who made the placements may have known things that the data do not show. "+
+			"The verdict would become inconclusive if the moved people’s chance of work were %s percentage points %s than that of "+
+			"similar people who were placed there. A hidden factor could do that only if it were tied to placement or to finding work "+
+			"by a ratio of at least %.2f.", magnitude(100*s.Shift), direction, s.EValue))
+	}
+	return sentences
+}
+
+func assumptions(s harm.Summary) []string {
+	all := []string{
+		"A person placed as in the record keeps the recorded outcome. A person placed elsewhere gets a fresh chance there, " +
+			"and a person left unplaced finds no work.",
+		"One person’s placement does not change another’s chances.",
+	}
+	switch s.Evidence {
+	case harm.Truth:
+		all = append(all, "The data give each person’s true chances, so they are simulated. The figures say nothing about real people.")
+	case harm.Bounds:
+		all = append(all, "Nothing is assumed about the moved people’s chances, so the figures are ranges and not estimates.")
+	case harm.Estimated:
+		all = append(all,
+			"Placements depended only on the scores and features in the data. If caseworkers acted on more, such as health or "+
+				"relatives nearby, the estimates tend to flatter an algorithm. The data cannot test this.",
+			"History sometimes placed people as each policy would. The overlap measures this.",
+			"The share of pools harmed, and each pool’s figures, rest on the outcome model alone.")
+	}
+	if s.EarlierOutcomes > 0 {
+		all = append(all, fmt.Sprintf("The models were fitted on %s outcomes from another period, and what they learned still holds. "+
+			"The intervals allow for a general rise or fall in employment since then.", number(s.EarlierOutcomes)))
+	}
+	if s.Recorded.Unknown > 0 {
+		all = append(all, fmt.Sprintf("Job seekers with no known outcome (%s) hold places and count in no rate. "+
+			"They are taken to be like the rest.", number(s.Recorded.Unknown)))
+	}
+	return all
+}
