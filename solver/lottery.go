@@ -25,7 +25,7 @@ func Lottery(p *pool.Pool, seed uint64) (pool.Placement, error) {
 	at, complete := m.deal(random)
 	if !complete {
 		m.favour(at, random)
-		at = m.place(m.fixed, true).at
+		at = m.place(m.fixed, hints{anyScore: true}).at
 	}
 	return m.placement(at), nil
 }

@@ -39,7 +39,7 @@ func Match(p *pool.Pool) (Matching, error) {
 	}
 	defer m.release()
 	m.setScores(p.Scores, m.fixed)
-	best := m.place(m.fixed, false)
+	best := m.place(m.fixed, hints{})
 	matching := Matching{
 		Placement: m.placement(best.at), Placed: best.placed, Gap: best.gap, MostPlaced: best.mostPlaced,
 	}

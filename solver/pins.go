@@ -68,6 +68,21 @@ func (m *model) unpin(held []int, c, places int) {
 	}
 }
 
+// recorded returns the column at which each case's first member was placed, or nil for single people.
+func (m *model) recorded() []int {
+	if m.places == len(m.size) {
+		return nil
+	}
+	at := make([]int, len(m.size))
+	for j := range at {
+		at[j] = m.k
+		if l := m.pool.People[m.members(j)[0]].Location; l != pool.None {
+			at[j] = m.column[l]
+		}
+	}
+	return at
+}
+
 // certified reports whether a placement of cases moves nobody who found work.
 func (m *model) certified(at []int) bool {
 	for j, c := range at {

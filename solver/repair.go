@@ -57,22 +57,20 @@ func Repair(p *pool.Pool, margin float64) (Repaired, error) {
 	if err != nil {
 		return Repaired{}, err
 	}
-	m.setScores(p.Scores, held)
-	target := m.place(held, false)
-	for {
-		repaired, check, err := m.repairTo(target, held, margin)
+	for known := m.recorded(); ; {
+		m.setScores(p.Scores, held)
+		target := m.place(held, hints{known: known})
+		repaired, check, err := m.repairTo(target, margin)
 		if err != nil || !repaired.Verified || check.placed <= target.placed {
 			return repaired, err
 		}
 		// The check placed more people than the search for the target could, and kept the pins.
-		m.setScores(p.Scores, held)
-		target = check
-		target.gap = m.looseGap(target.at, held)
+		known = check.at
 	}
 }
 
 // repairTo makes the target a best placement, and matches under the new scores.
-func (m *model) repairTo(target outcome, held []int, margin float64) (Repaired, outcome, error) {
+func (m *model) repairTo(target outcome, margin float64) (Repaired, outcome, error) {
 	families := m.free(m.fixed).families
 	r := Repaired{Placement: m.placement(target.at), Scores: m.pool.Scores.Clone(), Gap: target.gap}
 	r.Change = m.invert(r.Scores, target.at)
@@ -80,7 +78,7 @@ func (m *model) repairTo(target outcome, held []int, margin float64) (Repaired, 
 		return Repaired{}, outcome{}, err
 	}
 	m.setScores(r.Scores, m.fixed)
-	check := m.place(m.fixed, false)
+	check := m.place(m.fixed, hints{})
 	r.Verified = m.certified(check.at)
 	r.Least = r.Verified && !families && len(m.size) == len(m.people)
 	proven := check.gap == 0 && check.placed == target.placed
@@ -123,19 +121,4 @@ func (m *model) addMargins(scores pool.Matrix, at []int, margin float64, familie
 		}
 	}
 	return nil
-}
-
-// looseGap bounds what a placement leaves by giving every free case its best location.
-func (m *model) looseGap(at, held []int) float64 {
-	gap, noPrices := 0.0, make([]float64, m.k+1)
-	for j, c := range at {
-		if held[j] != pool.None {
-			continue
-		}
-		gap += surplus(m.scores(j), noPrices, m.size[j])
-		if c < m.k {
-			gap -= m.scores(j)[c]
-		}
-	}
-	return gap / m.scale
 }

@@ -27,6 +27,12 @@ type outcome struct {
 	mostPlaced bool
 }
 
+// hints guide the search that families need.
+type hints struct {
+	anyScore bool  // any placement of the most people will do
+	known    []int // each case's column in a placement to fall back on, or nil
+}
+
 // free sets the task to the cases that are not held.
 func (m *model) free(held []int) *task {
 	t := &m.task
@@ -44,8 +50,7 @@ func (m *model) free(held []int) *task {
 }
 
 // place finds the best placement that leaves the held cases where they are.
-// With anyScore, a search may settle for any placement of the most people.
-func (m *model) place(held []int, anyScore bool) outcome {
+func (m *model) place(held []int, h hints) outcome {
 	t := m.free(held)
 	out := outcome{at: append([]int(nil), held...), mostPlaced: true}
 	m.weigh()
@@ -57,7 +62,7 @@ func (m *model) place(held []int, anyScore bool) outcome {
 			out.at[t.cases[share.Row]] = share.Column
 		}
 	} else {
-		result := m.pack(anyScore)
+		result := m.pack(h)
 		for row, c := range result.At {
 			out.at[t.cases[row]] = c
 		}
@@ -72,14 +77,17 @@ func (m *model) place(held []int, anyScore bool) outcome {
 }
 
 // pack searches for the best placement of a task whose relaxation splits a case.
-func (m *model) pack(anyScore bool) packing.Result {
+func (m *model) pack(h hints) packing.Result {
 	t := &m.task
 	t.score = t.score[:0]
+	var known []int
 	for _, j := range t.cases {
-		t.score = append(t.score, m.scores(j)...)
+		if t.score = append(t.score, m.scores(j)...); h.known != nil {
+			known = append(known, h.known[j])
+		}
 	}
 	return m.packing.Solve(packing.Problem{
-		Score: t.score, Largest: m.largest, Size: t.size, Capacity: t.room, AnyScore: anyScore,
+		Score: t.score, Largest: m.largest, Size: t.size, Capacity: t.room, Known: known, AnyScore: h.anyScore,
 	})
 }
 

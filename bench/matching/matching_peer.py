@@ -6,7 +6,7 @@ import sys
 import time
 
 import numpy as np
-import ot  # type: ignore
+import ot
 
 
 def main() -> None:

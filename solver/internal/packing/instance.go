@@ -71,6 +71,19 @@ func (in *instance) worth(at []int) worth {
 	return w
 }
 
+func (in *instance) feasible(at []int) bool {
+	room := slices.Clone(in.Capacity)
+	for j, l := range at {
+		if l == len(room) {
+			continue
+		}
+		if room[l] -= in.Supply[j]; room[l] < 0 || in.weights(j)[l] == flow.Barred {
+			return false
+		}
+	}
+	return true
+}
+
 // placeLeftovers puts each unplaced case at its best location with room, if there is one.
 func (in *instance) placeLeftovers(at []int) {
 	unplaced := len(in.Capacity)

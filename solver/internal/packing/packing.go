@@ -20,6 +20,9 @@ type Problem struct {
 	// Size has at least one case, and adds up to at most 2^30.
 	Size     []int
 	Capacity []int
+	// Known, if not nil, is a location for each case. If it is feasible and holds
+	// more people than the search can place, the search goes on from it.
+	Known []int
 	// AnyScore ends the search once it has the most people.
 	AnyScore bool
 	// Effort, if not 0, replaces the usual limit on work.
@@ -47,7 +50,7 @@ type Solver struct {
 const (
 	effortByPair = 1000
 	leastEffort  = 3 << 20
-	mostEffort   = 1 << 28
+	mostEffort   = 1 << 25
 )
 
 // round gives sixteenths of the effort to local search, and then to branch and bound.
@@ -78,15 +81,19 @@ func (s *Solver) Solve(p Problem) Result {
 	t.load(&s.instance)
 
 	t.onlyMore = true
-	fewest := min(s.improve(peopleRounds, effort).unplaced, t.best.unplaced)
+	fewest := s.improve(peopleRounds, effort).unplaced
 	t.onlyMore = false
+	if p.Known != nil && t.feasible(p.Known) && t.worth(p.Known).unplaced < t.best.unplaced {
+		t.best = t.worth(p.Known)
+		copy(t.at, p.Known)
+	}
 	var gap int64
 	if p.AnyScore {
 		t.fill()
 	} else if gap = s.bestScore(effort); gap > 0 || float64(t.people) > unit*negligible {
 		gap += t.people
 	}
-	return Result{At: slices.Clone(t.at), Gap: float64(gap) / unit, MostPlaced: t.best.unplaced == fewest}
+	return Result{At: slices.Clone(t.at), Gap: float64(gap) / unit, MostPlaced: t.best.unplaced <= fewest}
 }
 
 // bestScore searches the placements of as many people as the best one, and
@@ -117,7 +124,7 @@ func (s *Solver) improve(rounds []round, effort int) worth {
 	t := &s.tree
 	// A dive rounds most cells once, and a path may scan every cell's row.
 	cells := t.network.Cells()
-	dive := min(2*min(cells*cells, mostEffort)*(len(t.Capacity)+1), 4*effort)
+	dive := min(2*min(cells*cells, mostEffort)*(len(t.Capacity)+1), 32*effort)
 	open := t.search(dive, (*tree).largestFirst)
 	for _, r := range rounds {
 		if !t.promising(open) {
