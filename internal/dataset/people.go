@@ -77,8 +77,9 @@ func (t *peopleTable) join(entry *poolEntry) error {
 	if entry.people++; entry.people == 1 {
 		entry.first = t.at
 	}
-	if limit := min(MaxPoolRows, MaxPoolPairs/len(t.data.locations.names)); entry.people > limit {
-		t.fail(t.columns.pool, "the pool has more people than the limit of %d for %d locations", limit, len(t.data.locations.names))
+	k := len(t.data.locations.names)
+	if limit := min(MaxPoolRows, MaxPoolPairs/k); entry.people > limit {
+		t.fail(t.columns.pool, "the pool has more people than the limit of %d for %s", limit, count(int64(k), "location", "locations"))
 		return errStop
 	}
 	column := t.columns.date

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/source"
 )
@@ -94,7 +95,7 @@ func (t *table) required(key string) int {
 
 // hint names only a header that is close to the key, since a file without a header row has ids in its place.
 func (t *table) hint(key string) string {
-	if len(t.headers) == 1 && source.FormOf(t.source).Format == source.FormatCSV {
+	if len(t.headers) == 1 && strings.ContainsAny(t.headers[0].Written, ",;|:~^ ") && source.FormOf(t.source).Format == source.FormatCSV {
 		return "; the file was read as one column, so set --delimiter"
 	}
 	if name, ok := t.similarHeader(key); ok {

@@ -112,6 +112,9 @@ func (d *Dates) Date(c *Cell, column string) (Date, error) {
 
 func (d *Dates) learn(c *Cell, column string, date Date) (Date, error) {
 	switch {
+	case date.orders() == 0 && len(c.Trimmed()) == 5 && allDigits(c.Trimmed()):
+		// Outside its workbook, nothing says whether a serial counts from 1900 or from 1904.
+		return date, errors.New(c.Quoted() + " looks like a spreadsheet's date serial; give the workbook itself, or format the column as dates")
 	case date.orders() == 0:
 		return date, errors.New(c.Quoted() + " is not a date; write it like 2025-03-31")
 	case date.orders()&d.orders == 0:

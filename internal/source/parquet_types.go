@@ -29,7 +29,7 @@ func converterFor(t parquet.Type) converter {
 	case parquet.Int96:
 		return convertInt96
 	case parquet.Float:
-		return func(cell *Cell, v *parquet.Value, _ *[]byte) { *cell = NumberCell(Widen(v.Float())) }
+		return func(cell *Cell, v *parquet.Value, _ *[]byte) { *cell = NumberCell(widen(v.Float())) }
 	case parquet.Double:
 		return func(cell *Cell, v *parquet.Value, _ *[]byte) { *cell = NumberCell(v.Double()) }
 	default:
@@ -90,8 +90,8 @@ func convertInt96(cell *Cell, v *parquet.Value, _ *[]byte) {
 	*cell = Cell{kind: Time, whole: (day-unixEpochDay)*secondsPerDay + nanoseconds/int64(time.Second)}
 }
 
-// Widen returns the number that a float32 prints as, so that 0.1 stays 0.1.
-func Widen(narrow float32) float64 {
+// widen returns the number that a float32 prints as, so that 0.1 stays 0.1.
+func widen(narrow float32) float64 {
 	// Below 8, no two numbers of six decimals share a float32.
 	if short := math.Round(float64(narrow)*1e6) / 1e6; math.Abs(short) < 8 && float32(short) == narrow {
 		return short

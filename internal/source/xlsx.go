@@ -184,4 +184,8 @@ func (t *sheetTable) Name() string         { return t.in.name }
 func (t *sheetTable) Columns() []string    { return t.header.names }
 func (t *sheetTable) Row() int64           { return t.rows.row }
 func (t *sheetTable) Form() Form           { return t.form }
-func (t *sheetTable) Close() error         { return errors.Join(t.rows.part.Close(), t.in.file.Close()) }
+
+func (t *sheetTable) Close() error {
+	_ = t.rows.part.Close() // It would only repeat an error of Next.
+	return t.in.file.Close()
+}

@@ -1,0 +1,61 @@
+package source
+
+import (
+	"archive/zip"
+	"math"
+	"testing"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/stretchr/testify/require"
+)
+
+// requireReadOrRefused is what every reader owes to any bytes.
+func requireReadOrRefused(t *testing.T, name, content string) {
+	if _, err := readAll(t, inMemory(name, content), Dialect{}); err != nil {
+		require.ErrorIs(t, err, ErrBadInput)
+	}
+}
+
+func FuzzText(f *testing.F) {
+	f.Add("Title\r\n\r\npool_id;person_id;score_A\r\n\"a\"\"\nb\";=\"07\";0,5\r\n\xe9;;\r")
+	f.Add("\xff\xfea\x00\t\x00b\x00\n\x001\x00\t\x002\x00")
+	f.Add(packed(f, "\xef\xbb\xbfa,b\n1,2\n"))
+	f.Fuzz(func(t *testing.T, content string) { requireReadOrRefused(t, "a.csv", content) })
+}
+
+func FuzzParquet(f *testing.F) {
+	f.Add(parquetOf(f, typedRows))
+	f.Add(parquetOf(f, typedRows, parquet.DataPageVersion(1), parquet.Compression(&parquet.Snappy)))
+	f.Add(parquetOf(f, []struct{ A *string }{{new("a")}, {nil}}, parquet.Compression(&parquet.Zstd)))
+	f.Fuzz(func(t *testing.T, content string) { requireReadOrRefused(t, "a.parquet", content) })
+}
+
+func FuzzWorkbook(f *testing.F) {
+	f.Add(workbookOf(f, zip.Store, sampleSheet, sampleStrings, sampleStyles))
+	f.Fuzz(func(t *testing.T, content string) { requireReadOrRefused(t, "a.xlsx", content) })
+}
+
+// FuzzSheet changes the XML inside the archive, where a checksum stops FuzzWorkbook.
+func FuzzSheet(f *testing.F) {
+	f.Add(sampleSheet, sampleStrings, sampleStyles)
+	f.Fuzz(func(t *testing.T, sheet, texts, styles string) {
+		requireReadOrRefused(t, "a.xlsx", workbookOf(t, zip.Store, sheet, texts, styles))
+	})
+}
+
+func FuzzCell(f *testing.F) {
+	for _, text := range []string{"-1.234,5e-3 %", "Thu, 3rd Apr 2025 1:02:03 pm +01:00", "03/04/25", "20250403"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		table, cell := tableOf(t, ","), textCell(text)
+		if number, err := NewNumbers(table, Dialect{}).Number(cell, ""); err == nil {
+			require.Equal(t, cell.Blank(), math.IsNaN(number))
+		}
+		dates := NewDates(table, Dialect{})
+		if date, err := dates.Date(cell, ""); err == nil && dates.Settle() == nil {
+			require.InDelta(t, 2050, dates.Resolve(date).Year(), 151)
+		}
+		NewNamer(Dialect{Columns: map[string]string{"p *": "score_*"}}).Header(text).Location(ScorePrefix)
+	})
+}
