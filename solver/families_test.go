@@ -119,3 +119,22 @@ func splitUp(p *pool.Pool) *pool.Pool {
 	}
 	return q
 }
+
+// Cases of millions leave few bits for each person's weight, and the gap must own up to that.
+func TestGapCoversRoundingWithHugeCases(t *testing.T) {
+	kind{people: 8, locations: 4, families: true}.each(t, 300, func(p *pool.Pool, random *rand.Rand) {
+		factor := []int{1000, 100_000, 5_000_000}[random.IntN(3)]
+		for i := range p.People {
+			if random.IntN(3) > 0 {
+				p.People[i].Size *= factor
+			}
+		}
+		for l := range p.Capacity {
+			p.Capacity[l] *= factor
+		}
+		matching := match(t, p)
+		most, best := bruteForce(p)
+		require.Equal(t, most, matching.Placed)
+		require.GreaterOrEqual(t, matching.Score+matching.Gap, best-1e-6)
+	})
+}

@@ -20,7 +20,7 @@ type Matching struct {
 	// the duals of the linear relaxation, and members share a case's value by size.
 	Values, Prices []float64
 	// Gap is a proven bound on the score that another placement of as many people
-	// could add. It is 0 unless the search for families reached its effort limit.
+	// could add. It is 0 unless a search for families ended without a proof.
 	Gap float64
 	// MostPlaced is true if it is proven that no placement holds more people.
 	MostPlaced bool

@@ -43,7 +43,7 @@ type model struct {
 }
 
 // models keeps storage between calls, since an audit solves thousands of small pools.
-var models = sync.Pool{New: func() any { return new(model) }}
+var models sync.Pool
 
 // newModel checks and orders a pool. The caller releases the model.
 func newModel(p *pool.Pool) (*model, error) {
@@ -59,7 +59,10 @@ func newModel(p *pool.Pool) (*model, error) {
 		places += person.Size
 		grouped = grouped || person.CaseID != ""
 	}
-	m := models.Get().(*model)
+	m, reused := models.Get().(*model)
+	if !reused {
+		m = new(model)
+	}
 	m.pool, m.k, m.places = p, len(p.Locations), places
 	m.order()
 	m.group(grouped)

@@ -90,8 +90,9 @@ func (s *Solver) Solve(p Problem) Result {
 	var gap int64
 	if p.AnyScore {
 		t.fill()
-	} else if gap = s.bestScore(effort); gap > 0 || float64(t.people) > unit*negligible {
-		gap += t.people
+	} else if gap = s.bestScore(effort); gap > 0 || float64(2*t.people) > unit*negligible {
+		// Weights are rounded down, and the search ignores gains no larger than that error.
+		gap = max(gap, t.people) + t.people
 	}
 	return Result{At: slices.Clone(t.at), Gap: float64(gap) / unit, MostPlaced: t.best.unplaced <= fewest}
 }
