@@ -204,3 +204,21 @@ func TestAdviceIsJudgedByTheOutcomeModel(t *testing.T) {
 	require.False(t, s.Overlap.Poor)
 	require.Less(t, width(s.GainInterval), 0.02)
 }
+
+func TestPoolsThatDifferBeyondTheModelAreNoticed(t *testing.T) {
+	pools := simulated(t, 150, 100, 1, 11)
+	fair := estimatedAudit(t, pools, harm.Options{}, nil).Summary()
+	require.InDelta(t, 1, fair.Dispersion.Ratio, 0.3)
+	require.Empty(t, fair.Warnings)
+
+	shift := 0.1
+	tally := estimatedAudit(t, pools, harm.Options{}, func(e *harm.Estimates) {
+		shift = -shift
+		for at, chance := range e.Outcome.Data {
+			e.Outcome.Data[at] = min(max(chance+shift, 0), 1)
+		}
+	})
+	require.True(t, tally.Summary().Dispersion.Poor)
+	require.Contains(t, tally.Summary().Warnings[0], "each pool's figures are unreliable")
+	require.InDelta(t, *fair.Policies[harm.Matcher].Gain, *matcherOf(tally).Gain, 0.01)
+}

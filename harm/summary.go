@@ -17,6 +17,8 @@ type Summary struct {
 	Recorded Recorded                 `json:"recorded"`
 	Policies map[string]PolicySummary `json:"policies"`
 	Warnings []string                 `json:"warnings"`
+	// Dispersion is nil unless the evidence is Estimated.
+	Dispersion *Dispersion `json:"dispersion,omitempty"`
 	// EarlierOutcomes is that of the Options, if the estimates come from an earlier period.
 	EarlierOutcomes int `json:"earlier_outcomes,omitempty"`
 }
@@ -82,7 +84,7 @@ func (t *Tally) Summary() Summary {
 			Utility: share(r.Employed, r.Counted), Counted: r.Counted, Unknown: r.JobSeekers - r.Counted,
 			Employed: r.Employed, TotalScore: r.TotalScore,
 		},
-		Warnings: s.warnings(),
+		Warnings: s.warnings(), Dispersion: s.dispersion(),
 	}
 	if summary.Evidence == Estimated {
 		summary.EarlierOutcomes = s.Options.EarlierOutcomes

@@ -37,6 +37,8 @@ type state struct {
 	Evidence Evidence
 	Record   record
 	Policies map[string]*policyState
+	// Errors holds the outcome model's errors, as its Correction.
+	Errors cell
 }
 
 // NewTally returns an empty tally.
@@ -73,6 +75,9 @@ func (t *Tally) Add(p *pool.Pool, policies []Policy, estimates *Estimates) ([]Po
 	}
 	t.state.Record.add(p, layout.order)
 	t.people = slices.Grow(t.people[:0], len(p.People))[:len(p.People)]
+	if len(comparisons) > 0 && evidenceFor(p, estimates) == Estimated {
+		t.state.addErrors(layout, estimates.Outcome, t.people)
+	}
 	results := make([]PoolResult, len(comparisons))
 	for j, c := range comparisons {
 		for i := range t.people {
@@ -117,6 +122,7 @@ func (t *Tally) Merge(other *Tally) error {
 		return err
 	}
 	s.Record.merge(&o.Record)
+	s.Errors.merge(&o.Errors)
 	mergeEach(&s.Policies, o.Policies, (*policyState).merge)
 	return nil
 }

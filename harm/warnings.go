@@ -27,6 +27,11 @@ func (s *state) warnings() []string {
 		w.addf("%.0f%% of the recorded placements score over 1. Calibration and the scores' claims count these as 1.",
 			100*float64(r.Oversized)/float64(r.Scored))
 	}
+	if d := s.dispersion(); d != nil && d.Poor {
+		w.addf("Whole pools do better or worse than the outcome model expects (%.1f times the variance of chance). "+
+			"A pool that did well then looks harmed, so the harmed share and each pool's figures are unreliable. "+
+			"The overall gain allows for this. A feature that describes the pool may help.", d.Ratio)
+	}
 	names := displayOrder(s.Policies)
 	for _, name := range names {
 		s.warnOfPolicy(&w, name)

@@ -37,7 +37,7 @@ func chromium(t *testing.T) *rod.Browser {
 	}
 	require.NoError(t, err, "CI must test the report in Chromium")
 	start := launcher.New().Bin(path).Leakless(false).NoSandbox(os.Geteuid() == 0).
-		Set("disable-gpu").Set("disable-quic").Set("no-first-run").Set("disable-background-networking").
+		Set("hide-scrollbars").Set("disable-gpu").Set("disable-quic").Set("no-first-run").Set("disable-background-networking").
 		Set("disable-component-update").Set("disable-sync").Set("host-resolver-rules", "MAP * ~NOTFOUND")
 	address, err := start.Launch()
 	require.NoError(t, err)
@@ -208,5 +208,6 @@ func TestInChromium(t *testing.T) {
 		page.requireSound()
 		require.Regexp(t, `(?s)gender.*female.*ethnicity.*afam.*are hidden.*lunch.*non-free`, page.text("#groups"))
 		require.NotContains(t, page.text("body"), "amindian")
+		require.Contains(t, page.text("#worst"), "pools that did best", "schools differ more than the features explain")
 	})
 }

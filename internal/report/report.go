@@ -124,5 +124,8 @@ func (p *page) Estimated() bool { return p.Summary.Evidence == harm.Estimated }
 // BoundsOnly reports whether the figures rest on the record alone.
 func (p *page) BoundsOnly() bool { return p.Summary.Evidence == harm.Bounds }
 
+// Dispersed reports whether the outcome model misjudges whole pools.
+func (p *page) Dispersed() bool { return p.Summary.Dispersion != nil && p.Summary.Dispersion.Poor }
+
 // MinGroup is the size under which a group is hidden.
 func (*page) MinGroup() int { return harm.MinGroup }

@@ -60,8 +60,11 @@ func Verdict(s harm.Summary) string {
 	if p.Gain == nil {
 		return capitalise(fmt.Sprintf("%s %sput %s people in work than %s.", subject, would, direction, against))
 	}
-	return capitalise(fmt.Sprintf("%s %sput about %s %s people in work per 100 than %s, %s %sharmed %s of pools.",
-		subject, would, magnitude(100**p.Gain), direction, against, link, would, percent(p.HarmedShare)))
+	gain := fmt.Sprintf("%s %sput about %s %s people in work per 100 than %s", subject, would, magnitude(100**p.Gain), direction, against)
+	if s.Dispersion != nil && s.Dispersion.Poor {
+		return capitalise(gain + ".")
+	}
+	return capitalise(fmt.Sprintf("%s, %s %sharmed %s of pools.", gain, link, would, percent(p.HarmedShare)))
 }
 
 func capitalise(sentence string) string { return strings.ToUpper(sentence[:1]) + sentence[1:] }
@@ -104,7 +107,7 @@ func assumptions(s harm.Summary) []string {
 	case harm.Estimated:
 		all = append(all,
 			"Placements depended only on the scores and features in the data. If caseworkers acted on more, such as health or "+
-				"relatives nearby, the estimates tend to flatter an algorithm. The data cannot test this.",
+				"relatives nearby, the estimates are off, often in an algorithm’s favour. The data cannot test this.",
 			"History sometimes placed people as each policy would. The overlap measures this.",
 			"The share of pools harmed, and each pool’s figures, rest on the outcome model alone.")
 	}

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/matchaudit/matchaudit/harm"
+)
+
+func TestHarmedShareIsNearTheTruth(t *testing.T) {
+	// The full study allows 5 points on 5,000 pools. The model's error grows on fewer.
+	trial, err := published(1000, 100, 0.75)(t.Context(), 1)
+	require.NoError(t, err)
+	require.InDelta(t, *trial.truth.HarmedShare, *trial.estimated.HarmedShare, 0.08)
+	require.Equal(t, harm.Better, trial.estimated.Verdict)
+}
+
+func TestOverlapIsPoorWithoutNoise(t *testing.T) {
+	trial, err := published(300, 100, 0)(t.Context(), 1)
+	require.NoError(t, err)
+	require.True(t, trial.estimated.Overlap.Poor)
+	require.True(t, trial.coversGain())
+}
+
+func TestIntervalsCoverTheTruth(t *testing.T) {
+	c, err := repeat(t.Context(), published(20, 100, 1), 1, 30)
+	require.NoError(t, err)
+	require.GreaterOrEqual(t, c.coverUtility, 26)
+	require.Less(t, c.margin, 0.08)
+}
+
+func TestPromisesAloneWinNoVerdict(t *testing.T) {
+	c, err := repeat(t.Context(), noEffect(20, 1), 1, 30)
+	require.NoError(t, err)
+	require.Greater(t, c.claimed, 0.2)
+	require.LessOrEqual(t, c.better, 2)
+	require.Less(t, c.poorOverlap, 5, "the verdicts must rest on the intervals")
+}
+
+func TestDeployedAuditGetsTheSign(t *testing.T) {
+	for d, want := range map[deployment]harm.Verdict{
+		{pools: 300, noise: 0.5, lottery: true, earlierFit: true}: harm.Better,
+		{pools: 300, noise: 0.5, lottery: true}:                   harm.Inconclusive,
+	} {
+		trial, err := d.run(t.Context(), 1)
+		require.NoError(t, err)
+		require.Positive(t, *trial.truth.Gain)
+		require.Positive(t, *trial.estimated.Gain)
+		require.Equal(t, want, trial.estimated.Verdict)
+	}
+	trial, err := deployment{pools: 1000, earlierFit: true}.run(t.Context(), 1)
+	require.NoError(t, err)
+	require.Negative(t, *trial.truth.Gain)
+	require.Negative(t, *trial.estimated.Gain)
+}

@@ -1,0 +1,43 @@
+package harm
+
+import (
+	"math"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+const (
+	// Dispersion is poor past mostDispersion, if it is also dispersionErrors standard errors over 1.
+	mostDispersion   = 1.5
+	dispersionErrors = 4
+)
+
+// Dispersion says whether whole pools do better or worse than the outcome model
+// expects. If so, a pool that did well looks harmed by any policy that moves people.
+// The doubly robust gain is spared, since a pool's level cancels in its correction.
+type Dispersion struct {
+	// Ratio is the variance of the model's error on a pool, over what chance would give.
+	Ratio float64 `json:"ratio"`
+	// Poor is true if each pool's figures, and the harmed share, are unreliable.
+	Poor bool `json:"poor"`
+}
+
+// addErrors tallies the outcome model's errors on the recorded placements.
+func (s *state) addErrors(lay *layout, outcome pool.Matrix, each []sums) {
+	for i := range each {
+		person := &lay.pool.People[i]
+		if each[i] = (sums{}); person.Counted() && person.Location != pool.None {
+			each[i] = sums{Counted: 1, Correction: float64(employed(person)) - outcome.At(i, person.Location)}
+		}
+	}
+	s.Errors.merge(new(lay.cell(lay.order, each, 0)))
+}
+
+func (s *state) dispersion() *Dispersion {
+	e := &s.Errors
+	if e.Counted == 0 || e.ByCase.DD == 0 {
+		return nil
+	}
+	ratio, standardError := e.ByPool.DD/e.ByCase.DD, math.Sqrt(2/e.ByPool.units(&e.sums))
+	return &Dispersion{Ratio: ratio, Poor: ratio > max(mostDispersion, 1+dispersionErrors*standardError)}
+}
