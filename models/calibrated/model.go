@@ -10,7 +10,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
@@ -45,7 +44,7 @@ type trained struct {
 // Sound reports whether a decoded model is safe to use.
 func (t trained) Sound() bool {
 	return t.Encoder != nil && t.Encoder.Sound() && t.Joint.Sound(t.Encoder) &&
-		t.Card.Lambda >= 0 && t.Card.Trust >= 0 && t.Card.Trust <= 1
+		t.Card.Lambda >= 0 && t.Card.Trust >= 0 && t.Card.Trust <= 1 && t.Card.TrustError > 0
 }
 
 // Card records what training chose and what the validation pools showed.
@@ -98,8 +97,6 @@ func (m *Model) Card() Card {
 // Locations returns the locations that the model knows, sorted.
 func (m *Model) Locations() []string { return slices.Clone(m.trained.Card.Locations) }
 
-var views = sync.Pool{New: func() any { return new(joint.View) }}
-
 // look lends use the model's view of a pool.
 func (t *trained) look(p *pool.Pool, use func(v *joint.View)) error {
 	if t.Encoder == nil {
@@ -109,8 +106,8 @@ func (t *trained) look(p *pool.Pool, use func(v *joint.View)) error {
 	if err != nil {
 		return err
 	}
-	v := views.Get().(*joint.View)
-	defer views.Put(v)
+	v := joint.Borrow()
+	defer v.Release()
 	v.Look(t.Encoder, t.Joint.Placement, rows)
 	use(v)
 	return nil

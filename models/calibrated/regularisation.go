@@ -16,8 +16,8 @@ import (
 var regularisations = []float64{1, 4, 0.25, 16, 64}
 
 const (
-	// validationPeople is about how many people the regularisation is chosen on.
-	validationPeople = 200_000
+	// validationOutcomes is about how many outcomes the regularisation is chosen on.
+	validationOutcomes = 200_000
 	// Before validation, trust is taken to be 1 with a standard deviation of trustPrior.
 	trustPrior = 0.25
 )
@@ -42,7 +42,6 @@ func (t *trained) chooseRegularisation(ctx context.Context, fitted *joint.Traini
 		trials[r].model = model
 	}
 	var v joint.View
-	people := 0
 	for _, part := range held.Parts {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -51,13 +50,13 @@ func (t *trained) chooseRegularisation(ctx context.Context, fitted *joint.Traini
 		for r := range trials {
 			trials[r].add(&v)
 		}
-		if people = int(trials[0].count); people >= validationPeople {
+		if trials[0].count >= validationOutcomes {
 			break
 		}
 	}
 	// Validation is the smaller sample, so it must win by more than chance to overrule training.
 	margin := func(r int) float64 {
-		return math.Abs(math.Log2(regularisations[r])) * trials[0].loss / float64(people)
+		return math.Abs(math.Log2(regularisations[r])) * trials[0].loss / trials[0].count
 	}
 	best := 0
 	for r := range trials {
@@ -100,7 +99,7 @@ func (e *evidence) add(v *joint.View) {
 func interactions(chances []float64, k int) []float64 {
 	means := make([]float64, k)
 	for row := range slices.Chunk(chances, k) {
-		floats.AddConst(-floats.Sum(row)/float64(k), row)
+		floats.AddConst(-design.Sum(row)/float64(k), row)
 		floats.AddScaled(means, float64(k)/float64(len(chances)), row)
 	}
 	for row := range slices.Chunk(chances, k) {

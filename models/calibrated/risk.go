@@ -35,7 +35,7 @@ func (s *prospects) stay(i int) float64 {
 // gain returns the expected gain from having person i at l.
 func (s *prospects) gain(i, l int) float64 {
 	switch {
-	case !s.pool.People[i].JobSeeker:
+	case !s.pool.People[i].JobSeeker || l == s.pool.People[i].Location:
 		return 0
 	case l == pool.None:
 		return -s.stay(i)

@@ -46,7 +46,7 @@ func Train(ctx context.Context, training, validation pool.Sequence, options Opti
 	if err != nil {
 		return nil, err
 	}
-	if _, known, _ := held.Outcomes(); known < fewestValidated {
+	if known := held.Outcomes().Known; known < fewestValidated {
 		return nil, fmt.Errorf("validation pools: %w: %d, and they need %d", ErrTooFewOutcomes, known, fewestValidated)
 	}
 	t.Card.ValidationPools = held.Pools
@@ -61,8 +61,7 @@ func Train(ctx context.Context, training, validation pool.Sequence, options Opti
 	if err := t.chooseLambda(ctx, validation, held); err != nil {
 		return nil, err
 	}
-	_, known, _ := sample.Outcomes()
-	t.Card.warn(known)
+	t.Card.warn(sample.Outcomes().Known)
 	return &Model{t}, nil
 }
 

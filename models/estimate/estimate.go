@@ -10,8 +10,8 @@ package estimate
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
-	"sync"
 
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
@@ -32,9 +32,9 @@ var (
 const (
 	// placementPairs is how many pairs of person and location each fold's placement model sees.
 	placementPairs = 250_000
-	// A history of up to smallHistory people has manyFolds, and a larger one can afford to halve its data.
+	// A history of up to smallHistory outcomes has manyFolds, and a larger one can afford to halve its data.
 	smallHistory, manyFolds = 10_000, 5
-	// fewestPools is the least for which whole pools are left out.
+	// fewestPools is the least number with outcomes for which whole pools are left out.
 	fewestPools = 10
 )
 
@@ -62,7 +62,7 @@ func Fit(ctx context.Context, pools pool.Sequence, options Options) (*Models, er
 		return nil, err
 	}
 	if options.CrossFit {
-		f.chooseFolds(sample)
+		f.chooseFolds(sample.Outcomes())
 	}
 	for fold := range f.Folds {
 		keep := func(r *design.Rows, c design.Case) bool { return !options.CrossFit || f.fold(r, c) != fold }
@@ -77,12 +77,13 @@ func Fit(ctx context.Context, pools pool.Sequence, options Options) (*Models, er
 	return &Models{f}, nil
 }
 
-func (f *fitted) chooseFolds(sample *design.Sample) {
+func (f *fitted) chooseFolds(outcomes design.Outcomes) {
 	f.Folds = make([]*joint.Model, 2)
-	if sample.People <= smallHistory {
+	if outcomes.Known <= smallHistory {
 		f.Folds = make([]*joint.Model, manyFolds)
 	}
-	if f.ByCase = sample.Pools < fewestPools || 3*sample.Largest > sample.People; f.ByCase {
+	largest := slices.Max(slices.Collect(maps.Values(outcomes.ByPool)))
+	if f.ByCase = len(outcomes.ByPool) < fewestPools || 3*largest > outcomes.Known; f.ByCase {
 		f.Warnings = append(f.Warnings,
 			"There are too few pools of like size to leave whole ones out, so the models are cross-fitted by case.")
 	}
@@ -96,8 +97,6 @@ func (f *fitted) fold(r *design.Rows, c design.Case) int {
 	}
 	return int(key % uint64(len(f.Folds)))
 }
-
-var views = sync.Pool{New: func() any { return new(joint.View) }}
 
 // Predict returns, for each person and location, the chance of work and the chance
 // that the default policy places them there. It never reads the pool's outcomes. The
@@ -120,8 +119,8 @@ func (m *Models) Predict(p *pool.Pool) (outcome, placement pool.Matrix, err erro
 	if err != nil {
 		return outcome, placement, err
 	}
-	v := views.Get().(*joint.View)
-	defer views.Put(v)
+	v := joint.Borrow()
+	defer v.Release()
 	var outcomes, placements []float64
 	for fold, model := range f.Folds {
 		leftOut := func(c design.Case) bool { return f.fold(rows, c) == fold }

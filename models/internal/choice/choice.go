@@ -104,7 +104,7 @@ func shareOpenPlaces(shares []float64, t *design.Table, family design.Case) bool
 			}
 		}
 	}
-	total := floats.Sum(shares)
+	total := design.Sum(shares)
 	if total > 0 {
 		floats.Scale(1/total, shares)
 	}

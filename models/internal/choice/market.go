@@ -40,7 +40,7 @@ func (m *market) clear(chances, room []float64, tolerance float64) {
 	k := len(room)
 	m.applied, m.factors = design.Resize(m.applied, k), design.Resize(m.factors, k)
 	m.vacant = append(m.vacant[:0], room...)
-	demand, supply := floats.Sum(m.sizes), floats.Sum(room)
+	demand, supply := design.Sum(m.sizes), design.Sum(room)
 	for step := 0; demand > 0; step++ {
 		m.excess, m.jacobian = design.Resize(m.excess, k), design.Resize(m.jacobian, k*k)
 		for l, price := range m.prices {

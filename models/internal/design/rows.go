@@ -18,8 +18,8 @@ var (
 	ErrFeature = errors.New("the data lack a feature")
 )
 
-// largestScore keeps sums of squared scores finite.
-const largestScore = 1e9
+// Beyond these, a score or a capacity would only cost the sums their precision.
+const largestScore, largestRoom = 1e9, 10_000_000
 
 // Schema names what a model reads from a pool.
 type Schema struct {
@@ -80,7 +80,7 @@ func (s Schema) Read(p *pool.Pool) (*Rows, error) {
 		scores: slices.Repeat([]float32{float32(math.NaN())}, n*k), values: make([]value, 0, n*len(attributes)),
 	}
 	for l, c := range columns {
-		r.Room[c] = float64(p.Capacity[l])
+		r.Room[c] = float64(min(p.Capacity[l], largestRoom))
 	}
 	for _, c := range sortedCases(p) {
 		r.addCase(p, c, attributes)

@@ -23,8 +23,8 @@ type Sample struct {
 	Schema Schema
 	// Parts are whole pools, or random parts of large ones, in random order.
 	Parts []*Rows
-	// Pools, People and Largest, the size of the largest pool, describe the whole history.
-	Pools, People, Largest int
+	// Pools counts those of the whole history.
+	Pools int
 }
 
 // Draw samples a history in one pass. If the schema has no locations, it takes the
@@ -44,7 +44,7 @@ func draw(ctx context.Context, pools pool.Sequence, schema Schema, seed uint64, 
 			s.Schema.Locations = slices.Sorted(slices.Values(p.Locations))
 		}
 		kept.limit = cells / (len(s.Schema.Locations) + personCells + valueCells*len(schema.Features))
-		s.Pools, s.People, s.Largest = s.Pools+1, s.People+len(p.People), max(s.Largest, len(p.People))
+		s.Pools++
 		rank := Mix(Key(p) + seed)
 		if len(p.People) == 0 || len(p.People) <= partPeople && rank >= kept.cutoff {
 			continue
@@ -146,20 +146,32 @@ func Head(parts []*Rows, people int) []*Rows {
 	return parts
 }
 
-// Outcomes counts the sample's known outcomes by location, and the employed in all.
-func (s *Sample) Outcomes() (byLocation []int, known, employed int) {
-	byLocation = make([]int, len(s.Schema.Locations))
+// Outcomes counts the known outcomes in a sample.
+type Outcomes struct {
+	Known, Employed int
+	ByLocation      []int
+	// ByPool goes by Rows.Key, and leaves out pools with none.
+	ByPool map[uint64]int
+}
+
+// Outcomes counts the sample's known outcomes.
+func (s *Sample) Outcomes() Outcomes {
+	o := Outcomes{ByLocation: make([]int, len(s.Schema.Locations)), ByPool: map[uint64]int{}}
 	for _, part := range s.Parts {
+		before := o.Known
 		for _, person := range part.People {
 			if !person.Observed() {
 				continue
 			}
-			byLocation[person.Location]++
-			known++
+			o.ByLocation[person.Location]++
+			o.Known++
 			if person.Outcome == pool.Employed {
-				employed++
+				o.Employed++
 			}
 		}
+		if o.Known > before {
+			o.ByPool[part.Key] += o.Known - before
+		}
 	}
-	return byLocation, known, employed
+	return o
 }

@@ -130,3 +130,11 @@ func Clamp(x, low, high float64) float64 {
 	}
 	return x
 }
+
+// Sum adds in order. The rounding of gonum's sum depends on where the slice lies in memory.
+func Sum(numbers []float64) (sum float64) {
+	for _, x := range numbers {
+		sum += x
+	}
+	return sum
+}

@@ -43,16 +43,16 @@ var guess = func() (scales ridge.Scales) {
 
 // Prepare checks that a sample can be learnt from, and returns its encoder and warnings.
 func Prepare(s *design.Sample) (*design.Encoder, []string, error) {
-	byLocation, known, employed := s.Outcomes()
-	if known < fewestOutcomes {
-		return nil, nil, fmt.Errorf("%w: %d, and the models need %d", ErrTooFewOutcomes, known, fewestOutcomes)
+	o := s.Outcomes()
+	if o.Known < fewestOutcomes {
+		return nil, nil, fmt.Errorf("%w: %d, and the models need %d", ErrTooFewOutcomes, o.Known, fewestOutcomes)
 	}
 	e, warnings := design.NewEncoder(s)
-	if employed == 0 || employed == known {
+	if o.Employed == 0 || o.Employed == o.Known {
 		warnings = append(warnings, "Every known outcome is the same, so the outcome model cannot tell locations apart.")
 	}
 	var thin []string
-	for l, count := range byLocation {
+	for l, count := range o.ByLocation {
 		if count < fewestOutcomes {
 			thin = append(thin, s.Schema.Locations[l])
 		}

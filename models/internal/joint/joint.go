@@ -9,12 +9,9 @@
 package joint
 
 import (
-	"math"
-
 	"github.com/matchaudit/matchaudit/models/internal/choice"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/ridge"
-	"github.com/matchaudit/matchaudit/pool"
 )
 
 // surest keeps predicted chances of work away from 0 and 1.
@@ -37,76 +34,6 @@ func (m *Model) Sound(e *design.Encoder) bool {
 
 func layout(e *design.Encoder) ridge.Layout {
 	return ridge.Layout{Locations: len(e.Mean), Kinds: e.Kinds()}
-}
-
-// View is one pool as the models see it. Its zero value is ready for Look, which reuses its storage.
-type View struct {
-	design.Table
-	placement *choice.Model
-	choices   choice.Choices
-	// meanLogit is each case's, over all locations.
-	meanLogit []float64
-}
-
-// Look encodes a pool and applies the placement model.
-func (v *View) Look(e *design.Encoder, placement *choice.Model, r *design.Rows) {
-	e.Encode(&v.Table, r)
-	v.placement = placement
-	placement.Predict(&v.choices, &v.Table)
-	v.meanLogit = design.Resize(v.meanLogit, len(r.Cases))
-	for j := range v.meanLogit {
-		for _, logit := range v.choices.Logits[j*v.K : (j+1)*v.K] {
-			v.meanLogit[j] += logit / float64(v.K)
-		}
-	}
-}
-
-// Chance returns the chance that case j is placed at l.
-func (v *View) Chance(j, l int) float64 { return v.placement.Chance(&v.choices, j*v.K+l) }
-
-func (v *View) preference(j, l int) float64 { return v.choices.Logits[j*v.K+l] - v.meanLogit[j] }
-
-// deliberate returns the chance that case j, if it is at l, was put there on purpose.
-func (v *View) deliberate(j, l int) float64 {
-	chosen := (1 - v.placement.Lottery) * v.choices.Deliberate[j*v.K+l]
-	if chosen == 0 {
-		return 0
-	}
-	return chosen / v.Chance(j, l)
-}
-
-func (v *View) insight(j, l int) float64 {
-	deliberate := v.deliberate(j, l)
-	if deliberate == 0 {
-		return 0
-	}
-	return -deliberate * math.Log(v.choices.Deliberate[j*v.K+l])
-}
-
-// revealed returns the unrecorded advantage of a location to a case, given where the
-// case was placed. It is negative for a location that was passed over on purpose.
-func (v *View) revealed(j, l int) float64 {
-	chosen, chance := int(v.Cases[j].Location), v.choices.Deliberate[j*v.K+l]
-	switch {
-	case l == chosen:
-		return v.insight(j, l)
-	case chosen == pool.None || chance <= 0 || chance >= 1:
-		return 0
-	}
-	return v.deliberate(j, chosen) * chance * math.Log(chance) / (1 - chance)
-}
-
-// Placements returns the chance of each placement, by person and location.
-func (v *View) Placements() []float64 {
-	chances := make([]float64, len(v.Pairs))
-	for j, family := range v.Cases {
-		for i := int(family.Start); i < int(family.End); i++ {
-			for l := range v.K {
-				chances[i*v.K+l] = v.Chance(j, l)
-			}
-		}
-	}
-	return chances
 }
 
 // Outcomes returns the chance of work, by person and location. It reads no recorded location.

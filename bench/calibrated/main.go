@@ -1,0 +1,72 @@
+// Command calibrated is the study behind docs/results-calibrated.md. It trains the
+// calibrated policy on simulated history, and judges it on other pools by the true
+// chances. It prints Markdown tables, and takes about ten minutes on one core.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+
+	"github.com/matchaudit/matchaudit/bench/internal/peer"
+)
+
+// study holds the sizes, in pools. A history also has an eighth as many validation pools.
+type study struct {
+	// long and short are the two lengths of training history.
+	long, short int
+	// repeats is how many short histories are trained on. They are parts of the long one.
+	repeats int
+	test    int
+	// seed is that of the first history. Each other one takes the next.
+	seed uint64
+}
+
+type table struct {
+	title  string
+	header []string
+	rows   [][]string
+}
+
+func main() {
+	var s study
+	flag.IntVar(&s.long, "long", 4000, "training pools in the long history")
+	flag.IntVar(&s.short, "short", 200, "training pools in each short history")
+	flag.IntVar(&s.repeats, "repeats", 5, "short histories at each level of noise")
+	flag.IntVar(&s.test, "test", 4000, "test pools; the robustness cases take half as many")
+	flag.Uint64Var(&s.seed, "seed", 1, "first seed")
+	part := flag.String("part", "all", "levels, robustness or all")
+	flag.Parse()
+	if err := s.print(context.Background(), *part); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+func (s study) print(ctx context.Context, part string) error {
+	if s.short < 8 || s.repeats < 2 || s.repeats*s.short > s.long || s.test < 2*s.repeats {
+		return fmt.Errorf("%d short histories of %d pools cannot be cut from %d and tested on %d",
+			s.repeats, s.short, s.long, s.test)
+	}
+	var parts []func(context.Context) ([]table, error)
+	if part == "levels" || part == "all" {
+		parts = append(parts, s.levels)
+	}
+	if part == "robustness" || part == "all" {
+		parts = append(parts, s.robustness)
+	}
+	if parts == nil {
+		return fmt.Errorf("no part %q", part)
+	}
+	for _, run := range parts {
+		tables, err := run(ctx)
+		if err != nil {
+			return err
+		}
+		for _, t := range tables {
+			peer.Table(t.title, t.header, t.rows)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,87 @@
+// Command calibratedspeed times the whole training of the calibrated policy against
+// ten epochs of the transformer, on the same pools. It needs ONNX Runtime.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+
+	"github.com/matchaudit/matchaudit/bench/internal/peer"
+	"github.com/matchaudit/matchaudit/models/calibrated"
+	"github.com/matchaudit/matchaudit/models/transformer"
+	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/simulate"
+	"github.com/matchaudit/matchaudit/solver"
+)
+
+const epochs = 10
+
+func main() {
+	pools := flag.Int("pools", 4000, "training pools; the calibrated policy also validates on an eighth as many")
+	flag.Parse()
+	peer.Main(func(string) error {
+		row, err := race(context.Background(), *pools)
+		if err == nil {
+			header := []string{"pools", "calibrated", fmt.Sprintf("%d transformer epochs", epochs), "ratio", "target"}
+			peer.Table("Training the calibrated policy", header, [][]string{row})
+		}
+		return err
+	})
+}
+
+func race(ctx context.Context, count int) ([]string, error) {
+	settings := simulate.DefaultSettings()
+	settings.Pools = count + count/8
+	simulator, err := simulate.New(settings)
+	if err != nil {
+		return nil, err
+	}
+	pools := make([]*pool.Pool, settings.Pools)
+	for i := range pools {
+		if pools[i], err = simulator.Pool(i); err != nil {
+			return nil, err
+		}
+	}
+	ours, err := peer.Median(1, func() error {
+		options := calibrated.Options{Features: pools[0].AttributeNames}
+		_, err := calibrated.Train(ctx, pool.Of(pools[:count]...), pool.Of(pools[count:]...), options)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	theirs, err := timeEpochs(ctx, pools[:count])
+	if err != nil {
+		return nil, err
+	}
+	return []string{
+		fmt.Sprint(count), peer.Seconds(ours), peer.Seconds(theirs), peer.Ratio(theirs / ours), peer.Target("faster", ours < theirs),
+	}, nil
+}
+
+// timeEpochs times the epochs alone, on every core, without the repairs or the start of the runtime.
+func timeEpochs(ctx context.Context, pools []*pool.Pool) (float64, error) {
+	const margin = 0.1
+	examples := make([]transformer.Example, len(pools))
+	for i, p := range pools {
+		repaired, err := solver.Repair(p, margin)
+		if err != nil {
+			return 0, err
+		}
+		examples[i] = transformer.NewExample(p, repaired.Scores)
+	}
+	trainer, err := transformer.NewTrainer(transformer.Runtime{Device: "cpu"}, len(pools[0].Locations), transformer.DefaultSettings())
+	if err != nil {
+		return 0, err
+	}
+	defer trainer.Close()
+	return peer.Median(1, func() error {
+		for range epochs {
+			if _, err := trainer.Epoch(ctx, examples); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

@@ -1,0 +1,17 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/matchaudit/matchaudit/internal/onnxrt/onnxtest"
+)
+
+func TestRaceTrainsBothModels(t *testing.T) {
+	onnxtest.Require(t)
+	row, err := race(t.Context(), 8)
+	require.NoError(t, err)
+	assert.Regexp(t, `^\d+\.\dx$`, row[3])
+}

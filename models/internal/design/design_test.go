@@ -1,0 +1,80 @@
+package design
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/matchaudit/matchaudit/models/internal/histories"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+func TestSampleIsBoundedAndTheSameInAnyOrder(t *testing.T) {
+	const limit = 3000
+	pools := append(histories.Caseloads(t, 200, 40), histories.Caseloads(t, 1, 3*partPeople)...)
+	pools[200].ID = "large"
+	cases := func(pools []*pool.Pool, seed uint64) (all []Case) {
+		s, err := draw(t.Context(), pool.Of(pools...), Schema{}, seed, limit*(4+personCells))
+		require.NoError(t, err)
+		require.Equal(t, len(pools), s.Pools)
+		people := 0
+		for _, part := range s.Parts {
+			people, all = people+len(part.People), append(all, part.Cases...)
+		}
+		require.LessOrEqual(t, people, limit)
+		require.Greater(t, people, limit-partPeople*11/10)
+		return all
+	}
+	assert.Equal(t, cases(pools, 0), cases(histories.Disguised(pools), 0))
+	assert.NotEqual(t, cases(pools, 0), cases(pools, 1))
+}
+
+func TestSplitSharesOutPeopleAndRoom(t *testing.T) {
+	p := histories.Caseloads(t, 1, 3*partPeople)[0]
+	whole, err := Schema{Locations: slices.Sorted(slices.Values(p.Locations))}.Read(p)
+	require.NoError(t, err)
+	people, room := 0, 0.0
+	for _, part := range whole.split() {
+		people, room = people+len(part.People), room+Sum(part.Room)
+		for i, person := range part.People {
+			require.Equal(t, float32(p.Scores.At(int(person.Index), 1)), part.scores[i*4+whole.Column[1]])
+		}
+	}
+	assert.Equal(t, len(p.People), people)
+	assert.InDelta(t, Sum(whole.Room), room, 1e-6)
+}
+
+func TestFeatureEncoding(t *testing.T) {
+	learn := func(times int, texts ...string) Feature {
+		var values []value
+		for _, text := range slices.Repeat(texts, times) {
+			values = append(values, parse(text))
+		}
+		f, _ := learnFeature(values, mostColumns)
+		return f
+	}
+	encode := func(f Feature, text string) []Term { return f.encode(nil, 0, parse(text)) }
+
+	number := learn(rarest, "-1e1", "0", "4.0", "")
+	assert.Equal(t, []Term{{1, 0.75}, {2, 0.25}}, encode(number, "1"))
+	assert.Equal(t, []Term{{0, 1}}, encode(number, "-99"))
+	assert.Equal(t, []Term{{2, 1}}, encode(number, "99"))
+	assert.Equal(t, []Term{{3, 1}}, encode(number, ""))
+	assert.Equal(t, []Term{{4, 1}}, encode(number, "NaN"))
+
+	ranges := learn(rarest, "20-24", "25-34", "65")
+	assert.Empty(t, ranges.Knots)
+	assert.NotEqual(t, encode(ranges, "20-24"), encode(ranges, "25-34"))
+	assert.Equal(t, []Term{{3, 1}}, encode(ranges, "unseen"))
+
+	assert.Empty(t, learn(rarest-1, "a", "b").Categories)
+	var many []string
+	for i := range 500 {
+		many = append(many, fmt.Sprint("town ", i))
+	}
+	towns := learn(rarest, many...)
+	assert.Equal(t, mostColumns, towns.width())
+}
