@@ -116,3 +116,11 @@ func (p *Pool) WithScores(scores Matrix) *Pool {
 	rescored.Scores = scores
 	return &rescored
 }
+
+// LocationName returns a location's name, or "" for None.
+func (p *Pool) LocationName(l int) string {
+	if l == None {
+		return ""
+	}
+	return p.Locations[l]
+}

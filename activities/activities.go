@@ -1,0 +1,128 @@
+// Package activities holds the steps of the workflows. Each loads from storage,
+// calls a pure package and stores its output atomically, so any step can be
+// repeated, or overlap its own retry. Programs use it through package worker.
+package activities
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/fault"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/store"
+)
+
+// heartbeatInterval is well under the workflows' heartbeat timeout. Cancellation arrives with a heartbeat.
+const heartbeatInterval = time.Second
+
+// Steps are the activities of one configuration.
+type Steps struct {
+	config *config.Config
+
+	mu    sync.Mutex
+	store *store.Store
+}
+
+// New returns the steps. They connect to storage when the first one runs.
+func New(settings *config.Config) *Steps { return &Steps{config: settings} }
+
+// Registry is a Temporal worker.
+type Registry interface {
+	RegisterActivityWithOptions(activityFunc any, options activity.RegisterOptions)
+}
+
+// Register adds every step under its name.
+func (s *Steps) Register(r Registry) {
+	register(r, s, job.Begin, (*attempt).begin)
+	register(r, s, job.Ingest, (*attempt).ingest)
+	register(r, s, job.Fit, (*attempt).fit)
+	register(r, s, job.Solve, (*attempt).solve)
+	register(r, s, job.Evaluate, (*attempt).evaluate)
+	register(r, s, job.Publish, (*attempt).publish)
+	register(r, s, job.WriteBack, (*attempt).writeBack)
+	register(r, s, job.Notify, (*attempt).notify)
+	register(r, s, job.Finish, (*attempt).finish)
+	register(r, s, job.Split, (*attempt).split)
+	register(r, s, job.Repair, (*attempt).repair)
+	register(r, s, job.Learn, (*attempt).learn)
+	register(r, s, job.Calibrate, (*attempt).calibrate)
+	register(r, s, job.Register, (*attempt).register)
+	register(r, s, job.Simulate, (*attempt).simulate)
+	register(r, s, job.Judge, (*attempt).judge)
+	register(r, s, job.Tabulate, (*attempt).tabulate)
+}
+
+// attempt is one try at one step.
+type attempt struct {
+	config *config.Config
+	store  *store.Store
+	// done goes out with each heartbeat, for showing progress. Stored files alone say what is finished.
+	done atomic.Int64
+}
+
+func (s *Steps) storage(ctx context.Context) (_ *store.Store, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.store == nil {
+		s.store, err = store.Open(ctx, s.config.Storage, s.config.Scratch())
+	}
+	return s.store, err
+}
+
+func register[Input, Result any](r Registry, s *Steps, name job.Step[Input, Result], step func(*attempt, context.Context, Input) (Result, error)) {
+	r.RegisterActivityWithOptions(func(ctx context.Context, in Input) (result Result, err error) {
+		a, start := &attempt{config: s.config}, time.Now()
+		defer a.heartbeat(ctx)()
+		// The webhook must be able to tell of storage that cannot be opened.
+		if a.store, err = s.storage(ctx); err == nil || string(name) == string(job.Notify) {
+			result, err = step(a, ctx, in)
+		}
+		if err == nil {
+			activity.GetLogger(ctx).Info("Step finished", "Seconds", time.Since(start).Round(time.Millisecond).Seconds())
+		}
+		return result, classify(ctx, err)
+	}, activity.RegisterOptions{Name: string(name)})
+}
+
+func (a *attempt) heartbeat(ctx context.Context) (stop func()) {
+	stopped := make(chan struct{})
+	var beating sync.WaitGroup
+	beating.Go(func() {
+		for ticks := time.Tick(heartbeatInterval); ; {
+			select {
+			case <-stopped:
+				return
+			case <-ticks:
+				activity.RecordHeartbeat(ctx, a.done.Load())
+			}
+		}
+	})
+	return func() { close(stopped); beating.Wait() }
+}
+
+// classify tells Temporal whether to retry. It drops the chain of causes, which would repeat the message.
+func classify(ctx context.Context, err error) error {
+	var typed *temporal.ApplicationError
+	switch {
+	case err == nil || errors.As(err, &typed):
+		return err
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case fault.IsBadInput(err):
+		return final(job.BadInput, err.Error())
+	case fault.IsLasting(err):
+		return final(job.Refused, err.Error())
+	}
+	return temporal.NewApplicationError(err.Error(), "Passing")
+}
+
+func final(kind, message string) error {
+	return temporal.NewNonRetryableApplicationError(message, kind, nil)
+}

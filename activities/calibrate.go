@@ -1,0 +1,26 @@
+package activities
+
+import (
+	"context"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/registry"
+	"github.com/matchaudit/matchaudit/models/calibrated"
+)
+
+func (a *attempt) calibrate(ctx context.Context, study job.Study) (job.Done, error) {
+	key := study.Work.File(registry.CalibratedFile)
+	if finished, err := a.store.Exists(ctx, key); finished || err != nil {
+		return job.Done{}, err
+	}
+	options := calibrated.Options{Features: study.Settings.Features, Seed: study.Settings.Seed}
+	model, err := calibrated.Train(ctx, a.part(ctx, study, training), a.part(ctx, study, validation), options)
+	if err != nil {
+		return job.Done{}, err
+	}
+	weights, err := model.MarshalBinary()
+	if err != nil {
+		return job.Done{}, err
+	}
+	return job.Done{}, a.store.Put(ctx, key, weights)
+}

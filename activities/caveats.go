@@ -1,0 +1,59 @@
+package activities
+
+import (
+	"fmt"
+
+	"github.com/matchaudit/matchaudit/internal/policy"
+)
+
+// caveats count the pools whose figures need a word of warning.
+type caveats struct {
+	Trained    int `json:"trained"`
+	NotLeast   int `json:"not_least"`
+	Unverified int `json:"unverified"`
+	Unproven   int `json:"unproven"`
+	// LargestGap is in score, among the Unproven.
+	LargestGap float64 `json:"largest_gap"`
+}
+
+func (c *caveats) note(choices []policy.Choice, trained bool) {
+	var pool caveats
+	if trained {
+		pool.Trained = 1
+	}
+	for _, choice := range choices {
+		if choice.Gap > 0 || choice.Unproven {
+			pool.Unproven, pool.LargestGap = 1, max(pool.LargestGap, choice.Gap)
+		}
+		if repair := choice.Repair; repair != nil && !repair.Verified {
+			pool.Unverified = 1
+		} else if repair != nil && !repair.Least {
+			pool.NotLeast = 1
+		}
+	}
+	c.add(pool)
+}
+
+func (c *caveats) add(other caveats) {
+	c.Trained, c.NotLeast = c.Trained+other.Trained, c.NotLeast+other.NotLeast
+	c.Unverified, c.Unproven = c.Unverified+other.Unverified, c.Unproven+other.Unproven
+	c.LargestGap = max(c.LargestGap, other.LargestGap)
+}
+
+func (c caveats) warnings(pools int) []string {
+	var warnings []string
+	for _, caveat := range []struct {
+		count int
+		text  string
+	}{
+		{c.Trained, "the model was trained on the same people, so its figures may flatter it."},
+		{c.NotLeast, "there are families, so the repair keeps its guarantee but may not be the least change."},
+		{c.Unverified, "no scores can keep everyone employed in place, since more people fit if they move or the record breaks a case or a fixed location."},
+		{c.Unproven, fmt.Sprintf("the search for families reached its effort limit; a placement of as many people could score at most %.3g more.", c.LargestGap)},
+	} {
+		if caveat.count > 0 {
+			warnings = append(warnings, fmt.Sprintf("In %d of %d pools %s", caveat.count, pools, caveat.text))
+		}
+	}
+	return warnings
+}

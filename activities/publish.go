@@ -1,0 +1,94 @@
+package activities
+
+import (
+	"context"
+	"io"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/report"
+	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/version"
+	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
+)
+
+// earlierRuns is the most that a report's trend shows.
+const earlierRuns = 24
+
+func partFile[R schemas.Row]() string {
+	var row R
+	return row.Table() + ".part"
+}
+
+func putRows[R schemas.Row](ctx context.Context, s *store.Store, key string, rows []R) error {
+	return s.Write(ctx, key, func(w io.Writer) error { return schemas.Write(w, rows) })
+}
+
+func publishRows[R schemas.Row](ctx context.Context, s *store.Store, runID string, rows []R) error {
+	var row R
+	return putRows(ctx, s, layout.Table(row.Table(), runID), rows)
+}
+
+func publishBatches[R schemas.Row](ctx context.Context, s *store.Store, audit job.Audit) error {
+	var row R
+	return s.Write(ctx, layout.Table(row.Table(), audit.Identity.ID), func(w io.Writer) error {
+		return schemas.Join[R](w, func(add func(*io.SectionReader) error) (err error) {
+			for batch := 0; err == nil && batch < audit.Data.Snapshot.Batches; batch++ {
+				if err = ctx.Err(); err == nil {
+					err = s.View(ctx, audit.Work().Batch(batch, partFile[R]()), add)
+				}
+			}
+			return err
+		})
+	})
+}
+
+// publish writes the run's row last, since that is what makes it count as published.
+func (a *attempt) publish(ctx context.Context, in job.PublishInput) (job.Done, error) {
+	id := in.Audit.Identity.ID
+	details, err := auditDetails.Get(ctx, a.store, in.Audit.Work().File(detailsFile))
+	if err != nil {
+		return job.Done{}, err
+	}
+	run, err := results.RunRow(in.Audit, in.Result)
+	if err != nil {
+		return job.Done{}, err
+	}
+	for _, write := range []func() error{
+		func() error { return publishBatches[schemas.Person](ctx, a.store, in.Audit) },
+		func() error { return publishBatches[schemas.Pool](ctx, a.store, in.Audit) },
+		func() error { return publishRows(ctx, a.store, id, results.GroupRows(id, details.Groups)) },
+		func() error { return publishRows(ctx, a.store, id, results.PolicyRows(id, in.Result.Summary)) },
+		func() error { return a.writeReport(ctx, in, details) },
+		func() error { return publishRows(ctx, a.store, id, []schemas.Run{run}) },
+	} {
+		if err := write(); err != nil {
+			return job.Done{}, err
+		}
+	}
+	return job.Done{}, nil
+}
+
+func (a *attempt) writeReport(ctx context.Context, in job.PublishInput, details harm.Details) error {
+	run := in.Audit.Identity
+	page := report.Input{
+		RunID: run.ID, Name: run.Name, Time: run.At, Version: version.String(), Digest: in.Result.InputDigest,
+		From: in.Result.From, To: in.Result.To, Model: in.Result.Model, Summary: in.Result.Summary, Details: details,
+	}
+	if run.Name != "" {
+		for record, err := range results.Records(ctx, a.store, layout.Safe(run.Name)) {
+			if err != nil {
+				return err
+			}
+			if record.Name == run.Name && record.Audit != nil && !record.At.After(run.At) {
+				page.Earlier = append(page.Earlier, report.Earlier{RunID: record.RunID, Time: record.At, Summary: record.Audit.Summary})
+			}
+			if len(page.Earlier) == earlierRuns {
+				break
+			}
+		}
+	}
+	return a.store.Write(ctx, layout.Report(run.ID, reportFile), func(w io.Writer) error { return report.Write(w, page) })
+}

@@ -1,0 +1,87 @@
+package activities
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// The parts of a study's pools.
+const (
+	training   = 'L'
+	validation = 'V'
+	test       = 'T'
+)
+
+const (
+	splitFile = "split.json"
+	// fewestPools leaves one pool each for validation and test.
+	fewestPools = 10
+)
+
+// splits hold each pool's part as a letter, in the snapshot's order.
+var splits = store.Format[string]{Version: 1}
+
+// split gives 80% of the pools to training, then 10% each to validation and test:
+// from the earliest on where all have dates, and otherwise in an order drawn from the seed.
+func (a *attempt) split(ctx context.Context, study job.Study) (job.SplitResult, error) {
+	n := study.Snapshot.Pools
+	if n < fewestPools {
+		return job.SplitResult{}, final(job.BadInput, fmt.Sprintf("too few pools to train: the data have %d, and training needs at least %d", n, fewestPools))
+	}
+	type place struct {
+		index int
+		date  time.Time
+		draw  uint64
+	}
+	var order []place
+	dated := true
+	for p, err := range study.Snapshot.All(ctx, a.store) {
+		if err != nil {
+			return job.SplitResult{}, err
+		}
+		draw := sha256.Sum256(fmt.Appendf(nil, "%d %s", study.Settings.Seed, p.ID))
+		order = append(order, place{len(order), p.Date, binary.BigEndian.Uint64(draw[:])})
+		dated = dated && !p.Date.IsZero()
+	}
+	slices.SortStableFunc(order, func(a, b place) int {
+		if dated && !a.date.Equal(b.date) {
+			return a.date.Compare(b.date)
+		}
+		return cmp.Compare(a.draw, b.draw)
+	})
+	result := job.SplitResult{Training: n - 2*(n/10), Validation: n / 10, Test: n / 10, ByDate: dated}
+	parts := []byte(strings.Repeat(string(training), n))
+	for rank, p := range order[result.Training:] {
+		if parts[p.index] = validation; rank >= result.Validation {
+			parts[p.index] = test
+		}
+	}
+	return result, splits.Put(ctx, a.store, study.Work.File(splitFile), string(parts))
+}
+
+// part yields the pools of some parts of a study.
+func (a *attempt) part(ctx context.Context, study job.Study, wanted ...byte) pool.Sequence {
+	return func(yield func(*pool.Pool, error) bool) {
+		parts, err := splits.Get(ctx, a.store, study.Work.File(splitFile))
+		if err != nil {
+			yield(nil, err)
+			return
+		}
+		for p, err := range study.Snapshot.All(ctx, a.store) {
+			if (err != nil || slices.Contains(wanted, parts[0])) && !yield(p, err) || err != nil {
+				return
+			}
+			parts = parts[1:]
+		}
+	}
+}

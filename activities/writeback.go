@@ -1,0 +1,57 @@
+package activities
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/internal/sheet"
+	"github.com/matchaudit/matchaudit/internal/warehouse"
+)
+
+var (
+	warehouseTypes = map[sheet.Kind]warehouse.Type{
+		sheet.KindText: warehouse.Text, sheet.KindNumber: warehouse.Float, sheet.KindInteger: warehouse.Integer,
+		sheet.KindBool: warehouse.Boolean, sheet.KindTime: warehouse.Timestamp,
+	}
+	warehouseValues = results.Values[warehouse.Value]{
+		Text: warehouse.TextValue, Number: warehouse.FloatValue, Integer: warehouse.IntegerValue,
+		Bool: warehouse.BooleanValue, Time: warehouse.TimeValue,
+	}
+	errAbandoned = errors.New("the warehouse stopped reading")
+)
+
+// writeBack copies the published tables, so the warehouse holds exactly what the Parquet files do.
+func (a *attempt) writeBack(ctx context.Context, in job.WriteBackInput) (job.Done, error) {
+	var tables []warehouse.Table
+	for _, name := range results.AuditTables {
+		columns, err := results.Columns(ctx, a.store, in.RunID, name)
+		if err != nil {
+			return job.Done{}, err
+		}
+		table := warehouse.Table{Name: cmp.Or(in.Destination.TablePrefix, "matchaudit_") + name}
+		for _, column := range columns {
+			table.Columns = append(table.Columns, warehouse.Column{Name: column.Name, Type: warehouseTypes[column.Kind]})
+		}
+		table.Rows = func(yield func([]warehouse.Value, error) bool) {
+			err := results.Scan(ctx, a.store, in.RunID, name, warehouseValues, func(row []warehouse.Value) error {
+				if !yield(row, nil) {
+					return errAbandoned
+				}
+				return nil
+			})
+			if err != nil && !errors.Is(err, errAbandoned) {
+				yield(nil, err)
+			}
+		}
+		tables = append(tables, table)
+	}
+	destination, err := a.config.OpenWarehouse(in.Destination.Warehouse)
+	if err != nil {
+		return job.Done{}, err
+	}
+	defer func() { _ = destination.Close() }()
+	return job.Done{}, destination.Publish(ctx, in.RunID, tables)
+}

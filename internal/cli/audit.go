@@ -1,0 +1,94 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/session"
+)
+
+type auditFlags struct {
+	*pflag.FlagSet
+	sourceFlags
+	given       job.AuditSettings
+	name, fitOn string
+	fitBefore   time.Time
+	local       bool
+}
+
+func (a *app) audit() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "audit [DATA]",
+		Short: "Find where the matcher would have done harm",
+		Long: `Audit places each past pool by the matcher and by other policies, and compares the
+result with what happened. It publishes Parquet tables and an HTML report.
+
+DATA is a people file, or a folder with people.* and optionally capacities.* and scores.*.
+An interrupted audit goes on from its finished batches when it is run again.`,
+		Example: "  matchaudit audit history --features age,education --group-by sex\n  matchaudit audit --name monthly",
+		Args:    cobra.MaximumNArgs(1),
+	}
+	f := &auditFlags{FlagSet: command.Flags()}
+	f.SortFlags = false
+	f.StringVar(&f.name, "name", "", "an audit of temporal.yaml or, with DATA, a name that ties runs together")
+	f.StringVar(&f.given.Model, "model", "", "also audit a trained model, as `NAME` or NAME@VERSION")
+	f.StringSliceVar(&f.given.Features, "features", nil, "`columns` that the estimates may use")
+	f.StringSliceVar(&f.given.GroupBy, "group-by", nil, "`columns` whose values are each judged as a group")
+	f.Var(share{&f.given.MaxHarmedShare}, "max-harmed-share", "exit with code 3 if more of the pools are harmed")
+	f.Var(share{&f.given.MaxHarm}, "max-harm", "also audit a calibrated model's advice, held to this chance of harm")
+	f.StringVar(&f.given.Baseline, "baseline", "", "`random` judges the recorded placements against a lottery")
+	f.Uint64Var(&f.given.Seed, "seed", 0, "seed of the lottery")
+	f.StringVar(&f.fitOn, "fit-on", "", "fit the estimates on other `DATA`, such as the years before the matcher")
+	f.Var(moment{&f.fitBefore}, "fit-before", "fit the estimates on the pools before this date, and audit the rest")
+	f.BoolVar(&f.given.NoEstimates, "no-estimates", false, "give only bounds and the certified share")
+	f.BoolVar(&f.given.IgnoreTruth, "ignore-truth", false, "audit simulated data as if they were real")
+	f.IntVar(&f.given.BatchPools, "batch-pools", 0, "the most pools in a batch (default: about 25,000 people)")
+	f.add(f.FlagSet)
+	addLocal(f.FlagSet, &f.local)
+	command.RunE = a.configured(func(ctx context.Context, c *config.Config, args []string) error {
+		in, err := f.input(c, args)
+		if err != nil {
+			return err
+		}
+		return a.start(ctx, c, session.Request{Audit: &in, Local: f.local})
+	})
+	return command
+}
+
+func (f *auditFlags) input(c *config.Config, args []string) (job.AuditInput, error) {
+	in, unknown := c.AuditInput(f.name)
+	if len(args) == 0 && f.name == "" {
+		return in, usagef("give DATA, or --name for an audit of temporal.yaml")
+	} else if len(args) == 0 && unknown != nil {
+		return in, unknown
+	}
+	in.Run.Configured = in.Run.Configured && !f.changed(args)
+	if err := f.apply(c, &in.Source, args); err != nil {
+		return in, err
+	}
+	override(f.FlagSet, "model", &in.Model, f.given.Model)
+	override(f.FlagSet, "features", &in.Features, f.given.Features)
+	override(f.FlagSet, "group-by", &in.GroupBy, f.given.GroupBy)
+	override(f.FlagSet, "max-harmed-share", &in.MaxHarmedShare, f.given.MaxHarmedShare)
+	override(f.FlagSet, "max-harm", &in.MaxHarm, f.given.MaxHarm)
+	override(f.FlagSet, "baseline", &in.Baseline, f.given.Baseline)
+	override(f.FlagSet, "seed", &in.Seed, f.given.Seed)
+	override(f.FlagSet, "no-estimates", &in.NoEstimates, f.given.NoEstimates)
+	override(f.FlagSet, "ignore-truth", &in.IgnoreTruth, f.given.IgnoreTruth)
+	override(f.FlagSet, "batch-pools", &in.BatchPools, f.given.BatchPools)
+	if f.fitOn != "" {
+		in.FitOn = &job.Source{Input: in.Source.Input}
+		if err := (&sourceFlags{job.Source{To: f.fitBefore}}).apply(c, in.FitOn, []string{f.fitOn}); err != nil {
+			return in, err
+		}
+	} else if !f.fitBefore.IsZero() {
+		in.FitOn, in.Source.From = &job.Source{To: f.fitBefore}, cmp.Or(in.Source.At(time.Now()).From, f.fitBefore)
+	}
+	return in, usage(in.Validate())
+}

@@ -1,0 +1,70 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/dataset"
+	"github.com/matchaudit/matchaudit/internal/ingest"
+	"github.com/matchaudit/matchaudit/internal/show"
+	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/store"
+)
+
+func (a *app) check() *cobra.Command {
+	var (
+		from              sourceFlags
+		name              string
+		features, groupBy []string
+		arrivals          bool
+	)
+	command := &cobra.Command{
+		Use: "check [DATA]", Short: "Validate data and say what was read, without a server", Args: cobra.MaximumNArgs(1),
+		Example: "  matchaudit check history\n  matchaudit check --name monthly",
+	}
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&name, "name", "", "check the data of an audit of temporal.yaml")
+	flags.BoolVar(&arrivals, "arrivals", false, "check people to be placed, who need no location or outcome")
+	flags.StringSliceVar(&features, "features", nil, "attribute `columns` that must be there")
+	flags.StringSliceVar(&groupBy, "group-by", nil, "more attribute `columns`")
+	from.add(flags)
+	command.RunE = a.stored(func(ctx context.Context, c *config.Config, storage *store.Store, args []string) error {
+		in, unknown := c.AuditInput(name)
+		if len(args) == 0 && name == "" {
+			return usagef("give DATA, or --name for an audit of temporal.yaml")
+		} else if name != "" && unknown != nil {
+			return unknown
+		}
+		if err := from.apply(c, &in.Source, args); err != nil {
+			return err
+		}
+		request := ingest.Request{Source: in.Source.At(time.Now()), Attributes: slices.Concat(in.Features, in.GroupBy, features, groupBy), Arrivals: arrivals}
+		request.AllowEmpty = request.Source.Bounded()
+		data, err := ingest.Read(ctx, c, storage, request)
+		if err != nil {
+			if !arrivals && lacksHistory(err) {
+				a.say("If these are people to be placed, check them with --arrivals.")
+			}
+			return err
+		}
+		defer func() { _ = data.Close() }()
+		a.warn(data.Summary().Warnings)
+		return emit(a, data.Summary(), func(s dataset.Summary) string { return show.Dataset(s, arrivals) })
+	})
+	return command
+}
+
+// lacksHistory reports whether a table was refused for having no outcome column.
+func lacksHistory(err error) bool {
+	var faults *source.Faults
+	return errors.As(err, &faults) && slices.ContainsFunc(faults.List, func(f *source.Fault) bool {
+		return f.Row == 0 && strings.Contains(f.Error(), "outcome")
+	})
+}

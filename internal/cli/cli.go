@@ -1,0 +1,214 @@
+// Package cli is the matchaudit command.
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/fault"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/schedules"
+	"github.com/matchaudit/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/version"
+)
+
+// The exit codes, beside 0.
+const (
+	exitFailed   = 1
+	exitBadInput = 2
+	exitHarm     = 3
+)
+
+// exit is an error with its own exit code.
+type exit struct {
+	code int
+	error
+}
+
+func usage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return exit{exitBadInput, err}
+}
+
+func usagef(format string, args ...any) error { return usage(fmt.Errorf(format, args...)) }
+
+// app holds the flags that every command has.
+type app struct {
+	configFile, home string
+	json             bool
+	stdout, stderr   io.Writer
+	// parsed is true once the command line is accepted. An error before then is one of usage.
+	parsed bool
+}
+
+// Main runs a command and returns its exit code. The process must then exit:
+// a short command leaves its embedded server and its worker to end with it.
+func Main(args []string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+	a := &app{stdout: os.Stdout, stderr: os.Stderr}
+	root := a.root()
+	root.SetArgs(args)
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	a.say("matchaudit: %s", strings.ReplaceAll(strings.TrimSpace(err.Error()), "\n", "\n            "))
+	if !a.parsed {
+		a.say("See `%s --help`.", command.CommandPath())
+		return exitBadInput
+	}
+	return a.explain(err)
+}
+
+// explain says what to do next about a failed run, and returns the exit code.
+func (a *app) explain(err error) int {
+	var (
+		coded   exit
+		failure *session.Failure
+	)
+	switch {
+	case errors.As(err, &coded):
+		return coded.code
+	case errors.As(err, &failure) && failure.Type == job.BadInput:
+		return exitBadInput
+	case failure != nil:
+		a.say("Its finished steps are kept. To go on: matchaudit runs retry %s", failure.RunID)
+	case fault.IsBadInput(err) || errors.Is(err, schedules.ErrUnknown) || errors.Is(err, session.ErrStatus):
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+func (a *app) root() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "matchaudit",
+		Short: "Audit a refugee-to-location matcher for counterfactual harm",
+		Long: `matchaudit finds where a matching algorithm would have done worse than the
+caseworkers, and trains policies that do less harm.
+
+Exit codes: 0 done, 1 failed, 2 bad input or usage, 3 harm past a configured limit.`,
+		Example:      "  matchaudit simulate --out history\n  matchaudit audit history",
+		Version:      version.String(),
+		SilenceUsage: true, SilenceErrors: true,
+		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
+			err := errors.Join(command.ValidateRequiredFlags(), command.ValidateFlagGroups())
+			a.parsed = err == nil
+			return err
+		},
+	}
+	flags := root.PersistentFlags()
+	flags.StringVar(&a.configFile, "config", "", "configuration `file` (default ./temporal.yaml, if it exists)")
+	flags.StringVar(&a.home, "home", "", "`folder` for the embedded server and local storage (default $"+config.HomeVariable+" or ./.matchaudit)")
+	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
+	cobra.EnableCommandSorting = false
+	for _, section := range []struct {
+		title    string
+		commands []*cobra.Command
+	}{
+		{"Audit and place:", []*cobra.Command{a.audit(), a.check(), a.export(), a.train(), a.models(), a.place()}},
+		{"Run unattended:", []*cobra.Command{a.serve(), a.worker(), a.schedule(), a.runs(), a.prune()}},
+		{"Study:", []*cobra.Command{a.simulate(), a.experiment()}},
+		{"Set up:", []*cobra.Command{a.initialise(), a.doctor(), a.runtime(), a.version()}},
+	} {
+		root.AddGroup(&cobra.Group{ID: section.title, Title: section.title})
+		for _, command := range section.commands {
+			command.GroupID = section.title
+			root.AddCommand(command)
+		}
+	}
+	return root
+}
+
+// group returns a command that only holds others, and refuses an unknown one.
+func group(use, short string, commands ...*cobra.Command) *cobra.Command {
+	parent := &cobra.Command{
+		Use: use, Short: short, Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error { return command.Help() },
+	}
+	parent.AddCommand(commands...)
+	return parent
+}
+
+// takes accepts exactly the named arguments.
+func takes(names ...string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) < len(names) {
+			return fmt.Errorf("%s is missing", names[len(args)])
+		}
+		if len(args) > len(names) {
+			return fmt.Errorf("unexpected argument %q", args[len(names)])
+		}
+		return nil
+	}
+}
+
+// action is a command's work, once the configuration is read.
+type action func(ctx context.Context, c *config.Config, args []string) error
+
+func (a *app) configured(act action) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, args []string) error {
+		c, err := config.Load(a.configFile, a.home)
+		if err != nil {
+			return err
+		}
+		return act(command.Context(), c, args)
+	}
+}
+
+// stored is for a command that needs storage and no server.
+func (a *app) stored(act func(context.Context, *config.Config, *store.Store, []string) error) func(*cobra.Command, []string) error {
+	return a.configured(func(ctx context.Context, c *config.Config, args []string) error {
+		storage, err := store.Open(ctx, c.Storage, c.Scratch())
+		if err != nil {
+			return err
+		}
+		return act(ctx, c, storage, args)
+	})
+}
+
+// connected is for a command that needs Temporal.
+func (a *app) connected(act func(context.Context, *session.Session, []string) error) func(*cobra.Command, []string) error {
+	return a.configured(func(ctx context.Context, c *config.Config, args []string) error {
+		s, err := session.Open(ctx, c, session.Options{})
+		if err != nil {
+			return err
+		}
+		return act(ctx, s, args)
+	})
+}
+
+// say writes a line of progress or warning.
+func (a *app) say(format string, args ...any) { _, _ = fmt.Fprintf(a.stderr, format+"\n", args...) }
+
+func (a *app) warn(warnings []string) {
+	for _, warning := range warnings {
+		a.say("warning: %s", warning)
+	}
+}
+
+// emit prints a result as JSON, or else in words.
+func emit[T any](a *app, result T, words func(T) string) error {
+	if !a.json {
+		_, err := fmt.Fprintln(a.stdout, strings.TrimRight(words(result), "\n"))
+		return err
+	}
+	encoder := json.NewEncoder(a.stdout)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(result)
+}

@@ -1,0 +1,127 @@
+package cli
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/onnxrt"
+	"github.com/matchaudit/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/show"
+	"github.com/matchaudit/matchaudit/internal/store"
+)
+
+// optional is a fault that leaves the rest working.
+type optional struct{ error }
+
+func (a *app) doctor() *cobra.Command {
+	return &cobra.Command{
+		Use: "doctor", Short: "Check Temporal, storage, warehouses and ONNX Runtime", Args: takes(),
+		RunE: a.configured(func(ctx context.Context, c *config.Config, _ []string) error {
+			var findings []show.Finding
+			failed := 0
+			examine := func(name string, check func(context.Context, *config.Config) (string, error)) {
+				ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
+				defer cancel()
+				finding := show.Finding{Name: name, Status: "ok"}
+				var err error
+				if finding.Detail, err = check(ctx, c); errors.As(err, &optional{}) {
+					finding.Status, finding.Detail = "warning", err.Error()
+				} else if err != nil {
+					finding.Status, finding.Detail, failed = "failed", err.Error(), failed+1
+				}
+				findings = append(findings, finding)
+			}
+			examine("configuration", checkConfiguration)
+			examine("temporal", checkTemporal)
+			examine("storage", checkStorage)
+			for _, name := range slices.Sorted(maps.Keys(c.Warehouses)) {
+				examine("warehouse "+name, func(ctx context.Context, c *config.Config) (string, error) { return checkWarehouse(ctx, c, name) })
+			}
+			examine("onnx runtime", checkRuntime)
+			if err := emit(a, findings, show.Findings); err != nil || failed == 0 {
+				return err
+			}
+			return fmt.Errorf("%s failed", show.Count(failed, "check", "checks"))
+		}),
+	}
+}
+
+func checkConfiguration(_ context.Context, c *config.Config) (string, error) {
+	if c.File == "" {
+		return "no temporal.yaml, so the defaults hold", nil
+	}
+	var webhooks []string
+	for _, audit := range c.Audits {
+		webhooks = append(webhooks, audit.WebhookEnv)
+	}
+	for _, training := range c.Trainings {
+		webhooks = append(webhooks, training.WebhookEnv)
+	}
+	for _, name := range webhooks {
+		if name != "" && os.Getenv(name) == "" {
+			return "", optional{fmt.Errorf("the webhook's variable %s is not set here", name)}
+		}
+	}
+	return c.File, nil
+}
+
+func checkTemporal(ctx context.Context, c *config.Config) (string, error) {
+	// Storage has its own check.
+	alone := *c
+	alone.Storage = c.Scratch()
+	s, err := session.Open(ctx, &alone, session.Options{})
+	if err != nil {
+		return "", err
+	}
+	if err := s.CheckNamespace(ctx); err != nil {
+		return "", err
+	}
+	if serving, _ := s.Serving(); s.Server != nil && serving {
+		return "embedded server at " + s.Address + ", under `matchaudit serve`", nil
+	} else if s.Server != nil {
+		return "embedded server in " + session.ServerDir(c) + ", started by each command", nil
+	}
+	where := s.Address + ", namespace " + s.Namespace
+	if !s.Served(ctx, c.Temporal.TaskQueue) {
+		return "", optional{fmt.Errorf("%s, with no worker on the task queue %s", where, c.Temporal.TaskQueue)}
+	}
+	return where + ", with workers", nil
+}
+
+func checkStorage(ctx context.Context, c *config.Config) (string, error) {
+	storage, err := store.Open(ctx, c.Storage, c.Scratch())
+	if err != nil {
+		return "", err
+	}
+	probe := store.Unfinished + "/doctor-" + rand.Text()
+	if err := storage.Put(ctx, probe, []byte("probe")); err != nil {
+		return "", err
+	}
+	_, err = storage.Get(ctx, probe)
+	return storage.Locate("") + " can be written, read and cleared", errors.Join(err, storage.RemoveAll(ctx, probe), storage.Close())
+}
+
+func checkWarehouse(ctx context.Context, c *config.Config, name string) (string, error) {
+	database, err := c.OpenWarehouse(name)
+	if err != nil {
+		return "", err
+	}
+	return c.Warehouses[name].Driver + " answers", errors.Join(database.Ping(ctx), database.Close())
+}
+
+func checkRuntime(_ context.Context, c *config.Config) (string, error) {
+	info, err := onnxrt.Check(c.Library, c.Device)
+	if errors.Is(err, onnxrt.ErrMissing) {
+		return "", optional{fmt.Errorf("%w; only the transformer needs it", err)}
+	}
+	return fmt.Sprintf("version %s on %s, from %s", info.Version, info.Device, info.Library), err
+}

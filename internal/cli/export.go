@@ -1,0 +1,64 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/internal/sheet"
+	"github.com/matchaudit/matchaudit/internal/store"
+	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
+)
+
+var sheetValues = results.Values[sheet.Value]{Text: sheet.Text, Number: sheet.Number, Integer: sheet.Integer, Bool: sheet.Bool, Time: sheet.Time}
+
+func (a *app) export() *cobra.Command {
+	var out string
+	command := &cobra.Command{
+		Use:     "export RUN TABLE",
+		Short:   "Print a result table as CSV",
+		Long:    "Export prints a published table. RUN is a run's id or `latest`, and TABLE one of " + strings.Join(results.Tables, ", ") + ".",
+		Example: "  matchaudit export latest pools > pools.csv\n  matchaudit export latest groups --out groups.xlsx",
+		Args:    takes("RUN", "TABLE"),
+	}
+	command.Flags().StringVar(&out, "out", "", "write a `file` instead: .csv, .parquet or .xlsx")
+	command.RunE = a.stored(func(ctx context.Context, _ *config.Config, storage *store.Store, args []string) (err error) {
+		id, table := args[0], args[1]
+		if id == "latest" {
+			if id, err = latest(ctx, storage, table); err != nil {
+				return err
+			}
+		}
+		columns, err := results.Columns(ctx, storage, id, table)
+		if err != nil {
+			return err
+		}
+		var w *sheet.Writer
+		if out == "" {
+			w = sheet.NewCSV(a.stdout, columns)
+		} else if w, err = sheet.Create(out, columns); err != nil {
+			return err
+		}
+		defer w.Discard()
+		if err := results.Scan(ctx, storage, id, table, sheetValues, func(row []sheet.Value) error { return w.Write(row...) }); err != nil {
+			return err
+		}
+		return w.Close()
+	})
+	return command
+}
+
+// latest returns the last run to finish among those of the table's kind.
+func latest(ctx context.Context, storage *store.Store, table string) (string, error) {
+	experiment := table == schemas.Experiment{}.Table()
+	for record, err := range results.Records(ctx, storage, "") {
+		if err != nil || experiment && record.Experiment != nil || !experiment && record.Audit != nil {
+			return record.RunID, err
+		}
+	}
+	return "", fmt.Errorf("%w with a table %s yet", results.ErrUnknownRun, table)
+}

@@ -1,0 +1,118 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/ingest"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/placing"
+	"github.com/matchaudit/matchaudit/internal/registry"
+	"github.com/matchaudit/matchaudit/internal/sheet"
+	"github.com/matchaudit/matchaudit/internal/show"
+	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/store"
+)
+
+type placeFlags struct {
+	sourceFlags
+	out, model string
+	maxHarm    *float64
+}
+
+func (a *app) place() *cobra.Command {
+	var f placeFlags
+	command := &cobra.Command{
+		Use:   "place DATA --out FILE",
+		Short: "Place new arrivals, by the plain matcher or a trained model",
+		Long: `Place writes a location for each person, and for each unplaced case the reason. It starts no server.
+
+With --max-harm it takes the location column as the caseworker's proposal, and suggests only
+moves that keep each pool's estimated chance of harm within the limit. The software advises;
+a person decides.`,
+		Example: "  matchaudit place arrivals --out placed.xlsx\n  matchaudit place arrivals --model advice --max-harm 0.1 --out advice.csv",
+		Args:    takes("DATA"),
+	}
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&f.out, "out", "", "`file` to write: .csv, .parquet or .xlsx")
+	flags.StringVar(&f.model, "model", "", "a trained model, as `NAME` or NAME@VERSION")
+	flags.Var(share{&f.maxHarm}, "max-harm", "the most chance of harm that moves may bring a pool; needs a calibrated model")
+	f.add(flags)
+	_ = command.MarkFlagRequired("out") // The flag exists.
+	command.RunE = a.stored(func(ctx context.Context, c *config.Config, storage *store.Store, args []string) error {
+		result, err := f.run(ctx, c, storage, args)
+		if err != nil {
+			return err
+		}
+		a.warn(result.Warnings)
+		return emit(a, result, show.Placed)
+	})
+	return command
+}
+
+func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.Store, args []string) (result placing.Result, err error) {
+	request := ingest.Request{Arrivals: true}
+	if err := cmp.Or(sheet.CheckName(f.out), f.apply(c, &request.Source, args)); err != nil {
+		return result, err
+	}
+	if isInput(f.out, request.Source) {
+		return result, usagef("--out would replace the input file %s", f.out)
+	}
+	var card registry.Card
+	options := placing.Options{MaxHarm: f.maxHarm}
+	if f.model != "" {
+		if card, err = registry.Find(ctx, storage, f.model); err != nil {
+			return result, err
+		}
+		model, err := registry.Load(ctx, storage, c.Runtime(), card)
+		if err != nil {
+			return result, err
+		}
+		defer model.Close()
+		options.Model, request.Attributes = &model.Model, card.Features
+	}
+	if f.maxHarm != nil && card.Policy != job.Calibrated {
+		return result, usagef("--max-harm needs --model with a model from `matchaudit train --policy calibrated`")
+	}
+	data, err := ingest.Read(ctx, c, storage, request)
+	if err != nil {
+		return result, err
+	}
+	defer func() { _ = data.Close() }()
+	summary := data.Summary()
+	if f.maxHarm != nil && summary.Unplaced == summary.People {
+		return result, usagef("--max-harm needs the caseworker's proposal in the location column")
+	}
+	if f.model != "" {
+		if err := registry.Suits(card.Model, summary.Locations); err != nil {
+			return result, err
+		}
+	}
+	result, err = placing.Place(ctx, data.Pools(), f.out, options)
+	if result.Warnings = append(result.Warnings, summary.Warnings...); f.model != "" {
+		result.Model = card.String()
+		if !card.BeatsMatcher {
+			result.Warnings = append(result.Warnings, card.Conclusion)
+		}
+	}
+	return result, err
+}
+
+func isInput(path string, s job.Source) bool {
+	target, err := os.Stat(path)
+	if err != nil {
+		return false
+	}
+	files, _ := source.Locate(s.Data) // Reading reports what is wrong with DATA.
+	for _, name := range []string{files.People, files.Capacities, files.Scores, s.Capacities.File, s.Scores.File} {
+		if input, err := os.Stat(name); err == nil && os.SameFile(target, input) {
+			return true
+		}
+	}
+	return false
+}

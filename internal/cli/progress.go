@@ -1,0 +1,118 @@
+package cli
+
+import (
+	"context"
+	"io"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/show"
+)
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+// progress shows a run as a bar on a terminal, and elsewhere as a line for each change.
+type progress struct {
+	*app
+	bar  *progressbar.ProgressBar
+	last session.Activity
+}
+
+func (p *progress) Interval() time.Duration {
+	if isTerminal(p.stderr) {
+		return 250 * time.Millisecond
+	}
+	return time.Second
+}
+
+func (p *progress) Started(runID string, resumed, shared bool) {
+	p.clear()
+	verb, where := "Starting", ""
+	if resumed {
+		verb = "Resuming"
+	}
+	if shared {
+		where = " on the running workers"
+	}
+	p.say("%s run %s%s", verb, runID, where)
+}
+
+func (p *progress) Progressed(now session.Activity) {
+	last := p.last
+	p.last = now
+	if now.Retrying != "" && (now.Attempt != last.Attempt || now.Retrying != last.Retrying) {
+		p.clear()
+		p.say("Trying again, attempt %d: %s", now.Attempt, now.Retrying)
+	}
+	if !isTerminal(p.stderr) {
+		if now.Progress != last.Progress {
+			p.say("%s", show.Progress(now.Progress))
+		}
+		return
+	}
+	if p.bar == nil || now.Step != last.Step || now.Total != last.Total {
+		p.clear()
+		options := []progressbar.Option{
+			progressbar.OptionSetWriter(p.stderr), progressbar.OptionSetDescription(now.Step), progressbar.OptionSetWidth(24),
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionSpinnerType(14),
+		}
+		if now.Total == 0 {
+			p.bar = progressbar.NewOptions(-1, options...)
+		} else {
+			p.bar = progressbar.NewOptions(now.Total, append(options, progressbar.OptionShowCount())...)
+		}
+	}
+	_ = p.bar.Set(now.Done)
+}
+
+func (p *progress) clear() {
+	if p.bar != nil {
+		_ = p.bar.Clear()
+		p.bar = nil
+	}
+}
+
+// start runs a request to its end, and prints the result.
+func (a *app) start(ctx context.Context, c *config.Config, request session.Request) error {
+	s, err := session.Open(ctx, c, session.Options{})
+	if err != nil {
+		return err
+	}
+	return a.follow(func(watcher session.Watcher) (job.Record, error) { return s.Run(ctx, request, watcher) })
+}
+
+func (a *app) follow(run func(session.Watcher) (job.Record, error)) error {
+	watcher := &progress{app: a}
+	record, err := run(watcher)
+	watcher.clear()
+	switch {
+	case err != nil:
+		return err
+	case record.Training != nil:
+		a.warn(record.Training.Warnings)
+		return emit(a, *record.Training, show.Training)
+	case record.Experiment != nil:
+		return emit(a, *record.Experiment, show.Experiment)
+	}
+	a.warn(record.Audit.Warnings)
+	if err := emit(a, *record.Audit, show.Audit); err != nil {
+		return err
+	}
+	if limit := record.Audit.Limit; limit != nil && limit.Exceeded {
+		return exit{exitHarm, limitError{*limit}}
+	}
+	return nil
+}
+
+type limitError struct{ job.Limit }
+
+func (e limitError) Error() string { return e.String() }

@@ -1,0 +1,52 @@
+package cli
+
+import (
+	"context"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/prune"
+	"github.com/matchaudit/matchaudit/internal/show"
+	"github.com/matchaudit/matchaudit/internal/store"
+)
+
+func (a *app) prune() *cobra.Command {
+	var (
+		olderThan      string
+		dryRun, models bool
+	)
+	command := &cobra.Command{
+		Use:   "prune --older-than AGE",
+		Short: "Delete stored data past an age",
+		Long: `Prune deletes the runs, reports, snapshots and temporary files that were last written longer ago
+than AGE. It keeps models unless asked, and does not touch warehouses or your input files.`,
+		Example: "  matchaudit prune --older-than 730d --dry-run",
+		Args:    takes(),
+	}
+	command.Flags().StringVar(&olderThan, "older-than", "", "`AGE`, such as 365d")
+	command.Flags().BoolVar(&dryRun, "dry-run", false, "list what would go, and delete nothing")
+	command.Flags().BoolVar(&models, "models", false, "also delete each model whose latest version is that old")
+	_ = command.MarkFlagRequired("older-than") // The flag exists.
+	command.RunE = a.stored(func(ctx context.Context, c *config.Config, storage *store.Store, _ []string) error {
+		var age job.Duration
+		if err := age.UnmarshalText([]byte(olderThan)); err != nil {
+			return usagef("--older-than: %w", err)
+		}
+		cutoff := time.Now().Add(-time.Duration(age))
+		items, err := prune.Find(ctx, storage, cutoff, models)
+		for i := 0; err == nil && !dryRun && i < len(items); i++ {
+			err = items[i].Delete(ctx, storage)
+		}
+		if err == nil && !dryRun {
+			err = prune.Scratch(c.Scratch(), cutoff)
+		}
+		if err != nil {
+			return err
+		}
+		return emit(a, items, func(items []prune.Item) string { return show.Pruned(items, dryRun) })
+	})
+	return command
+}

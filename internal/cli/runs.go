@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"context"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/show"
+)
+
+type runStatus struct {
+	RunID  string `json:"run_id"`
+	Status string `json:"status"`
+}
+
+func (a *app) runs() *cobra.Command {
+	var (
+		name, status string
+		local        bool
+	)
+	list := &cobra.Command{
+		Use: "list", Short: "List runs, the newest first", Args: takes(),
+		RunE: a.connected(func(ctx context.Context, s *session.Session, _ []string) error {
+			if !slices.Contains([]string{"", session.Running, session.Completed, session.Failed, session.Cancelled}, status) {
+				return usagef("--status must be running, completed, failed or cancelled")
+			}
+			entries, err := s.List(ctx)
+			if err != nil {
+				return err
+			}
+			return emit(a, slices.DeleteFunc(entries, func(e session.Entry) bool {
+				return name != "" && e.Name != name || status != "" && e.Status != status
+			}), show.Runs)
+		}),
+	}
+	list.Flags().StringVar(&name, "name", "", "only the runs of this audit or training")
+	list.Flags().StringVar(&status, "status", "", "only running, completed, failed or cancelled runs")
+	retry := &cobra.Command{
+		Use: "retry RUN", Short: "Go on with a failed or cancelled run from its finished steps, and wait for it", Args: takes("RUN"),
+		RunE: a.connected(func(ctx context.Context, s *session.Session, args []string) error {
+			return a.follow(func(watcher session.Watcher) (job.Record, error) { return s.Retry(ctx, args[0], local, watcher) })
+		}),
+	}
+	addLocal(retry.Flags(), &local)
+	return group("runs", "List, show, retry and cancel runs", list, &cobra.Command{
+		Use: "show RUN", Short: "Show a run's result, progress or cause of failure", Args: takes("RUN"),
+		RunE: a.connected(func(ctx context.Context, s *session.Session, args []string) error {
+			detail, err := s.Show(ctx, args[0])
+			if err != nil {
+				return err
+			}
+			return emit(a, detail, show.Run)
+		}),
+	}, retry, &cobra.Command{
+		Use: "cancel RUN", Short: "Stop a run, and keep its finished steps", Args: takes("RUN"),
+		RunE: a.connected(func(ctx context.Context, s *session.Session, args []string) error {
+			if err := s.Cancel(ctx, args[0]); err != nil {
+				return err
+			}
+			// It may have finished first.
+			detail, err := s.Show(ctx, args[0])
+			if err != nil {
+				return err
+			}
+			return emit(a, runStatus{detail.RunID, detail.Status}, func(r runStatus) string { return "Run " + r.RunID + " is " + r.Status + "." })
+		}),
+	})
+}

@@ -1,0 +1,184 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+	"go.temporal.io/sdk/client"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/metrics"
+	"github.com/matchaudit/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/show"
+	"github.com/matchaudit/matchaudit/internal/version"
+)
+
+// service is a command that works until it is told to stop.
+type service struct {
+	*app
+	flags       *pflag.FlagSet
+	listen      string
+	level       string
+	stopTimeout time.Duration
+	log         *slog.Logger
+	metrics     http.Handler
+}
+
+func (a *app) service(command *cobra.Command) *service {
+	s := &service{app: a, flags: command.Flags()}
+	s.flags.StringVar(&s.listen, "listen", "127.0.0.1:9464", "`address` of /healthz and /metrics; if the default is taken, any free port")
+	s.flags.StringVar(&s.level, "log-level", "info", "debug, info, warn or error")
+	s.flags.DurationVar(&s.stopTimeout, "stop-timeout", 20*time.Second, "how long running steps may finish after a signal; then they go to the next worker")
+	return s
+}
+
+func (s *service) open(ctx context.Context, c *config.Config, port int) (*session.Session, error) {
+	var level slog.Level
+	if level.UnmarshalText([]byte(s.level)) != nil {
+		return nil, usagef("--log-level must be debug, info, warn or error")
+	}
+	options := &slog.HandlerOptions{Level: level}
+	if s.log = slog.New(slog.NewJSONHandler(s.stderr, options)); isTerminal(s.stderr) && !s.json {
+		s.log = slog.New(slog.NewTextHandler(s.stderr, options))
+	}
+	var handler client.MetricsHandler
+	handler, s.metrics = metrics.New()
+	return session.Open(ctx, c, session.Options{Port: port, Logger: s.log, Metrics: handler, StopTimeout: s.stopTimeout})
+}
+
+// port returns a flag's port, or 0 for any if the flag was not given and its default is taken.
+func (s *service) port(flag string, port int) int {
+	if s.flags.Changed(flag) {
+		return port
+	}
+	listener, err := net.Listen("tcp", net.JoinHostPort("127.0.0.1", strconv.Itoa(port)))
+	if err != nil || listener.Close() != nil {
+		return 0
+	}
+	return port
+}
+
+// work serves the queues until a signal or a fault. It prints where it listens once it is ready.
+func (s *service) work(ctx context.Context, connection *session.Session, ready show.Service) error {
+	listener, err := net.Listen("tcp", s.listen)
+	if err != nil && !s.flags.Changed("listen") {
+		listener, err = net.Listen("tcp", "127.0.0.1:0")
+	}
+	if err != nil {
+		return fmt.Errorf("--listen: %w", err)
+	}
+	stopWorkers, err := connection.StartWorkers(ready.TaskQueues...)
+	if err != nil {
+		return errors.Join(err, listener.Close())
+	}
+	pages := http.NewServeMux()
+	pages.Handle("GET /metrics", s.metrics)
+	pages.HandleFunc("GET /healthz", func(w http.ResponseWriter, r *http.Request) {
+		asking, cancel := context.WithTimeout(r.Context(), 3*time.Second)
+		defer cancel()
+		if ctx.Err() != nil {
+			http.Error(w, "stopping", http.StatusServiceUnavailable)
+		} else if _, err := connection.Client.CheckHealth(asking, nil); err != nil {
+			http.Error(w, "Temporal does not answer", http.StatusServiceUnavailable)
+		} else {
+			_, _ = fmt.Fprintln(w, "ok")
+		}
+	})
+	server := &http.Server{Handler: pages, ReadHeaderTimeout: 10 * time.Second}
+	go func() { _ = server.Serve(listener) }() // It ends with Close.
+	ready.Address, ready.Namespace = connection.Address, connection.Namespace
+	ready.Health, ready.Metrics = "http://"+listener.Addr().String()+"/healthz", "http://"+listener.Addr().String()+"/metrics"
+	s.log.Info("Ready", "Version", version.String(), "Address", ready.Address, "TaskQueues", ready.TaskQueues)
+	if err = emit(s.app, ready, show.Serving); err == nil {
+		select {
+		case <-ctx.Done():
+		case err = <-connection.Faults():
+		}
+	}
+	s.log.Info("Stopping")
+	stopWorkers()
+	return errors.Join(err, server.Close())
+}
+
+func (a *app) serve() *cobra.Command {
+	var port, uiPort int
+	command := &cobra.Command{
+		Use:   "serve",
+		Short: "Run the embedded server, its web UI, the workers and the schedules",
+		Long: `Serve runs everything that unattended audits need in one process, on loopback alone, and applies
+the schedules of temporal.yaml. Other commands in the same home folder find and use it.
+
+If a Temporal address is configured, it applies the schedules and runs the workers there.`,
+		Args: takes(),
+	}
+	command.Flags().IntVar(&port, "port", 7233, "the embedded server's port; if the default is taken, any free one")
+	command.Flags().IntVar(&uiPort, "ui-port", 8233, "the web UI's port; if the default is taken, any free one")
+	s := a.service(command)
+	command.RunE = a.configured(func(ctx context.Context, c *config.Config, _ []string) error {
+		connection, err := s.open(ctx, c, s.port("port", port))
+		if err != nil {
+			return err
+		}
+		release, err := connection.Announce(ctx)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = release() }()
+		ready := show.Service{TaskQueues: c.Temporal.Queues()}
+		if connection.Server != nil {
+			var stopUI func()
+			if ready.UI, stopUI, err = connection.Server.StartUI(s.port("ui-port", uiPort)); err != nil {
+				return err
+			}
+			defer stopUI()
+		}
+		if c.File != "" {
+			if ready.Schedules, err = managerOf(connection).Apply(ctx); err != nil {
+				return err
+			}
+		}
+		return s.work(ctx, connection, ready)
+	})
+	return command
+}
+
+func (a *app) worker() *cobra.Command {
+	var queues string
+	command := &cobra.Command{
+		Use:   "worker",
+		Short: "Run workers for an existing Temporal cluster",
+		Long: `Worker serves the cluster that temporal.yaml or the TEMPORAL_* variables name.
+Workers on several machines share their work through a storage URL.`,
+		Example: "  matchaudit worker\n  matchaudit worker --queues training    # on a machine with a GPU",
+		Args:    takes(),
+	}
+	command.Flags().StringVar(&queues, "queues", "both", "audit, training or both")
+	s := a.service(command)
+	command.RunE = a.configured(func(ctx context.Context, c *config.Config, _ []string) error {
+		names, known := map[string][]string{
+			"audit": {c.Temporal.TaskQueue}, "training": {c.Temporal.TrainingTaskQueue}, "both": c.Temporal.Queues(),
+		}[queues]
+		if !known {
+			return usagef("--queues must be audit, training or both")
+		}
+		if options, err := c.Temporal.ClientOptions(); err != nil {
+			return err
+		} else if options.HostPort == "" {
+			return usagef("no cluster: set temporal.address or TEMPORAL_ADDRESS, or run `matchaudit serve` for the embedded server")
+		}
+		connection, err := s.open(ctx, c, 0)
+		if err != nil {
+			return err
+		}
+		return s.work(ctx, connection, show.Service{TaskQueues: names})
+	})
+	return command
+}

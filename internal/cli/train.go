@@ -1,0 +1,87 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/registry"
+	"github.com/matchaudit/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/show"
+	"github.com/matchaudit/matchaudit/internal/store"
+)
+
+func (a *app) train() *cobra.Command {
+	var (
+		source sourceFlags
+		given  job.TrainSettings
+		local  bool
+	)
+	command := &cobra.Command{
+		Use:   "train [DATA] --name NAME",
+		Short: "Train a policy that places new pools with less harm",
+		Long: `Train fits a policy on past pools, judges it beside the plain matcher on pools that it
+never saw, and stores it as the next version of NAME.
+
+Without DATA, NAME is an entry of temporal.yaml's trainings. Interrupted training goes on
+from its last epoch when it is run again.`,
+		Example: "  matchaudit train history --name repair\n  matchaudit train history --name advice --policy calibrated --features age,education",
+		Args:    cobra.MaximumNArgs(1),
+	}
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&given.Model, "name", "", "the model's name")
+	flags.StringVar(&given.Policy, "policy", job.Transformer, "transformer or calibrated")
+	flags.StringSliceVar(&given.Features, "features", nil, "`columns` for the calibrated policy, and for judging either")
+	flags.IntVar(&given.Epochs, "epochs", job.DefaultEpochs, "the transformer's passes over the training pools")
+	flags.Float64Var(&given.Epsilon, "epsilon", 0, "the repair's margin (default: chosen on the validation pools)")
+	flags.Uint64Var(&given.Seed, "seed", 0, "seed of the split, the first weights and the shuffles")
+	flags.StringVar(&given.Device, "device", "", "auto, cpu or cuda (default: the configuration's, or auto)")
+	source.add(flags)
+	addLocal(flags, &local)
+	_ = command.MarkFlagRequired("name") // The flag exists.
+	command.RunE = a.configured(func(ctx context.Context, c *config.Config, args []string) error {
+		in, unknown := c.TrainInput(given.Model)
+		if len(args) == 0 && unknown != nil {
+			return usagef("give DATA, or the name of a training: %w", unknown)
+		}
+		in.Run.Configured = in.Run.Configured && !source.changed(args)
+		override(flags, "policy", &in.Policy, given.Policy)
+		override(flags, "features", &in.Features, given.Features)
+		override(flags, "epochs", &in.Epochs, given.Epochs)
+		override(flags, "epsilon", &in.Epsilon, given.Epsilon)
+		override(flags, "seed", &in.Seed, given.Seed)
+		override(flags, "device", &in.Device, given.Device)
+		if err := cmp.Or(source.apply(c, &in.Source, args), positive(flags, "epochs", "epsilon"), usage(in.Validate())); err != nil {
+			return err
+		}
+		return a.start(ctx, c, session.Request{Train: &in, Local: local})
+	})
+	return command
+}
+
+func (a *app) models() *cobra.Command {
+	return group("models", "List trained models and show their cards", &cobra.Command{
+		Use: "list", Short: "List every version of every model", Args: takes(),
+		RunE: a.stored(func(ctx context.Context, _ *config.Config, storage *store.Store, _ []string) error {
+			cards, err := registry.List(ctx, storage, "")
+			if err != nil {
+				return err
+			}
+			return emit(a, cards, show.Models)
+		}),
+	}, &cobra.Command{
+		Use: "show NAME[@VERSION]", Short: "Show a model's card", Args: takes("NAME"),
+		RunE: a.stored(func(ctx context.Context, _ *config.Config, storage *store.Store, args []string) error {
+			card, err := registry.Find(ctx, storage, args[0])
+			if err != nil {
+				return err
+			}
+			a.warn(card.Warnings)
+			return emit(a, card, func(card registry.Card) string { return show.Training(card.TrainResult) })
+		}),
+	})
+}

@@ -1,0 +1,150 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/layout"
+)
+
+// Recurring is what audits and trainings in the file have in common.
+type Recurring struct {
+	Source     job.Source `yaml:",inline"`
+	Schedule   Schedule   `yaml:"schedule"`
+	WebhookEnv string     `yaml:"webhook_env"`
+}
+
+// Audit is an entry of `audits`.
+type Audit struct {
+	Recurring         `yaml:",inline"`
+	job.AuditSettings `yaml:",inline"`
+}
+
+// Training is an entry of `trainings`. Its model has the entry's name unless it names another.
+type Training struct {
+	Recurring         `yaml:",inline"`
+	job.TrainSettings `yaml:",inline"`
+}
+
+// Schedule says when a run starts. The zero value is never.
+type Schedule struct {
+	Cron  string       `yaml:"cron"`
+	Every job.Duration `yaml:"every"`
+	// Timezone is an IANA name for Cron. The default is UTC.
+	Timezone string `yaml:"timezone"`
+}
+
+func (c *Config) run(name string, r Recurring) job.Run {
+	return job.Run{Name: name, Configured: r.Source.Named(), Retry: c.Retry, WebhookEnv: r.WebhookEnv}
+}
+
+// AuditInput returns the workflow input of a named audit, or that of a blank one with ErrInvalid.
+func (c *Config) AuditInput(name string) (job.AuditInput, error) {
+	audit, known := c.Audits[name]
+	in := job.AuditInput{Run: c.run(name, audit.Recurring), Source: audit.Source, AuditSettings: audit.AuditSettings}
+	if !known {
+		return in, c.unknown("audit", name, slices.Sorted(maps.Keys(c.Audits)))
+	}
+	return in, nil
+}
+
+// TrainInput returns the workflow input of a named training, or that of a blank one with ErrInvalid.
+func (c *Config) TrainInput(name string) (job.TrainInput, error) {
+	training, known := c.Trainings[name]
+	in := job.TrainInput{
+		Run: c.run(name, training.Recurring), Source: training.Source, TrainSettings: training.TrainSettings,
+		TrainingTaskQueue: c.Temporal.TrainingTaskQueue,
+	}
+	shape := c.Transformer
+	in.Model, in.Transformer, in.Seed = cmp.Or(in.Model, name), &shape, cmp.Or(in.Seed, shape.Seed)
+	if !known {
+		return in, c.unknown("training", name, slices.Sorted(maps.Keys(c.Trainings)))
+	}
+	return in, nil
+}
+
+func (c *Config) unknown(kind, name string, known []string) error {
+	if c.File == "" {
+		return fmt.Errorf("%w: there is no %s here to hold the %s %q; `matchaudit init` writes one", ErrInvalid, DefaultFile, kind, name)
+	}
+	return fmt.Errorf("%w: %s has no %s %q; it has: %s", ErrInvalid, c.File, kind, name, cmp.Or(strings.Join(known, ", "), "none"))
+}
+
+func (c *Config) validate() error {
+	faults := []error{c.Retry.Validate(), job.CheckDevice(c.Device), c.Transformer.Validate(), checkVariable("api_key_env", c.Temporal.APIKeyEnv)}
+	note := func(entry string, errs ...error) {
+		for _, err := range errs {
+			if err != nil {
+				faults = append(faults, fmt.Errorf("%s: %w", entry, err))
+			}
+		}
+	}
+	if c.Threads < 0 {
+		note("threads", errors.New("must not be negative"))
+	}
+	for _, name := range slices.Sorted(maps.Keys(c.Warehouses)) {
+		if w := c.Warehouses[name]; w.Driver == "" || w.DSNEnv == "" {
+			note("warehouses."+name, errors.New("needs `driver` and `dsn_env`"))
+		}
+		note("warehouses."+name, checkVariable("dsn_env", c.Warehouses[name].DSNEnv))
+	}
+	for _, name := range slices.Sorted(maps.Keys(c.Audits)) {
+		in, _ := c.AuditInput(name)
+		note("audits."+name, in.Validate(), c.checkRecurring(name, c.Audits[name].Recurring), c.checkWarehouse(in.Publish.Warehouse))
+	}
+	for _, name := range slices.Sorted(maps.Keys(c.Trainings)) {
+		in, _ := c.TrainInput(name)
+		note("trainings."+name, in.Validate(), c.checkRecurring(name, c.Trainings[name].Recurring))
+		if _, taken := c.Audits[name]; taken {
+			note("trainings."+name, errors.New("an audit has the same name"))
+		}
+	}
+	return errors.Join(faults...)
+}
+
+func (c *Config) checkRecurring(name string, r Recurring) error {
+	faults := []error{layout.CheckName("the name", name), r.Schedule.validate(), checkVariable("webhook_env", r.WebhookEnv)}
+	for _, table := range r.Source.Tables() {
+		faults = append(faults, c.checkWarehouse(table.Warehouse))
+	}
+	return errors.Join(faults...)
+}
+
+func (c *Config) checkWarehouse(name string) error {
+	if _, known := c.Warehouses[name]; name != "" && !known {
+		return fmt.Errorf("the warehouse %q is not under `warehouses`", name)
+	}
+	return nil
+}
+
+var variableName = regexp.MustCompile(`^[A-Za-z0-9_]*$`)
+
+// checkVariable stops a secret that was pasted in place of its variable's name from reaching Temporal's history.
+func checkVariable(key, name string) error {
+	if !variableName.MatchString(name) {
+		return fmt.Errorf("%s must be the name of an environment variable, not its value", key)
+	}
+	return nil
+}
+
+func (s Schedule) validate() error {
+	switch {
+	case s.Cron != "" && s.Every != 0:
+		return errors.New("a schedule has `cron` or `every`, not both")
+	case s.Timezone != "" && s.Cron == "":
+		return errors.New("a schedule's `timezone` goes with `cron`")
+	case s.Every != 0 && time.Duration(s.Every) < time.Second:
+		return errors.New("a schedule's `every` must be at least 1s")
+	}
+	if _, err := time.LoadLocation(s.Timezone); err != nil {
+		return fmt.Errorf("the time zone %q is unknown; use a name such as America/New_York", s.Timezone)
+	}
+	return nil
+}

@@ -1,0 +1,149 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/store"
+)
+
+// local returns the path that a location names, unless it is in a bucket.
+func local(location string) (path string, ok bool) {
+	if !store.IsURL(location) {
+		return location, true
+	}
+	address, err := url.Parse(location)
+	if err != nil || address.Scheme != "file" {
+		return "", false
+	}
+	return address.Path, true
+}
+
+// useFiles replaces a source's Data by its files, for each table that is not named already.
+func useFiles(s *job.Source, files source.Files) {
+	for i, file := range []string{files.People, files.Capacities, files.Scores} {
+		if table := s.Tables()[i]; *table == (job.Table{}) {
+			table.File = file
+		}
+	}
+	s.Data = ""
+}
+
+// openBucket opens the bucket of a URL, and returns the URL's key in it.
+func (r *reader) openBucket(ctx context.Context, location string) (*store.Store, string, error) {
+	address, err := url.Parse(location)
+	if err != nil {
+		return nil, "", fmt.Errorf("%w: it does not parse", store.ErrLocation)
+	}
+	key := strings.Trim(address.Path, "/")
+	address.Path, address.RawPath = "", ""
+	bucket, err := store.Open(ctx, address.String(), r.config.Scratch())
+	if err == nil {
+		r.closers = append(r.closers, bucket.Close)
+	}
+	return bucket, key, err
+}
+
+// contents returns the names below a key, or "" alone if the key is a file.
+func contents(ctx context.Context, s *store.Store, key string) ([]string, error) {
+	if isFile, err := s.Exists(ctx, key); isFile || err != nil {
+		return []string{""}, err
+	}
+	entries, err := s.List(ctx, key)
+	if err == nil && len(entries) == 0 || errors.Is(err, fs.ErrNotExist) {
+		return nil, source.Faultf(s.Locate(key), "there is no such file or folder")
+	}
+	var names []string
+	for _, entry := range entries {
+		names = append(names, strings.TrimPrefix(entry.Key, key+"/"))
+	}
+	return names, err
+}
+
+func (r *reader) locate(ctx context.Context) error {
+	data := r.source.Data
+	if data == "" {
+		return nil
+	}
+	if path, ok := local(data); ok {
+		files, err := source.Locate(path)
+		useFiles(&r.source, files)
+		return err
+	}
+	bucket, key, err := r.openBucket(ctx, data)
+	if err != nil {
+		return err
+	}
+	names, err := contents(ctx, bucket, key)
+	if err != nil {
+		return err
+	}
+	files := source.Files{People: "."}
+	if names[0] != "" {
+		if files, err = source.LocateNames(bucket.Locate(key), names); err != nil {
+			return err
+		}
+	}
+	for _, name := range []*string{&files.People, &files.Capacities, &files.Scores} {
+		if *name != "" {
+			address, _ := url.Parse(data) // openBucket has parsed it.
+			address.Path, address.RawPath = path.Join("/", key, *name), ""
+			*name = address.String()
+		}
+	}
+	useFiles(&r.source, files)
+	return nil
+}
+
+// fetch returns a local path for a table's file or folder, which it downloads under its own name if need be.
+func (r *reader) fetch(ctx context.Context, table job.Table) (_ string, err error) {
+	from, key := r.storage, table.Copy
+	if key == "" {
+		if path, ok := local(table.File); ok {
+			return path, nil
+		}
+		if from, key, err = r.openBucket(ctx, table.File); err != nil {
+			return "", err
+		}
+	}
+	names, err := contents(ctx, from, key)
+	if err != nil {
+		return "", err
+	}
+	dir, err := os.MkdirTemp(r.config.Scratch(), "download-")
+	if err != nil {
+		return "", err
+	}
+	r.closers = append(r.closers, func() error { return os.RemoveAll(dir) })
+	base := path.Base("/" + key)
+	for _, name := range names {
+		target := filepath.Join(".", base, name)
+		if !filepath.IsLocal(target) {
+			return "", source.Faultf(from.Locate(key), "it holds a name that is not a file's")
+		}
+		if err := download(ctx, from, path.Join(key, name), filepath.Join(dir, target)); err != nil {
+			return "", err
+		}
+	}
+	return filepath.Join(dir, base), nil
+}
+
+func download(ctx context.Context, from *store.Store, key, target string) error {
+	if err := os.MkdirAll(filepath.Dir(target), 0o700); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(target, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return err
+	}
+	return errors.Join(from.Copy(ctx, file, key), file.Close())
+}

@@ -1,0 +1,105 @@
+// Package ingest reads a source wherever it is: on this disk, in a bucket, or in warehouses.
+package ingest
+
+import (
+	"context"
+	"os"
+	"regexp"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/dataset"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/warehouse"
+)
+
+// Request says what to read. The source's period is its From and To.
+type Request struct {
+	Source     job.Source
+	Attributes []string
+	// Arrivals are people to be placed, who need no location or outcome.
+	Arrivals   bool
+	AllowEmpty bool
+}
+
+var periodParameter = regexp.MustCompile(`(^|[^:]):(from|to)\b`)
+
+// reader holds what one reading has open.
+type reader struct {
+	config  *config.Config
+	storage *store.Store
+	source  job.Source
+	// snapshots has one transaction for each warehouse, so that its tables agree.
+	snapshots map[string]*warehouse.Snapshot
+	closers   []func() error
+}
+
+// Read reads and checks a source. The storage holds any uploaded copies. The caller closes the dataset.
+func Read(ctx context.Context, c *config.Config, storage *store.Store, request Request) (*dataset.Dataset, error) {
+	if err := os.MkdirAll(c.Scratch(), 0o700); err != nil {
+		return nil, err
+	}
+	r := &reader{config: c, storage: storage, source: request.Source, snapshots: map[string]*warehouse.Snapshot{}}
+	defer func() {
+		for _, release := range slices.Backward(r.closers) {
+			_ = release() // All is read by then, and nothing was written.
+		}
+	}()
+	if err := r.locate(ctx); err != nil {
+		return nil, err
+	}
+	spec := dataset.Spec{
+		People: r.opener(source.People, r.source.People), Capacities: r.opener(source.Capacities, r.source.Capacities),
+		Scores: r.opener(source.Scores, r.source.Scores), Dialect: r.source.Input, TempDir: c.Scratch(),
+		Arrivals: request.Arrivals, AllowEmpty: request.AllowEmpty,
+	}
+	for _, name := range request.Attributes {
+		if !slices.Contains(spec.Attributes, name) {
+			spec.Attributes = append(spec.Attributes, name)
+		}
+	}
+	// A query that takes the period applies it itself, perhaps to another column than pool_date.
+	if !periodParameter.MatchString(r.source.People.Query) {
+		spec.From, spec.To = r.source.From, r.source.To
+	}
+	return dataset.Read(ctx, spec)
+}
+
+func (r *reader) opener(role source.Role, table job.Table) dataset.Opener {
+	if table == (job.Table{}) {
+		return nil
+	}
+	return func(ctx context.Context) (source.Table, error) {
+		if table.Query != "" {
+			snapshot, err := r.snapshot(ctx, table.Warehouse)
+			if err != nil {
+				return nil, err
+			}
+			return snapshot.Query(ctx, "the "+string(role)+" query", table.Query, r.source.From, r.source.To)
+		}
+		path, err := r.fetch(ctx, table)
+		if err != nil {
+			return nil, err
+		}
+		return source.OpenAs(role, path, r.source.Input)
+	}
+}
+
+func (r *reader) snapshot(ctx context.Context, name string) (*warehouse.Snapshot, error) {
+	if snapshot, open := r.snapshots[name]; open {
+		return snapshot, nil
+	}
+	database, err := r.config.OpenWarehouse(name)
+	if err != nil {
+		return nil, err
+	}
+	r.closers = append(r.closers, database.Close)
+	snapshot, err := database.Begin(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r.closers, r.snapshots[name] = append(r.closers, snapshot.Close), snapshot
+	return snapshot, nil
+}

@@ -1,0 +1,81 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/store"
+)
+
+// here returns a location's path if it exists on this machine.
+func here(location string) (string, bool) {
+	path, ok := local(location)
+	if !ok {
+		return "", false
+	}
+	_, err := os.Stat(path)
+	return path, err == nil
+}
+
+// ForgetCopies drops the uploaded copy of each file that is on this machine.
+func ForgetCopies(s *job.Source) {
+	for _, table := range s.Tables() {
+		if _, exists := here(table.File); exists {
+			table.Copy = ""
+		}
+	}
+}
+
+// Upload copies those of a source's files that are on this machine to a folder in storage, and notes the copies in it.
+func Upload(ctx context.Context, to *store.Store, folder string, s *job.Source) error {
+	if path, exists := here(s.Data); exists {
+		files, err := source.Locate(path)
+		if err != nil {
+			return err
+		}
+		useFiles(s, files)
+	}
+	for i, table := range s.Tables() {
+		root, exists := here(table.File)
+		if !exists {
+			continue
+		}
+		table.Copy = fmt.Sprintf("%s/%d/%s", folder, i, filepath.Base(root))
+		if err := to.RemoveAll(ctx, path.Dir(table.Copy)); err != nil {
+			return err
+		}
+		if err := uploadTree(ctx, to, table.Copy, root); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func uploadTree(ctx context.Context, to *store.Store, key, root string) error {
+	root, err := filepath.EvalSymlinks(root)
+	if err != nil {
+		return err
+	}
+	return filepath.WalkDir(root, func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		return to.Write(ctx, key+filepath.ToSlash(strings.TrimPrefix(name, root)), func(w io.Writer) error {
+			file, err := os.Open(name)
+			if err != nil {
+				return err
+			}
+			_, err = io.Copy(w, file)
+			return errors.Join(err, file.Close())
+		})
+	})
+}

@@ -1,0 +1,162 @@
+package job
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"time"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/layout"
+)
+
+// RandomBaseline compares a deployed matcher with a lottery within the capacities.
+const RandomBaseline = "random"
+
+var tablePrefix = regexp.MustCompile(`^[A-Za-z0-9_.]*$`)
+
+// AuditInput starts an audit. Only Source is required.
+type AuditInput struct {
+	Run           Run    `json:"run,omitzero"`
+	Source        Source `json:"source"`
+	AuditSettings `yaml:",inline"`
+}
+
+// AuditSettings say how to audit.
+type AuditSettings struct {
+	// Model adds a trained model's policy: "name" for its latest version, or "name@3".
+	Model string `json:"model,omitempty" yaml:"model"`
+	// Features are the attributes that the outcome and placement models may use.
+	Features []string `json:"features,omitempty" yaml:"features"`
+	GroupBy  []string `json:"group_by,omitempty" yaml:"group_by"`
+	// Baseline is "random" to judge the recorded placements against a lottery drawn from Seed.
+	Baseline string `json:"baseline,omitempty" yaml:"baseline"`
+	Seed     uint64 `json:"seed,omitempty" yaml:"seed"`
+	// FitOn is other history to fit the models on. Without tables of its own it is another period of the audit's.
+	FitOn *Source `json:"fit_on,omitempty" yaml:"fit_on"`
+	// NoEstimates keeps to what needs no assumption: bounds and the certified share.
+	NoEstimates bool `json:"no_estimates,omitempty" yaml:"no_estimates"`
+	// IgnoreTruth audits simulated history as if it were real.
+	IgnoreTruth bool `json:"ignore_truth,omitempty" yaml:"ignore_truth"`
+	// MaxHarm adds the policy "advised": a calibrated model held to this chance of harm in each pool.
+	MaxHarm *float64 `json:"max_harm,omitempty" yaml:"max_harm"`
+	// MaxHarmedShare is the limit on the audited policy's share of harmed pools.
+	MaxHarmedShare *float64 `json:"max_harmed_share,omitempty" yaml:"max_harmed_share"`
+	// Publish also writes the result tables to a warehouse.
+	Publish Destination `json:"publish,omitzero" yaml:"publish"`
+	// BatchPools limits the pools in a batch. 0 sizes batches by their people.
+	BatchPools int `json:"batch_pools,omitempty" yaml:"batch_pools"`
+}
+
+// Destination names tables in a warehouse of the worker's configuration.
+type Destination struct {
+	Warehouse string `json:"warehouse" yaml:"warehouse"`
+	// TablePrefix is "matchaudit_" by default.
+	TablePrefix string `json:"table_prefix,omitempty" yaml:"table_prefix"`
+}
+
+// Validate returns what is wrong with the input as written.
+func (in AuditInput) Validate() error {
+	share := func(value *float64) bool { return value == nil || *value >= 0 && *value <= 1 }
+	switch {
+	case in.Baseline != "" && in.Baseline != RandomBaseline:
+		return fmt.Errorf("baseline %q is unknown: use random, or a baseline_location column", in.Baseline)
+	case !share(in.MaxHarmedShare):
+		return errors.New("max_harmed_share must be between 0 and 1")
+	case !share(in.MaxHarm):
+		return errors.New("max_harm must be between 0 and 1")
+	case in.MaxHarm != nil && in.Model == "":
+		return errors.New("max_harm needs a calibrated model")
+	case in.BatchPools < 0:
+		return errors.New("batch_pools must not be negative")
+	case in.Publish.Warehouse == "" && in.Publish.TablePrefix != "":
+		return errors.New("publish needs a warehouse")
+	case !tablePrefix.MatchString(in.Publish.TablePrefix):
+		return errors.New("table_prefix may hold only letters, digits, _ and a schema's dot")
+	case in.FitOn != nil && in.NoEstimates:
+		return errors.New("fit_on and no_estimates contradict each other")
+	case in.FitOn != nil:
+		if err := in.FitSource().Validate(); err != nil {
+			return fmt.Errorf("fit_on: %w", err)
+		}
+	}
+	return errors.Join(in.Run.Validate(), in.Source.Validate())
+}
+
+// FitSource returns FitOn, which must be set, with the audit's tables where it names none.
+func (in AuditInput) FitSource() Source {
+	if in.FitOn.Named() {
+		return *in.FitOn
+	}
+	earlier := in.Source
+	earlier.Window, earlier.OutcomeLag, earlier.From, earlier.To = in.FitOn.Window, in.FitOn.OutcomeLag, in.FitOn.From, in.FitOn.To
+	return earlier
+}
+
+// Audit is an audit whose data are ingested and whose models are ready.
+type Audit struct {
+	Identity Identity      `json:"identity"`
+	Settings AuditSettings `json:"settings"`
+	Data     IngestResult  `json:"data"`
+	Model    *Model        `json:"model,omitempty"`
+	Fit      FitResult     `json:"fit"`
+	// Earlier says that the models were fitted on other history.
+	Earlier bool `json:"earlier,omitempty"`
+}
+
+// Work returns the audit's work folder.
+func (a Audit) Work() layout.Work { return layout.WorkOf(a.Identity.ID) }
+
+// SolveInput asks for every policy's placement and harm in some batches.
+type SolveInput struct {
+	Audit Audit `json:"audit"`
+	Span  Span  `json:"span"`
+}
+
+// AuditResult is what an audit found. It marshals to what `audit --json` prints.
+type AuditResult struct {
+	RunID string `json:"run_id"`
+	harm.Summary
+	// Report and Tables are the paths or URLs of the report and of the result tables' folder.
+	Report      string `json:"report"`
+	Tables      string `json:"tables"`
+	InputDigest string `json:"input_digest"`
+	// Model is "name@version".
+	Model string    `json:"model,omitempty"`
+	From  time.Time `json:"from,omitzero"`
+	To    time.Time `json:"to,omitzero"`
+	// Limit is set if the audit had a max_harmed_share and could judge it.
+	Limit   *Limit `json:"limit,omitempty"`
+	Batches int    `json:"batches"`
+	// ResumedBatches counts the batches that an earlier attempt had finished.
+	ResumedBatches int `json:"resumed_batches"`
+}
+
+// Limit compares the audited policy with max_harmed_share.
+type Limit struct {
+	Policy         string  `json:"policy"`
+	HarmedShare    float64 `json:"harmed_share"`
+	MaxHarmedShare float64 `json:"max_harmed_share"`
+	Exceeded       bool    `json:"exceeded"`
+}
+
+func (l Limit) String() string {
+	side := "within"
+	if l.Exceeded {
+		side = "past"
+	}
+	return fmt.Sprintf("the policy %q harms %.1f%% of pools, %s the limit of %.1f%%",
+		l.Policy, 100*l.HarmedShare, side, 100*l.MaxHarmedShare)
+}
+
+// PublishInput asks for an evaluated audit's tables and report.
+type PublishInput struct {
+	Audit  Audit       `json:"audit"`
+	Result AuditResult `json:"result"`
+}
+
+// WriteBackInput asks for a published run's tables to be copied to a warehouse.
+type WriteBackInput struct {
+	RunID       string      `json:"run_id"`
+	Destination Destination `json:"destination"`
+}

@@ -1,0 +1,110 @@
+package job
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/store"
+)
+
+// Table says where one input table is: in a file, or in a warehouse's answer to a query.
+type Table struct {
+	// File is a path on the worker, or a bucket's URL.
+	File string `json:"file,omitempty" yaml:"file"`
+	// Copy is the key of a copy of File in storage, which a command uploads for workers on other machines.
+	Copy string `json:"copy,omitempty" yaml:"-"`
+	// Warehouse names a warehouse in the worker's configuration.
+	Warehouse string `json:"warehouse,omitempty" yaml:"warehouse"`
+	// Query may use :from and :to, which are bound to the period.
+	Query string `json:"query,omitempty" yaml:"query"`
+}
+
+// Source says where an agency's history is, and which period of it to read.
+type Source struct {
+	// Data is a people file, or a folder with people.* and optionally capacities.* and scores.*.
+	Data string `json:"data,omitempty" yaml:"data"`
+	// People, Capacities and Scores name the tables one by one, and win over Data.
+	People     Table `json:"people,omitzero" yaml:"people"`
+	Capacities Table `json:"capacities,omitzero" yaml:"capacities"`
+	Scores     Table `json:"scores,omitzero" yaml:"scores"`
+	// Input settles what the files leave open.
+	Input source.Dialect `json:"input,omitzero" yaml:"input"`
+	// Window is the length of a period that ends OutcomeLag before the run's time.
+	Window     Duration `json:"window,omitempty" yaml:"window"`
+	OutcomeLag Duration `json:"outcome_lag,omitempty" yaml:"outcome_lag"`
+	// From and To fix the period's ends, and win over Window. To is not in the period.
+	From time.Time `json:"from,omitzero" yaml:"from"`
+	To   time.Time `json:"to,omitzero" yaml:"to"`
+}
+
+// At returns the source with From and To fixed for a run at the given time.
+func (s Source) At(at time.Time) Source {
+	if s.To.IsZero() && (s.Window > 0 || s.OutcomeLag > 0) {
+		s.To = at.Add(-time.Duration(s.OutcomeLag))
+	}
+	if s.From.IsZero() && s.Window > 0 {
+		s.From = s.To.Add(-time.Duration(s.Window))
+	}
+	return s
+}
+
+// Bounded reports whether the source is of a period, in which there may be no pools.
+func (s Source) Bounded() bool {
+	return s.Window > 0 || s.OutcomeLag > 0 || !s.From.IsZero() || !s.To.IsZero()
+}
+
+// Tables returns the three tables, for reading or changing.
+func (s *Source) Tables() []*Table { return []*Table{&s.People, &s.Capacities, &s.Scores} }
+
+// Named reports whether the source says where its people are.
+func (s Source) Named() bool { return s.Data != "" || s.People != Table{} }
+
+// Validate returns what is wrong with the source as written.
+func (s Source) Validate() error {
+	if !s.Named() {
+		return errors.New("no data: give `data` or `people`")
+	}
+	for i, name := range []string{"people", "capacities", "scores"} {
+		table := s.Tables()[i]
+		if (table.Warehouse == "") != (table.Query == "") || table.File != "" && table.Query != "" {
+			return fmt.Errorf("%s needs either `file`, or `warehouse` with `query`", name)
+		}
+	}
+	if !s.To.IsZero() && !s.From.Before(s.To) {
+		return errors.New("the period's start must be before its end")
+	}
+	return nil
+}
+
+// IngestInput asks for a source to be read into a snapshot, once for a run.
+type IngestInput struct {
+	Work layout.Work `json:"work"`
+	// Role tells apart the sources of one run.
+	Role       string   `json:"role"`
+	Source     Source   `json:"source"`
+	Attributes []string `json:"attributes,omitempty"`
+	BatchPools int      `json:"batch_pools,omitempty"`
+	Reread     bool     `json:"reread,omitempty"`
+	// Model must know the data's locations.
+	Model *Model `json:"model,omitempty"`
+	// AllowEmpty makes a period without rows a result, and not an error.
+	AllowEmpty bool `json:"allow_empty,omitempty"`
+}
+
+// Ingested is the format in which a run keeps what it read.
+var Ingested = store.Format[IngestResult]{Version: 1}
+
+// IngestResult describes a snapshot.
+type IngestResult struct {
+	Snapshot    snapshot.Ref `json:"snapshot"`
+	Locations   []string     `json:"locations"`
+	HasTruth    bool         `json:"has_truth,omitempty"`
+	HasBaseline bool         `json:"has_baseline,omitempty"`
+	From        time.Time    `json:"from,omitzero"`
+	To          time.Time    `json:"to,omitzero"`
+	Warnings    []string     `json:"warnings,omitempty"`
+}

@@ -1,0 +1,74 @@
+// Package layout names every file in storage.
+package layout
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+)
+
+// The top folders.
+const (
+	Results   = "results"
+	Reports   = "reports"
+	Runs      = "runs"
+	Models    = "models"
+	Snapshots = "snapshots"
+	Cells     = "cells"
+	// Works holds the finished steps of unfinished runs.
+	Works = "work"
+)
+
+var (
+	validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,199}$`)
+	unsafe    = regexp.MustCompile(`[^A-Za-z0-9._-]+`)
+)
+
+// CheckName returns an error unless a run's id or a model's name can be part of a key.
+func CheckName(what, name string) error {
+	if !validName.MatchString(name) {
+		return fmt.Errorf("%s %q must start with a letter or digit, and hold only those and . _ -", what, name)
+	}
+	return nil
+}
+
+// Safe turns any text into at most 100 characters that pass CheckName, unless none are left.
+func Safe(text string) string {
+	safe := strings.TrimLeft(unsafe.ReplaceAllString(text, "-"), "._-")
+	return safe[:min(len(safe), 100)]
+}
+
+// Partition is the folder of one run's rows in a result table.
+func Partition(table, runID string) string { return Results + "/" + table + "/run=" + runID }
+
+// Table is the file of one run's rows in a result table.
+func Table(table, runID string) string { return Partition(table, runID) + "/data.parquet" }
+
+// Report is a file for people to look at, such as "report.html".
+func Report(runID, file string) string { return Reports + "/" + runID + "/" + file }
+
+// Record is the result of a finished run.
+func Record(runID string) string { return Runs + "/" + runID + ".json" }
+
+// Cell is the result of a finished cell of an experiment.
+func Cell(digest string) string { return Cells + "/" + digest + ".json" }
+
+// Work is the folder of a run's finished steps.
+type Work string
+
+// WorkOf returns a run's work folder.
+func WorkOf(runID string) Work { return Work(Works + "/" + runID) }
+
+// File is a step's output.
+func (w Work) File(name string) string { return string(w) + "/" + name }
+
+// Ingested is the note of which snapshot a source was read into.
+func (w Work) Ingested(role string) string { return w.File(IngestedPrefix + role + ".json") }
+
+// IngestedPrefix starts the name of every Ingested file.
+const IngestedPrefix = "ingested-"
+
+// Batch is a step's output for one batch of pools.
+func (w Work) Batch(batch int, name string) string {
+	return fmt.Sprintf("%s/batches/%07d.%s", w, batch, name)
+}

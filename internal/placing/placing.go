@@ -1,0 +1,156 @@
+// Package placing places new arrivals, and writes a row for each person.
+package placing
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/internal/sheet"
+	"github.com/matchaudit/matchaudit/models/calibrated"
+	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/solver"
+)
+
+// Options choose the policy. The zero value is the plain matcher.
+type Options struct {
+	Model *policy.Model
+	// MaxHarm keeps each pool's proposal, but for the moves that a calibrated Model advises within this chance of harm.
+	MaxHarm *float64
+}
+
+// Result sums up the placements. It marshals to what `place --json` prints.
+type Result struct {
+	Out    string `json:"out"`
+	Policy string `json:"policy"`
+	Model  string `json:"model,omitempty"`
+	Pools  int    `json:"pools"`
+	// People, Placed and Unplaced count rows.
+	People   int `json:"people"`
+	Placed   int `json:"placed"`
+	Unplaced int `json:"unplaced"`
+	// TotalScore sums the original scores of the placed.
+	TotalScore float64 `json:"total_score"`
+	// Gap is a proven bound on the score that the search for families left behind.
+	Gap      float64  `json:"gap"`
+	Advice   *Advice  `json:"advice,omitempty"`
+	Warnings []string `json:"warnings"`
+
+	unproven int
+}
+
+// Advice sums up the proposed moves.
+type Advice struct {
+	MaxHarm      float64 `json:"max_harm"`
+	Moves        int     `json:"moves"`
+	PoolsChanged int     `json:"pools_changed"`
+	// ExpectedGain is in jobs.
+	ExpectedGain        float64 `json:"expected_gain"`
+	LargestChanceOfHarm float64 `json:"largest_chance_of_harm"`
+}
+
+func (o Options) columns() []sheet.Column {
+	columns := []sheet.Column{
+		{Name: "pool_id", Repeats: true}, {Name: "person_id"}, {Name: "location", Repeats: true},
+		{Name: "score", Kind: sheet.KindNumber}, {Name: "reason", Repeats: true},
+	}
+	if o.MaxHarm != nil {
+		return append(columns, sheet.Column{Name: "proposed_location", Repeats: true}, sheet.Column{Name: "moved", Kind: sheet.KindBool},
+			sheet.Column{Name: "expected_gain", Kind: sheet.KindNumber}, sheet.Column{Name: "chance_of_harm", Kind: sheet.KindNumber})
+	}
+	if o.Model != nil {
+		return append(columns, sheet.Column{Name: "model_score", Kind: sheet.KindNumber})
+	}
+	return columns
+}
+
+// Place writes every pool's placement to a file, which appears only if all goes well.
+func Place(ctx context.Context, pools pool.Sequence, out string, options Options) (Result, error) {
+	result := Result{Out: out, Policy: harm.Matcher, Warnings: []string{}}
+	if options.MaxHarm != nil {
+		result.Policy, result.Advice = harm.Advised, &Advice{MaxHarm: *options.MaxHarm}
+	} else if options.Model != nil {
+		result.Policy = options.Model.Policy
+	}
+	w, err := sheet.Create(out, options.columns())
+	if err != nil {
+		return result, err
+	}
+	defer w.Discard()
+	for p, err := range pools {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return result, err
+		}
+		if err := result.add(w, p, options); err != nil {
+			return result, err
+		}
+	}
+	if result.unproven > 0 {
+		result.Warnings = append(result.Warnings, fmt.Sprintf(
+			"In %d of %d pools the search for families reached its effort limit; placements of as many people could score at most %.3g more in all.",
+			result.unproven, result.Pools, result.Gap))
+	}
+	return result, w.Close()
+}
+
+func (o Options) decide(p *pool.Pool) (choice policy.Choice, advice calibrated.Advice, err error) {
+	switch {
+	case o.MaxHarm != nil:
+		advice, err = o.Model.Advise(p, *o.MaxHarm)
+		choice.Placement = advice.Placement
+	case o.Model != nil:
+		choice, err = o.Model.Place(p)
+	default:
+		choice, err = policy.Match(harm.Matcher, p, p.Scores)
+	}
+	return choice, advice, err
+}
+
+func (r *Result) add(w *sheet.Writer, p *pool.Pool, options Options) error {
+	choice, advice, err := options.decide(p)
+	if err != nil {
+		return err
+	}
+	r.Pools, r.People, r.Gap = r.Pools+1, r.People+len(p.People), r.Gap+choice.Gap
+	if choice.Gap > 0 || choice.Unproven {
+		r.unproven++
+	}
+	reasons, moves := solver.Explain(p, choice.Placement), 0
+	for i, l := range choice.Placement {
+		person := &p.People[i]
+		row := []sheet.Value{sheet.Text(p.ID), sheet.Text(person.ID), sheet.Text(p.LocationName(l)), scoreAt(p.Scores, i, l), sheet.Text(reasons[i])}
+		if l == pool.None {
+			r.Unplaced++
+		} else if r.Placed++; !pool.IsForbidden(p.Scores.At(i, l)) {
+			r.TotalScore += p.Scores.At(i, l)
+		}
+		if r.Advice != nil {
+			var gain sheet.Value
+			if l == pool.None {
+				row[len(row)-1] = sheet.Text("the proposal gives the case no location")
+			} else if l != person.Location {
+				gain, moves = sheet.Number(advice.Gain[i]), moves+1
+			}
+			row = append(row, sheet.Text(p.LocationName(person.Location)), sheet.Bool(l != person.Location), gain, sheet.Number(advice.ChanceOfHarm))
+		} else if options.Model != nil {
+			row = append(row, scoreAt(choice.ModelScores, i, l))
+		}
+		if err := w.Write(row...); err != nil {
+			return err
+		}
+	}
+	if sum := r.Advice; moves > 0 {
+		sum.Moves, sum.PoolsChanged, sum.ExpectedGain = sum.Moves+moves, sum.PoolsChanged+1, sum.ExpectedGain+advice.ExpectedGain
+		sum.LargestChanceOfHarm = max(sum.LargestChanceOfHarm, advice.ChanceOfHarm)
+	}
+	return nil
+}
+
+func scoreAt(scores pool.Matrix, i, l int) sheet.Value {
+	if l == pool.None {
+		return sheet.Value{}
+	}
+	return sheet.Number(scores.At(i, l))
+}

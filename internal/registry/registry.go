@@ -1,0 +1,145 @@
+// Package registry stores trained models under names and versions, each with a card.
+//
+// models/<name>/v<version>.json is the card, and models/<name>/<run>/ holds the
+// files. The card is written last, and never changes.
+package registry
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/models/calibrated"
+)
+
+// The files of a model.
+const (
+	InferenceFile  = "model.onnx"
+	TrainingFile   = "training.onnx"
+	CalibratedFile = "model.bin"
+	seenFile       = "pools.json"
+)
+
+var (
+	// ErrUnknown marks a name or a version that is not stored.
+	ErrUnknown = errors.New("no such model")
+	// ErrUnsuited marks data or a use that a model was not trained for.
+	ErrUnsuited = errors.New("the model does not suit")
+
+	cards   = store.Format[Card]{Version: 1}
+	cardKey = regexp.MustCompile(`^` + layout.Models + `/([^/]+)/v(\d+)\.json$`)
+)
+
+// Card says how a model was made, and how it did on pools that it never saw.
+type Card struct {
+	job.TrainResult
+	Created        time.Time         `json:"created"`
+	ProgramVersion string            `json:"program_version"`
+	Settings       job.TrainSettings `json:"settings"`
+	// Curve is the transformer's loss after each epoch.
+	Curve      []Loss           `json:"curve,omitempty"`
+	Calibrated *calibrated.Card `json:"calibrated,omitempty"`
+}
+
+// Loss is the mean squared error of a pool in one epoch.
+type Loss struct {
+	Training   float64 `json:"training"`
+	Validation float64 `json:"validation"`
+}
+
+// FileKey returns the key of one of the model's files.
+func (c Card) FileKey(name string) string { return path.Join(layout.Models, c.Name, c.RunID, name) }
+
+func keyOf(name string, version int) string {
+	return fmt.Sprintf("%s/%s/v%d.json", layout.Models, name, version)
+}
+
+// versions returns the stored versions of one name, or of all for "", in order.
+func versions(ctx context.Context, s *store.Store, name string) ([]job.Model, error) {
+	entries, err := s.List(ctx, path.Join(layout.Models, name))
+	var models []job.Model
+	for _, entry := range entries {
+		if parts := cardKey.FindStringSubmatch(entry.Key); parts != nil {
+			version, _ := strconv.Atoi(parts[2])
+			models = append(models, job.Model{Name: parts[1], Version: version})
+		}
+	}
+	slices.SortFunc(models, func(a, b job.Model) int { return cmp.Or(strings.Compare(a.Name, b.Name), a.Version-b.Version) })
+	return models, err
+}
+
+// List returns the cards of one name, or of all for "", by name and version.
+func List(ctx context.Context, s *store.Store, name string) ([]Card, error) {
+	models, err := versions(ctx, s, name)
+	all := make([]Card, len(models))
+	for i := 0; err == nil && i < len(models); i++ {
+		all[i], err = cards.Get(ctx, s, keyOf(models[i].Name, models[i].Version))
+	}
+	return all, err
+}
+
+// Find returns the card of "name@version", or of the latest version of "name".
+func Find(ctx context.Context, s *store.Store, reference string) (Card, error) {
+	unknown := fmt.Errorf("%w: %q; `matchaudit models list` shows those that are stored", ErrUnknown, reference)
+	name, number, pinned := strings.Cut(reference, "@")
+	version, err := strconv.Atoi(strings.TrimPrefix(number, "v"))
+	if layout.CheckName("", name) != nil || pinned && err != nil {
+		return Card{}, unknown
+	}
+	if !pinned {
+		models, err := versions(ctx, s, name)
+		if err != nil || len(models) == 0 {
+			return Card{}, cmp.Or(err, unknown)
+		}
+		version = models[len(models)-1].Version
+	}
+	card, err := cards.Get(ctx, s, keyOf(name, version))
+	if errors.Is(err, fs.ErrNotExist) {
+		return card, unknown
+	}
+	return card, err
+}
+
+// Add stores a model as its name's next version, and returns its card. For a run
+// that has already stored one it returns that.
+func Add(ctx context.Context, s *store.Store, card Card, files map[string][]byte, seen Seen) (Card, error) {
+	earlier, err := List(ctx, s, card.Name)
+	if err != nil {
+		return Card{}, err
+	}
+	for _, stored := range earlier {
+		if stored.RunID == card.RunID {
+			return stored, nil
+		}
+		card.Version = stored.Version
+	}
+	for name, data := range files {
+		if err := s.Put(ctx, card.FileKey(name), data); err != nil {
+			return Card{}, err
+		}
+	}
+	slices.Sort(seen)
+	if err := seenPools.Put(ctx, s, card.FileKey(seenFile), seen); err != nil {
+		return Card{}, err
+	}
+	for {
+		card.Version++
+		key := keyOf(card.Name, card.Version)
+		card.Card = s.Locate(key)
+		// Another run may take the number first.
+		if stored, err := cards.Claim(ctx, s, key, card); err != nil || stored.RunID == card.RunID {
+			return stored, err
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package results
+
+import (
+	"time"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/policy"
+	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+var employed, unemployed = int32(1), int32(0)
+
+func timeOrNull(t time.Time) *time.Time {
+	if t.IsZero() {
+		return nil
+	}
+	return &t
+}
+
+// AppendPools adds a row for each policy's result, which are in the order of the choices.
+func AppendPools(rows []schemas.Pool, runID string, choices []policy.Choice, judged []harm.PoolResult) []schemas.Pool {
+	for i, r := range judged {
+		row := schemas.Pool{
+			RunID: runID, Policy: r.Policy, PoolID: r.PoolID, PoolDate: timeOrNull(r.Date),
+			People: int64(r.People), Unplaced: int64(r.Unplaced), Counted: int64(r.Counted), Employed: int64(r.Employed),
+			Moved: int64(r.Moved), MovedEmployed: int64(r.MovedEmployed), TotalScore: r.TotalScore,
+			LeastGain: int64(r.LeastGain), MostGain: int64(r.MostGain), Certified: r.Certified, Harmed: r.Harmed,
+			ExpectedGain: r.ExpectedGain, CorrectedGain: r.CorrectedGain, ChanceOfHarm: r.ChanceOfHarm, Gap: choices[i].Gap,
+		}
+		if repair := choices[i].Repair; repair != nil {
+			row.RepairChange, row.RepairLeast, row.RepairVerified = new(repair.Change), new(repair.Least), new(repair.Verified)
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// AppendPeople adds a row for each choice and person. The rows point into the pool and the choices.
+func AppendPeople(rows []schemas.Person, runID string, p *pool.Pool, choices []policy.Choice) []schemas.Person {
+	var repaired pool.Matrix
+	for _, choice := range choices {
+		if choice.Repair != nil {
+			repaired = choice.Repair.Scores
+		}
+	}
+	for _, choice := range choices {
+		for i, l := range choice.Placement {
+			person := &p.People[i]
+			compared := person.Location
+			if choice.Name == harm.Deployed {
+				compared = person.Baseline
+			}
+			row := schemas.Person{
+				RunID: runID, Policy: choice.Name, PoolID: p.ID, PersonID: person.ID,
+				RecordedLocation: p.LocationName(person.Location), Location: p.LocationName(l), Moved: l != compared,
+				Score: scoreAt(p.Scores, i, l), RepairedScore: scoreAt(repaired, i, l), ModelScore: scoreAt(choice.ModelScores, i, l),
+			}
+			if person.Pinned() {
+				row.Outcome = &employed
+			} else if person.Counted() {
+				row.Outcome = &unemployed
+			}
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+func scoreAt(scores pool.Matrix, i, l int) *float64 {
+	if l == pool.None || scores.Empty() || pool.IsForbidden(scores.At(i, l)) {
+		return nil
+	}
+	return &scores.Row(i)[l]
+}

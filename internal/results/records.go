@@ -1,0 +1,43 @@
+// Package results turns an audit's findings into tables, and reads published runs back.
+package results
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/store"
+)
+
+var (
+	// ErrUnknownRun marks an id that names no run, or no published one.
+	ErrUnknownRun = errors.New("there is no run")
+	// ErrUnknownTable marks a table that a run does not have.
+	ErrUnknownTable = errors.New("there is no table")
+)
+
+// Records yields the finished runs whose ids start with prefix, the last to finish first.
+func Records(ctx context.Context, s *store.Store, prefix string) iter.Seq2[job.Record, error] {
+	return func(yield func(job.Record, error) bool) {
+		entries, err := s.List(ctx, layout.Runs)
+		if err != nil {
+			yield(job.Record{}, err)
+			return
+		}
+		slices.SortStableFunc(entries, func(a, b store.Entry) int { return b.Modified.Compare(a.Modified) })
+		for _, entry := range entries {
+			if !strings.HasPrefix(entry.Key, layout.Runs+"/"+prefix) || !strings.HasSuffix(entry.Key, ".json") {
+				continue
+			}
+			record, err := job.Records.Get(ctx, s, entry.Key)
+			if !errors.Is(err, fs.ErrNotExist) && (!yield(record, err) || err != nil) {
+				return
+			}
+		}
+	}
+}

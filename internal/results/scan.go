@@ -1,0 +1,134 @@
+package results
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/parquet-go/parquet-go"
+
+	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/sheet"
+	"github.com/matchaudit/matchaudit/internal/store"
+	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
+)
+
+// AuditTables are an audit's tables, in the order of publishing. The last marks the run as whole.
+var AuditTables = []string{
+	schemas.Person{}.Table(), schemas.Pool{}.Table(), schemas.Group{}.Table(), schemas.Policy{}.Table(), schemas.Run{}.Table(),
+}
+
+// Tables are those of every kind of run.
+var Tables = append(slices.Clone(AuditTables), schemas.Experiment{}.Table())
+
+// Values makes the cells of a destination from a stored table's. The zero Cell must be its NULL.
+type Values[Cell any] struct {
+	Text    func(string) Cell
+	Number  func(float64) Cell
+	Integer func(int64) Cell
+	Bool    func(bool) Cell
+	Time    func(time.Time) Cell
+}
+
+// view opens a table of a published run.
+func view(ctx context.Context, s *store.Store, runID, table string, read func(*parquet.File) error) error {
+	if !slices.Contains(Tables, table) {
+		return fmt.Errorf("%w %q; the tables are %s", ErrUnknownTable, table, strings.Join(Tables, ", "))
+	}
+	marker := table
+	if slices.Contains(AuditTables, table) {
+		marker = schemas.Run{}.Table()
+	}
+	whole := layout.CheckName("", runID) == nil
+	if whole {
+		var err error
+		if whole, err = s.Exists(ctx, layout.Table(marker, runID)); err != nil {
+			return err
+		}
+	}
+	if !whole {
+		return fmt.Errorf("%w %q with a published table %s; `matchaudit runs list` shows the runs", ErrUnknownRun, runID, table)
+	}
+	return s.View(ctx, layout.Table(table, runID), func(r *io.SectionReader) error {
+		file, err := schemas.Open(r, table)
+		if err != nil {
+			return err
+		}
+		return read(file)
+	})
+}
+
+// Columns returns the columns of a published table, as its file has them.
+func Columns(ctx context.Context, s *store.Store, runID, table string) (columns []sheet.Column, err error) {
+	err = view(ctx, s, runID, table, func(file *parquet.File) error {
+		columns = columnsOf(file)
+		return nil
+	})
+	return columns, err
+}
+
+func columnsOf(file *parquet.File) []sheet.Column {
+	var columns []sheet.Column
+	for _, field := range file.Schema().Fields() {
+		kind := sheet.KindText
+		switch field.Type().Kind() {
+		case parquet.Double:
+			kind = sheet.KindNumber
+		case parquet.Boolean:
+			kind = sheet.KindBool
+		case parquet.Int32, parquet.Int64:
+			if kind = sheet.KindInteger; strings.HasPrefix(field.Type().String(), "TIMESTAMP") {
+				kind = sheet.KindTime
+			}
+		default:
+		}
+		columns = append(columns, sheet.Column{Name: field.Name(), Kind: kind})
+	}
+	return columns
+}
+
+// Scan calls use with each row of a published table. It reuses the slice.
+func Scan[Cell any](ctx context.Context, s *store.Store, runID, table string, values Values[Cell], use func([]Cell) error) error {
+	return view(ctx, s, runID, table, func(file *parquet.File) error {
+		columns, reader := columnsOf(file), parquet.NewReader(file)
+		defer func() { _ = reader.Close() }()
+		rows, cells := make([]parquet.Row, 256), make([]Cell, len(columns))
+		for {
+			n, readErr := reader.ReadRows(rows)
+			for _, row := range rows[:n] {
+				for i, value := range row {
+					cells[i] = values.of(columns[i].Kind, value)
+				}
+				if err := use(cells); err != nil {
+					return err
+				}
+			}
+			if errors.Is(readErr, io.EOF) {
+				return nil
+			}
+			if err := errors.Join(readErr, ctx.Err()); err != nil {
+				return err
+			}
+		}
+	})
+}
+
+func (v Values[Cell]) of(kind sheet.Kind, value parquet.Value) (null Cell) {
+	switch {
+	case value.IsNull():
+		return null
+	case kind == sheet.KindNumber:
+		return v.Number(value.Double())
+	case kind == sheet.KindInteger:
+		return v.Integer(value.Int64())
+	case kind == sheet.KindBool:
+		return v.Bool(value.Boolean())
+	case kind == sheet.KindTime:
+		return v.Time(time.UnixMicro(value.Int64()).UTC())
+	}
+	return v.Text(string(value.ByteArray()))
+}

@@ -1,0 +1,67 @@
+package results
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/version"
+	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
+)
+
+func ends(interval *harm.Interval) (low, high *float64) {
+	if interval == nil {
+		return nil, nil
+	}
+	return &interval[0], &interval[1]
+}
+
+// RunRow describes a run.
+func RunRow(audit job.Audit, result job.AuditResult) (schemas.Run, error) {
+	settings, settingsErr := json.Marshal(audit.Settings)
+	warnings, warningsErr := json.Marshal(result.Warnings)
+	return schemas.Run{
+		RunID: result.RunID, Name: cmp.Or(audit.Identity.Name, job.KindAudit), AsOf: audit.Identity.At,
+		PeriodFrom: timeOrNull(result.From), PeriodTo: timeOrNull(result.To),
+		ProgramVersion: version.String(), InputDigest: result.InputDigest, Settings: string(settings), Warnings: string(warnings),
+		Model: result.Model, Evidence: string(result.Evidence), Pools: int64(result.Pools), People: int64(result.People),
+		Counted: int64(result.Recorded.Counted), Employed: int64(result.Recorded.Employed), RecordedUtility: result.Recorded.Utility,
+	}, errors.Join(settingsErr, warningsErr)
+}
+
+// PolicyRows gives a row for each policy of a summary.
+func PolicyRows(runID string, summary harm.Summary) []schemas.Policy {
+	var rows []schemas.Policy
+	for _, name := range summary.Names() {
+		p := summary.Policies[name]
+		row := schemas.Policy{
+			RunID: runID, Policy: name, HarmedShare: p.HarmedShare, CertifiedShare: p.CertifiedShare, MovedShare: p.MovedShare,
+			TotalScore: p.TotalScore, Utility: p.Utility, Gain: p.Gain, ModelUtility: p.ModelUtility, ClaimedUtility: p.ClaimedUtility,
+			Verdict: string(p.Verdict), Reason: p.Reason,
+		}
+		row.UtilityLow, row.UtilityHigh = ends(p.UtilityInterval)
+		row.UtilityLeast, row.UtilityMost = ends(p.UtilityBounds)
+		row.GainLow, row.GainHigh = ends(p.GainInterval)
+		if p.Overlap != nil {
+			row.EffectiveSample, row.UnsupportedShare = &p.Overlap.EffectiveSample, &p.Overlap.UnsupportedShare
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// GroupRows gives a row for each group, hidden or not.
+func GroupRows(runID string, groups []harm.Group) []schemas.Group {
+	rows := make([]schemas.Group, len(groups))
+	for i, g := range groups {
+		rows[i] = schemas.Group{
+			RunID: runID, Policy: g.Policy, Attribute: g.Attribute, Value: g.Value, Counted: int64(g.Counted),
+			HarmedShare: g.HarmedShare, MovedShare: g.MovedShare, Utility: g.Utility, BaselineUtility: g.BaselineUtility,
+			Gain: g.Gain, Verdict: string(g.Verdict), Flagged: g.Flagged, Hidden: g.Hidden,
+		}
+		rows[i].GainLow, rows[i].GainHigh = ends(g.GainInterval)
+	}
+	return rows
+}

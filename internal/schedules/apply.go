@@ -1,0 +1,164 @@
+package schedules
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"go.temporal.io/api/common/v1"
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/serviceerror"
+	"go.temporal.io/sdk/client"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/job"
+)
+
+// appliedMemo, on a schedule's action, holds what was last applied.
+const appliedMemo = "matchaudit-applied"
+
+type applied struct {
+	Kind   string `json:"kind"`
+	When   string `json:"when"`
+	Digest string `json:"digest"`
+}
+
+func appliedTo(description *client.ScheduleDescription) applied {
+	action, ok := description.Schedule.Action.(*client.ScheduleWorkflowAction)
+	if !ok {
+		return applied{}
+	}
+	payload, _ := action.Memo[appliedMemo].(*common.Payload)
+	return decode[applied](payload)
+}
+
+// Change is what Apply did to one schedule: "created", "updated", "unchanged" or "removed".
+type Change struct {
+	Name   string `json:"name"`
+	Change string `json:"change"`
+}
+
+type wanted struct {
+	applied
+	spec   client.ScheduleSpec
+	action *client.ScheduleWorkflowAction
+}
+
+func want[Input job.AuditInput | job.TrainInput](m Manager, kind, name string, when config.Schedule, input Input) (wanted, error) {
+	w := wanted{applied: applied{Kind: kind}}
+	if when.Cron != "" {
+		w.spec = client.ScheduleSpec{CronExpressions: []string{when.Cron}, TimeZoneName: when.Timezone}
+		w.When = when.Cron + " " + cmp.Or(when.Timezone, "UTC")
+	} else {
+		w.spec = client.ScheduleSpec{Intervals: []client.ScheduleIntervalSpec{{Every: time.Duration(when.Every)}}}
+		w.When = "every " + when.Every.String()
+	}
+	settings, err := json.Marshal(input)
+	digest := sha256.Sum256(settings)
+	w.Digest = hex.EncodeToString(digest[:8])
+	w.action = &client.ScheduleWorkflowAction{
+		ID: m.id(name), Workflow: job.Workflow(kind), Args: []any{input}, TaskQueue: m.Config.Temporal.TaskQueue,
+		Memo: map[string]any{appliedMemo: w.applied},
+	}
+	return w, err
+}
+
+func (m Manager) wanted() (map[string]wanted, error) {
+	all := map[string]wanted{}
+	var faults []error
+	for name, audit := range m.Config.Audits {
+		if audit.Schedule != (config.Schedule{}) {
+			input, unknown := m.Config.AuditInput(name)
+			w, err := want(m, job.KindAudit, name, audit.Schedule, input)
+			all[name], faults = w, append(faults, unknown, err)
+		}
+	}
+	for name, training := range m.Config.Trainings {
+		if training.Schedule != (config.Schedule{}) {
+			input, unknown := m.Config.TrainInput(name)
+			w, err := want(m, job.KindTrain, name, training.Schedule, input)
+			all[name], faults = w, append(faults, unknown, err)
+		}
+	}
+	return all, errors.Join(faults...)
+}
+
+// Apply creates and updates the file's schedules, and removes those of ours that it no longer has.
+func (m Manager) Apply(ctx context.Context) ([]Change, error) {
+	if m.Config.File == "" {
+		return nil, fmt.Errorf("%w: there is no %s here to apply; `matchaudit init` writes one", config.ErrInvalid, config.DefaultFile)
+	}
+	all, err := m.wanted()
+	if err != nil {
+		return nil, err
+	}
+	changes, names := []Change{}, slices.Sorted(maps.Keys(all))
+	for _, name := range names {
+		change, err := m.put(ctx, name, all[name])
+		if invalid := (*serviceerror.InvalidArgument)(nil); errors.As(err, &invalid) {
+			err = fmt.Errorf("%w: %w", config.ErrInvalid, err)
+		}
+		if err != nil {
+			return changes, fmt.Errorf("schedule %s: %w", name, err)
+		}
+		changes = append(changes, Change{name, change})
+	}
+	existing, err := m.awaitListed(ctx, names)
+	if err != nil {
+		return changes, err
+	}
+	for _, name := range existing {
+		if _, keep := all[name]; keep {
+			continue
+		}
+		if err := m.Delete(ctx, name); err == nil {
+			changes = append(changes, Change{name, "removed"})
+		} else if !errors.Is(err, ErrUnknown) {
+			return changes, err
+		}
+	}
+	return changes, nil
+}
+
+func (m Manager) put(ctx context.Context, name string, w wanted) (string, error) {
+	handle, description, err := m.describe(ctx, name)
+	switch {
+	case errors.Is(err, ErrUnknown):
+		// Each time has its own period to audit, so a late run is queued and never skipped.
+		_, err := m.Client.Create(ctx, client.ScheduleOptions{
+			ID: m.id(name), Spec: w.spec, Action: w.action, Overlap: enums.SCHEDULE_OVERLAP_POLICY_BUFFER_ALL,
+			CatchupWindow: 365 * 24 * time.Hour, Memo: map[string]any{ownerMemo: owner{m.Config.Temporal.TaskQueue, name}},
+		})
+		return "created", err
+	case err != nil:
+		return "", err
+	case appliedTo(description) == w.applied:
+		// An update would drop the times that passed while the server was down.
+		return "unchanged", nil
+	}
+	return "updated", handle.Update(ctx, client.ScheduleUpdateOptions{
+		DoUpdate: func(current client.ScheduleUpdateInput) (*client.ScheduleUpdate, error) {
+			schedule := current.Description.Schedule
+			schedule.Spec, schedule.Action = &w.spec, w.action
+			return &client.ScheduleUpdate{Schedule: &schedule}, nil
+		},
+	})
+}
+
+// awaitListed gives the index a few seconds to show the names, so that the next Apply can find them.
+func (m Manager) awaitListed(ctx context.Context, names []string) ([]string, error) {
+	for deadline := time.Now().Add(5 * time.Second); ; time.Sleep(50 * time.Millisecond) {
+		listed, err := m.listed(ctx)
+		missing := slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(listed, name) })
+		if err != nil || !missing || time.Now().After(deadline) {
+			return listed, err
+		}
+	}
+}

@@ -1,0 +1,165 @@
+// Package schedules keeps Temporal Schedules in step with temporal.yaml.
+package schedules
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"go.temporal.io/api/common/v1"
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/serviceerror"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/converter"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+)
+
+// ownerMemo marks our schedules. Its task queue tells apart deployments that share a namespace.
+const ownerMemo = "matchaudit-schedule"
+
+var (
+	// ErrUnknown marks a name that has no schedule.
+	ErrUnknown = errors.New("no such schedule")
+	// ErrForeign marks a schedule that has one of our ids and that we did not make.
+	ErrForeign = errors.New("was not made by matchaudit, so it is left alone")
+)
+
+type owner struct {
+	TaskQueue string `json:"task_queue"`
+	Name      string `json:"name"`
+}
+
+// Manager works on the schedules of one deployment.
+type Manager struct {
+	Client client.ScheduleClient
+	Config *config.Config
+}
+
+// Status describes a schedule.
+type Status struct {
+	Name    string      `json:"name"`
+	ID      string      `json:"id"`
+	Kind    string      `json:"kind"`
+	When    string      `json:"when"`
+	Paused  bool        `json:"paused"`
+	Runs    int         `json:"runs"`
+	Next    []time.Time `json:"next"`
+	LastRun *time.Time  `json:"last_run"`
+}
+
+func (m Manager) id(name string) string { return m.Config.Temporal.TaskQueue + "-" + name }
+
+func decode[T any](payload *common.Payload) (value T) {
+	if payload != nil {
+		_ = converter.GetDefaultDataConverter().FromPayload(payload, &value) // What does not decode is not ours.
+	}
+	return value
+}
+
+func (m Manager) ownedName(memo *common.Memo) (string, bool) {
+	mark := decode[owner](memo.GetFields()[ownerMemo])
+	return mark.Name, mark.TaskQueue == m.Config.Temporal.TaskQueue
+}
+
+// describe returns ErrUnknown or ErrForeign unless the schedule is ours.
+func (m Manager) describe(ctx context.Context, name string) (client.ScheduleHandle, *client.ScheduleDescription, error) {
+	handle := m.Client.GetHandle(ctx, m.id(name))
+	description, err := handle.Describe(ctx)
+	if missing := (*serviceerror.NotFound)(nil); errors.As(err, &missing) {
+		return nil, nil, fmt.Errorf("%w: %q; `matchaudit schedule apply` makes those of temporal.yaml", ErrUnknown, name)
+	} else if err != nil {
+		return nil, nil, err
+	}
+	if _, ours := m.ownedName(description.Memo); !ours {
+		return nil, nil, fmt.Errorf("the schedule %s %w", m.id(name), ErrForeign)
+	}
+	return handle, description, nil
+}
+
+// listed returns our schedules in Temporal's index, which lags a little.
+func (m Manager) listed(ctx context.Context) ([]string, error) {
+	entries, err := m.Client.List(ctx, client.ScheduleListOptions{})
+	var names []string
+	for err == nil && entries.HasNext() {
+		var entry *client.ScheduleListEntry
+		if entry, err = entries.Next(); err == nil {
+			if name, ours := m.ownedName(entry.Memo); ours {
+				names = append(names, name)
+			}
+		}
+	}
+	return names, err
+}
+
+// List describes our schedules, by name.
+func (m Manager) List(ctx context.Context) ([]Status, error) {
+	names, err := m.listed(ctx)
+	if err != nil {
+		return nil, err
+	}
+	names = slices.AppendSeq(slices.AppendSeq(names, maps.Keys(m.Config.Audits)), maps.Keys(m.Config.Trainings))
+	slices.Sort(names)
+	statuses := []Status{}
+	for _, name := range slices.Compact(names) {
+		_, description, err := m.describe(ctx, name)
+		if errors.Is(err, ErrUnknown) || errors.Is(err, ErrForeign) {
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		applied, info := appliedTo(description), description.Info
+		status := Status{
+			Name: name, ID: m.id(name), Kind: applied.Kind, When: applied.When,
+			Paused: description.Schedule.State.Paused, Runs: info.NumActions, Next: info.NextActionTimes[:min(3, len(info.NextActionTimes))],
+		}
+		if n := len(info.RecentActions); n > 0 {
+			status.LastRun = &info.RecentActions[n-1].ScheduleTime
+		}
+		statuses = append(statuses, status)
+	}
+	return statuses, nil
+}
+
+func (m Manager) with(ctx context.Context, name string, act func(client.ScheduleHandle) error) error {
+	handle, _, err := m.describe(ctx, name)
+	if err != nil {
+		return err
+	}
+	return act(handle)
+}
+
+// Trigger starts a run now, beside any that is running.
+func (m Manager) Trigger(ctx context.Context, name string) error {
+	return m.with(ctx, name, func(h client.ScheduleHandle) error {
+		return h.Trigger(ctx, client.ScheduleTriggerOptions{Overlap: enums.SCHEDULE_OVERLAP_POLICY_ALLOW_ALL})
+	})
+}
+
+// Backfill starts the runs that the schedule names from one time to another, both included, one after another.
+func (m Manager) Backfill(ctx context.Context, name string, from, to time.Time) error {
+	return m.with(ctx, name, func(h client.ScheduleHandle) error {
+		return h.Backfill(ctx, client.ScheduleBackfillOptions{Backfill: []client.ScheduleBackfill{
+			{Start: from, End: to, Overlap: enums.SCHEDULE_OVERLAP_POLICY_BUFFER_ALL},
+		}})
+	})
+}
+
+// Pause stops a schedule from starting runs until Resume. Apply leaves it paused.
+func (m Manager) Pause(ctx context.Context, name string) error {
+	return m.with(ctx, name, func(h client.ScheduleHandle) error { return h.Pause(ctx, client.SchedulePauseOptions{}) })
+}
+
+// Resume undoes Pause.
+func (m Manager) Resume(ctx context.Context, name string) error {
+	return m.with(ctx, name, func(h client.ScheduleHandle) error { return h.Unpause(ctx, client.ScheduleUnpauseOptions{}) })
+}
+
+// Delete removes a schedule, and leaves its runs.
+func (m Manager) Delete(ctx context.Context, name string) error {
+	return m.with(ctx, name, func(h client.ScheduleHandle) error { return h.Delete(ctx) })
+}
+

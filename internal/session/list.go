@@ -1,0 +1,185 @@
+package session
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/serviceerror"
+	"go.temporal.io/api/workflow/v1"
+	"go.temporal.io/api/workflowservice/v1"
+	"go.temporal.io/sdk/converter"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/workflows"
+)
+
+// The statuses of a run.
+const (
+	Running   = "running"
+	Completed = "completed"
+	Failed    = "failed"
+	Cancelled = "cancelled"
+)
+
+// Entry is a run in a list.
+type Entry struct {
+	RunID  string `json:"run_id"`
+	Name   string `json:"name"`
+	Kind   string `json:"kind"`
+	Status string `json:"status"`
+	// At is the run's nominal time: its schedule's, or its start.
+	At       time.Time `json:"at"`
+	Finished time.Time `json:"finished,omitzero"`
+
+	// execution is the latest attempt, and nil once Temporal has forgotten the run.
+	execution *workflow.WorkflowExecutionInfo
+	identity  job.Identity
+	// abandoned marks a run that is open in Temporal, whose only worker was a command that died.
+	abandoned bool
+}
+
+func (e Entry) workflowID() string { return e.execution.GetExecution().GetWorkflowId() }
+
+func entryOfRecord(record job.Record) Entry {
+	return Entry{
+		RunID: record.RunID, Name: cmp.Or(record.Name, record.Kind), Kind: record.Kind,
+		Status: Completed, At: record.At, Finished: record.Finished.Truncate(time.Second),
+	}
+}
+
+func (s *Session) entryOf(info *workflow.WorkflowExecutionInfo) Entry {
+	e := Entry{execution: info, Kind: strings.TrimPrefix(info.GetType().GetName(), job.WorkflowPrefix)}
+	if memo := info.GetMemo().GetFields()[job.Memo]; memo != nil {
+		_ = converter.GetDefaultDataConverter().FromPayload(memo, &e.identity) // A team's own converter hides it.
+	}
+	e.RunID, e.Name = cmp.Or(e.identity.ID, e.workflowID()), cmp.Or(e.identity.Name, e.Kind)
+	if e.At = e.identity.At; e.At.IsZero() {
+		e.At = info.GetStartTime().AsTime().Truncate(time.Second)
+	}
+	if closed := info.GetCloseTime(); closed != nil {
+		e.Finished = closed.AsTime().Truncate(time.Second)
+	}
+	switch info.GetStatus() {
+	case enums.WORKFLOW_EXECUTION_STATUS_COMPLETED:
+		e.Status = Completed
+	case enums.WORKFLOW_EXECUTION_STATUS_FAILED, enums.WORKFLOW_EXECUTION_STATUS_TIMED_OUT:
+		e.Status = Failed
+	case enums.WORKFLOW_EXECUTION_STATUS_CANCELED, enums.WORKFLOW_EXECUTION_STATUS_TERMINATED:
+		e.Status = Cancelled
+	default:
+		e.Status = Running
+		_, err := os.Stat(s.runLockPath(e.RunID))
+		if err == nil && (queues{main: info.GetTaskQueue()}).private() && !locked(s.runLockPath(e.RunID)) {
+			e.Status, e.abandoned = Failed, true
+		}
+	}
+	return e
+}
+
+// describe returns a workflow's latest execution if it is one of ours.
+func (s *Session) describe(ctx context.Context, workflowID string) (entry Entry, found bool, err error) {
+	description, err := s.Client.DescribeWorkflowExecution(ctx, workflowID, "")
+	if missing := (*serviceerror.NotFound)(nil); errors.As(err, &missing) {
+		return Entry{}, false, nil
+	} else if err != nil {
+		return Entry{}, false, err
+	}
+	entry = s.entryOf(description.GetWorkflowExecutionInfo())
+	return entry, slices.Contains([]string{job.KindAudit, job.KindTrain, job.KindExperiment}, entry.Kind), nil
+}
+
+// attempts returns the latest attempt at each run that Temporal remembers.
+func (s *Session) attempts(ctx context.Context) (map[string]Entry, error) {
+	latest := map[string]Entry{}
+	keep := func(e Entry) {
+		old, known := latest[e.RunID]
+		if !known || !e.execution.GetStartTime().AsTime().Before(old.execution.GetStartTime().AsTime()) {
+			latest[e.RunID] = e
+		}
+	}
+	// The index lags, so open runs and this home's own are asked directly.
+	var fresh []string
+	files, err := os.ReadDir(s.runLockPath(""))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	for _, file := range files {
+		fresh = append(fresh, file.Name())
+	}
+	request := &workflowservice.ListWorkflowExecutionsRequest{
+		Query: fmt.Sprintf("WorkflowType IN ('%s', '%s', '%s')", workflows.AuditName, workflows.TrainName, workflows.ExperimentName),
+	}
+	for more := true; more; more = len(request.NextPageToken) > 0 {
+		page, err := s.Client.ListWorkflow(ctx, request)
+		if err != nil {
+			return nil, err
+		}
+		for _, info := range page.GetExecutions() {
+			if info.GetCloseTime() == nil {
+				fresh = append(fresh, info.GetExecution().GetWorkflowId())
+			} else {
+				keep(s.entryOf(info))
+			}
+		}
+		request.NextPageToken = page.GetNextPageToken()
+	}
+	for _, id := range fresh {
+		if entry, found, err := s.describe(ctx, id); err != nil {
+			return nil, err
+		} else if found {
+			keep(entry)
+		}
+	}
+	return latest, nil
+}
+
+// List returns the runs that Temporal remembers and all that are published, the newest first.
+func (s *Session) List(ctx context.Context) ([]Entry, error) {
+	runs, err := s.attempts(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for record, err := range results.Records(ctx, s.Store, "") {
+		if err != nil {
+			return nil, err
+		}
+		runs[record.RunID] = entryOfRecord(record)
+	}
+	entries := slices.AppendSeq([]Entry{}, maps.Values(runs))
+	slices.SortFunc(entries, func(a, b Entry) int { return cmp.Or(b.At.Compare(a.At), strings.Compare(a.RunID, b.RunID)) })
+	return entries, nil
+}
+
+// find returns a run, with its record if it has finished, or results.ErrUnknownRun.
+func (s *Session) find(ctx context.Context, id string) (Entry, *job.Record, error) {
+	if layout.CheckName("", id) == nil {
+		if record, err := job.Records.Get(ctx, s.Store, layout.Record(id)); err == nil {
+			return entryOfRecord(record), &record, nil
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			return Entry{}, nil, err
+		}
+	}
+	entry, found, err := s.describe(ctx, id)
+	if err != nil || found && entry.RunID == id {
+		return entry, nil, err
+	}
+	if found {
+		return s.find(ctx, entry.RunID)
+	}
+	runs, err := s.attempts(ctx)
+	if entry, found = runs[id]; err == nil && !found {
+		err = fmt.Errorf("%w %q; `matchaudit runs list` shows them", results.ErrUnknownRun, id)
+	}
+	return entry, nil, err
+}

@@ -1,0 +1,117 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/sdk/converter"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/layout"
+)
+
+// ErrStatus marks a run whose status rules out what was asked.
+var ErrStatus = errors.New("not possible")
+
+// Detail is one run with its result, its cause of failure, or its progress.
+type Detail struct {
+	Entry
+	Error    string    `json:"error,omitempty"`
+	Progress *Activity `json:"progress,omitempty"`
+
+	Audit      *job.AuditResult      `json:"audit,omitempty"`
+	Training   *job.TrainResult      `json:"training,omitempty"`
+	Experiment *job.ExperimentResult `json:"experiment,omitempty"`
+}
+
+// Show describes a run.
+func (s *Session) Show(ctx context.Context, id string) (Detail, error) {
+	entry, record, err := s.find(ctx, id)
+	detail := Detail{Entry: entry}
+	switch {
+	case err != nil:
+		return detail, err
+	case record != nil:
+		detail.Audit, detail.Training, detail.Experiment = record.Audit, record.Training, record.Experiment
+	case entry.abandoned:
+		detail.Error = "the command that was working on it was killed"
+	case entry.Status == Running:
+		description, err := s.Client.DescribeWorkflowExecution(ctx, entry.workflowID(), "")
+		if err != nil {
+			return detail, err
+		}
+		activity := s.activityOf(ctx, description)
+		detail.Progress = &activity
+	case entry.Status == Failed:
+		if err := s.Client.GetWorkflow(ctx, entry.workflowID(), entry.execution.GetExecution().GetRunId()).Get(ctx, nil); err != nil {
+			detail.Error = failureOf(id, err).Cause
+		}
+	}
+	return detail, nil
+}
+
+// Cancel stops a run. Its finished steps stay for a retry.
+func (s *Session) Cancel(ctx context.Context, id string) error {
+	entry, _, err := s.find(ctx, id)
+	if err != nil {
+		return err
+	}
+	if entry.Status != Running && !entry.abandoned {
+		return fmt.Errorf("%w: run %s is not running; its status is %s", ErrStatus, id, entry.Status)
+	}
+	return s.cancel(ctx, entry.workflowID(), !entry.abandoned)
+}
+
+// Retry starts a failed or cancelled run again, with its id, period and finished steps, and waits for it as Run does.
+func (s *Session) Retry(ctx context.Context, id string, local bool, watcher Watcher) (job.Record, error) {
+	entry, _, err := s.find(ctx, id)
+	if err != nil {
+		return job.Record{}, err
+	}
+	if entry.Status != Failed && entry.Status != Cancelled {
+		return job.Record{}, fmt.Errorf("%w: only a failed or cancelled run can be retried, and %s is %s", ErrStatus, id, entry.Status)
+	}
+	history := s.Client.GetWorkflowHistory(ctx, entry.workflowID(), entry.execution.GetExecution().GetRunId(), false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT)
+	if !history.HasNext() {
+		return job.Record{}, fmt.Errorf("%w: Temporal no longer has the history of %s", ErrStatus, id)
+	}
+	first, err := history.Next()
+	if err != nil {
+		return job.Record{}, err
+	}
+	request := blankRequest(entry.Kind)
+	request.Local = local
+	v := request.view()
+	if err := converter.GetDefaultDataConverter().FromPayloads(first.GetWorkflowExecutionStartedEventAttributes().GetInput(), v.input); err != nil {
+		return job.Record{}, fmt.Errorf("the input of run %s: %w", id, err)
+	}
+	v.run.At, v.run.Reread, v.run.Retry = entry.At, false, s.Config.Retry
+	s.refreshSource(request)
+	if layout.CheckName("", entry.RunID) != nil {
+		// No worker ever opened it, so it has only its workflow's id, and no steps to keep.
+		entry.RunID = layout.Safe(entry.RunID)
+	}
+	c, err := s.lockRun(ctx, entry.RunID)
+	if err != nil {
+		return job.Record{}, fmt.Errorf("run %s: %w", id, err)
+	}
+	c.resumed = true
+	return s.drive(ctx, c, request, watcher)
+}
+
+// refreshSource gives a configured run today's tables, so that a mended query or path counts.
+// The period stays, and so do data that the run has already read.
+func (s *Session) refreshSource(request Request) {
+	v := request.view()
+	current := s.Config.Audits[v.run.Name].Source
+	if v.kind == job.KindTrain {
+		current = s.Config.Trainings[v.run.Name].Source
+	}
+	if v.run.Configured && current.Named() {
+		source := v.sources[0]
+		source.Data, source.People, source.Capacities, source.Scores = current.Data, current.People, current.Capacities, current.Scores
+		source.Input = current.Input
+	}
+}

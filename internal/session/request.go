@@ -1,0 +1,106 @@
+package session
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/ingest"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/version"
+)
+
+// Request is a run to start. Exactly one of its inputs is set.
+type Request struct {
+	Audit      *job.AuditInput
+	Train      *job.TrainInput
+	Experiment *job.ExperimentInput
+	// Local does the work in this process even if workers are running.
+	Local bool
+}
+
+// view is what the three inputs have in common, by reference.
+type view struct {
+	kind string
+	// input is a pointer to the workflow's argument.
+	input   any
+	run     *job.Run
+	sources []*job.Source
+	// trainingQueue is nil for a run that trains nothing.
+	trainingQueue *string
+	// result points record at a new result of the run's kind, and returns it for the SDK to fill.
+	result func(record *job.Record) any
+}
+
+func (r Request) view() view {
+	switch {
+	case r.Audit != nil:
+		v := view{kind: job.KindAudit, input: r.Audit, run: &r.Audit.Run, sources: []*job.Source{&r.Audit.Source}}
+		if r.Audit.FitOn != nil {
+			v.sources = append(v.sources, r.Audit.FitOn)
+		}
+		v.result = func(record *job.Record) any { return &record.Audit }
+		return v
+	case r.Train != nil:
+		return view{
+			kind: job.KindTrain, input: r.Train, run: &r.Train.Run, sources: []*job.Source{&r.Train.Source},
+			trainingQueue: &r.Train.TrainingTaskQueue, result: func(record *job.Record) any { return &record.Training },
+		}
+	}
+	return view{
+		kind: job.KindExperiment, input: r.Experiment, run: &r.Experiment.Run,
+		trainingQueue: &r.Experiment.TrainingTaskQueue, result: func(record *job.Record) any { return &record.Experiment },
+	}
+}
+
+func blankRequest(kind string) Request {
+	switch kind {
+	case job.KindAudit:
+		return Request{Audit: &job.AuditInput{}}
+	case job.KindTrain:
+		return Request{Train: &job.TrainInput{}}
+	}
+	return Request{Experiment: &job.ExperimentInput{}}
+}
+
+// fingerprint is the same for two commands of which the second should resume the first.
+func (s *Session) fingerprint(v view) (string, error) {
+	digest := sha256.New()
+	if err := json.NewEncoder(digest).Encode(v.input); err != nil {
+		return "", err
+	}
+	_, _ = fmt.Fprintln(digest, v.kind, version.String(), s.Config.Storage, s.Config.Temporal.Address)
+	for _, source := range v.sources {
+		// A window that is counted from now asks another question each day.
+		_, _ = fmt.Fprintln(digest, source.At(time.Now().UTC()).To.Format(time.DateOnly))
+	}
+	return hex.EncodeToString(digest.Sum(nil)[:12]), nil
+}
+
+// shareFiles makes the run read this machine's input files as they are now: directly,
+// or with upload through copies in the bucket, for workers that may not share this disk.
+func (s *Session) shareFiles(ctx context.Context, v view, upload bool) error {
+	for i, source := range v.sources {
+		ingest.ForgetCopies(source)
+		if !upload {
+			continue
+		}
+		if err := ingest.Upload(ctx, s.Store, layout.WorkOf(v.run.ID).File(fmt.Sprintf("inputs/%d", i)), source); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r Request) clone() (Request, error) {
+	var copied Request
+	text, err := json.Marshal(r)
+	if err == nil {
+		err = json.Unmarshal(text, &copied)
+	}
+	return copied, err
+}

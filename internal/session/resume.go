@@ -1,0 +1,118 @@
+package session
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/layout"
+)
+
+// The home folder remembers unfinished commands, so that the same command resumes its run:
+// pending/<fingerprint>-<n> holds the run's id, and runs/<id> is locked while a process follows it.
+
+// claim is a run that this process follows.
+type claim struct {
+	id      string
+	resumed bool
+	pending string
+	lock    *flock.Flock
+}
+
+func (s *Session) runLockPath(id string) string { return filepath.Join(s.Config.Home, "runs", id) }
+
+// lockRun returns errFollowed if another process follows the run.
+func (s *Session) lockRun(ctx context.Context, id string) (*claim, error) {
+	path, err := s.homeFile("runs", id)
+	if err != nil {
+		return nil, err
+	}
+	// `runs list` may hold the lock for an instant, to look.
+	ctx, cancel := context.WithTimeout(ctx, 100*time.Millisecond)
+	defer cancel()
+	lock := flock.New(path)
+	held, err := lock.TryLockContext(ctx, 10*time.Millisecond)
+	if held {
+		return &claim{id: id, lock: lock}, nil
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return nil, errFollowed
+	}
+	return nil, err
+}
+
+var errFollowed = errors.New("another command is working on it")
+
+// claimRun takes up the unfinished run of an equal command that has ended, or else a new one.
+func (s *Session) claimRun(ctx context.Context, v view) (*claim, error) {
+	fingerprint, err := s.fingerprint(v)
+	if err != nil {
+		return nil, err
+	}
+	for slot := 0; ; slot++ {
+		pending, err := s.homeFile("pending", fmt.Sprintf("%s-%d", fingerprint, slot))
+		if err != nil {
+			return nil, err
+		}
+		c, err := s.claimPending(ctx, pending, cmp.Or(layout.Safe(v.run.Name), v.kind))
+		if !errors.Is(err, errFollowed) {
+			return c, err
+		}
+	}
+}
+
+func (s *Session) claimPending(ctx context.Context, pending, name string) (*claim, error) {
+	door := flock.New(filepath.Join(filepath.Dir(pending), ".lock"))
+	if err := door.Lock(); err != nil {
+		return nil, err
+	}
+	defer func() { _ = door.Close() }()
+	text, err := os.ReadFile(pending)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	id, resumed := string(text), layout.CheckName("", string(text)) == nil
+	if resumed {
+		finished, err := s.Store.Exists(ctx, layout.Record(id))
+		if err != nil {
+			return nil, err
+		}
+		resumed = !finished
+	}
+	if !resumed {
+		unique := make([]byte, 3)
+		_, _ = rand.Read(unique) // It never fails.
+		id = job.NewID(name, time.Now(), hex.EncodeToString(unique))
+	}
+	c, err := s.lockRun(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	c.resumed, c.pending = resumed, pending
+	if resumed {
+		return c, nil
+	}
+	return c, os.WriteFile(pending, []byte(id), 0o600)
+}
+
+// release lets go of the run. With forget, the same command starts a new one.
+func (c *claim) release(finished, forget bool) {
+	// Leftovers do no harm: a finished run is never resumed.
+	if c.pending != "" && (finished || forget) {
+		_ = os.Remove(c.pending)
+	}
+	if finished {
+		_ = os.Remove(c.lock.Path())
+	}
+	_ = c.lock.Close()
+}

@@ -1,0 +1,180 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/serviceerror"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+)
+
+// cancelTimeout is how long a cancelled run has to stop by itself.
+const cancelTimeout = 5 * time.Second
+
+// Watcher is told how a run goes. Its methods are called one at a time.
+type Watcher interface {
+	// Started comes first. Shared is true if other workers do the work.
+	Started(runID string, resumed, shared bool)
+	Progressed(Activity)
+	// Interval is the time between calls of Progressed.
+	Interval() time.Duration
+}
+
+// Failure is a run that ended without a result.
+type Failure struct {
+	RunID string
+	// Type is job.BadInput, job.Refused or another application error's type, or blank.
+	Type      string
+	Cause     string
+	Cancelled bool
+}
+
+func (f *Failure) Error() string { return f.Cause }
+
+func failureOf(runID string, err error) *Failure {
+	f := &Failure{RunID: runID, Cause: err.Error()}
+	var (
+		application *temporal.ApplicationError
+		timeout     *temporal.TimeoutError
+	)
+	switch {
+	case errors.As(err, &application):
+		f.Type, f.Cause = application.Type(), application.Message()
+	case temporal.IsCanceledError(err) || temporal.IsTerminatedError(err):
+		f.Cause, f.Cancelled = "the run was cancelled", true
+	case errors.As(err, &timeout):
+		f.Cause = "a step's worker stopped answering on its last attempt"
+	}
+	return f
+}
+
+// Run starts a run, or resumes the one that an equal command left unfinished, and waits for it.
+// If ctx ends the run is cancelled. A run that ends without a result gives a *Failure.
+func (s *Session) Run(ctx context.Context, request Request, watcher Watcher) (job.Record, error) {
+	v := request.view()
+	c, err := s.claimRun(ctx, v)
+	if err != nil {
+		return job.Record{}, err
+	}
+	// Kept, since a start changes the input, and a second start needs it as it was.
+	again, err := request.clone()
+	if err != nil {
+		return job.Record{}, err
+	}
+	v.run.Reread = c.resumed
+	record, err := s.drive(ctx, c, request, watcher)
+	if failure := (*Failure)(nil); errors.As(err, &failure) && failure.Type == job.SourceChanged {
+		return s.Run(ctx, again, watcher)
+	}
+	return record, err
+}
+
+func (s *Session) drive(ctx context.Context, c *claim, request Request, watcher Watcher) (record job.Record, err error) {
+	defer func() {
+		failure := (*Failure)(nil)
+		c.release(err == nil, errors.As(err, &failure) && (failure.Type == job.BadInput || failure.Type == job.SourceChanged))
+	}()
+	v := request.view()
+	v.run.ID = c.id
+	q, err := s.chooseQueues(ctx, v.trainingQueue != nil, request.Local)
+	if err != nil {
+		return record, err
+	}
+	if v.trainingQueue != nil {
+		*v.trainingQueue = q.training
+	}
+	if err := s.shareFiles(ctx, v, !q.private() && s.Server == nil && s.Store.Remote()); err != nil {
+		return record, err
+	}
+	// What is left of an interrupted attempt is ended. Its finished steps are in storage.
+	execution, err := s.Client.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
+		ID: c.id, TaskQueue: q.main, WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING,
+		Memo: map[string]any{job.Memo: job.Identity{ID: c.id, Name: v.run.Name, At: v.run.At}},
+	}, job.Workflow(v.kind), v.input)
+	if err != nil {
+		return record, fmt.Errorf("start the run: %w", s.faultOr(err))
+	}
+	watcher.Started(c.id, c.resumed, !q.private())
+	outcome := job.Record{RunID: c.id, Kind: v.kind, Name: v.run.Name}
+	// The result is written from another goroutine, which may outlive a failure.
+	if err := s.follow(ctx, execution, v.result(&outcome), watcher); err != nil {
+		return job.Record{}, err
+	}
+	return outcome, nil
+}
+
+// faultOr prefers the embedded server's own account of why it is not answering.
+func (s *Session) faultOr(err error) error {
+	select {
+	case fault := <-s.faults:
+		return fault
+	default:
+		return err
+	}
+}
+
+func (s *Session) follow(ctx context.Context, execution client.WorkflowRun, result any, watcher Watcher) error {
+	waiting, stop := context.WithCancel(context.WithoutCancel(ctx))
+	defer stop()
+	ended, seen := make(chan error, 1), make(chan Activity)
+	go func() { ended <- await(waiting, execution, result) }()
+	go s.watch(waiting, execution.GetID(), watcher.Interval(), seen)
+	for {
+		select {
+		case activity := <-seen:
+			watcher.Progressed(activity)
+		case err := <-ended:
+			if err != nil {
+				return failureOf(execution.GetID(), err)
+			}
+			return nil
+		case err := <-s.faults:
+			return &Failure{RunID: execution.GetID(), Type: job.Refused, Cause: err.Error()}
+		case <-ctx.Done():
+			if err := s.cancel(waiting, execution.GetID(), true); err != nil {
+				return err
+			}
+			return &Failure{RunID: execution.GetID(), Cause: "the run was cancelled", Cancelled: true}
+		}
+	}
+}
+
+// await waits through any time in which the server is away.
+func await(ctx context.Context, execution client.WorkflowRun, result any) error {
+	for {
+		err := execution.Get(ctx, result)
+		var (
+			unavailable *serviceerror.Unavailable
+			late        *serviceerror.DeadlineExceeded
+			dropped     *serviceerror.Canceled
+			ended       *temporal.WorkflowExecutionError
+		)
+		passing := errors.As(err, &unavailable) || errors.As(err, &late) || errors.As(err, &dropped) || errors.Is(err, context.DeadlineExceeded)
+		if !passing || errors.As(err, &ended) || ctx.Err() != nil {
+			return err
+		}
+		time.Sleep(200 * time.Millisecond)
+	}
+}
+
+// cancel asks a workflow to stop if a worker may hear, and ends it by force if it does not stop.
+func (s *Session) cancel(ctx context.Context, workflowID string, served bool) error {
+	if served {
+		asking, stop := context.WithTimeout(ctx, cancelTimeout)
+		defer stop()
+		if s.Client.CancelWorkflow(asking, workflowID, "") == nil {
+			_ = s.Client.GetWorkflow(asking, workflowID, "").Get(asking, nil) // Any end will do.
+		}
+	}
+	err := s.Client.TerminateWorkflow(ctx, workflowID, "", "cancelled")
+	if closed := (*serviceerror.NotFound)(nil); errors.As(err, &closed) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,139 @@
+// Package session connects a command to Temporal, and starts, follows, lists and retries its runs.
+package session
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"runtime"
+	"time"
+
+	"go.temporal.io/api/workflowservice/v1"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/log"
+	sdk "go.temporal.io/sdk/worker"
+
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/embedded"
+	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/worker"
+)
+
+// Options are what long-lived commands set. The zero value suits the others.
+type Options struct {
+	// Port is the embedded server's, or 0 for any.
+	Port    int
+	Logger  *slog.Logger
+	Metrics client.MetricsHandler
+	// StopTimeout is how long a stopping worker lets its steps finish.
+	StopTimeout time.Duration
+}
+
+// Session is a command's connection. It lasts until the process exits.
+type Session struct {
+	Config *config.Config
+	Client client.Client
+	Store  *store.Store
+	// Server is nil on an existing cluster.
+	Server             *embedded.Server
+	Address, Namespace string
+	options            Options
+	faults             chan error
+}
+
+// ServerDir is where a home folder's embedded server keeps its files.
+func ServerDir(c *config.Config) string { return filepath.Join(c.Home, "temporal") }
+
+// Open connects to the configured cluster, or else to the home folder's embedded server.
+func Open(ctx context.Context, c *config.Config, options Options) (*Session, error) {
+	dial, err := c.Temporal.ClientOptions()
+	if err != nil {
+		return nil, err
+	}
+	s := &Session{Config: c, options: options, faults: make(chan error, 1)}
+	if s.Store, err = store.Open(ctx, c.Storage, c.Scratch()); err != nil {
+		return nil, err
+	}
+	if dial.HostPort == "" {
+		if s.Server, err = embedded.Join(ctx, embedded.Options{Dir: ServerDir(c), Namespace: dial.Namespace, Port: options.Port}); err != nil {
+			return nil, err
+		}
+		go func() { s.fail(<-s.Server.Faults()) }()
+		dial = client.Options{HostPort: s.Server.Address(), Namespace: dial.Namespace}
+		// The server may be changing hands, and the first call waits for that.
+		dial.ConnectionOptions.GetSystemInfoTimeout = time.Minute
+	}
+	if options.Logger == nil {
+		options.Logger = slog.New(slog.DiscardHandler)
+	}
+	dial.Logger, dial.MetricsHandler = log.NewStructuredLogger(options.Logger), options.Metrics
+	s.Address, s.Namespace = dial.HostPort, dial.Namespace
+	for attempt := 1; ; attempt++ {
+		if s.Client, err = client.DialContext(ctx, dial); err == nil {
+			return s, nil
+		}
+		if s.Server == nil || attempt == 100 || ctx.Err() != nil {
+			return nil, fmt.Errorf("cannot reach Temporal at %s: %w", dial.HostPort, err)
+		}
+		time.Sleep(200 * time.Millisecond)
+	}
+}
+
+// CheckNamespace returns an error unless the namespace exists and may be used.
+func (s *Session) CheckNamespace(ctx context.Context) error {
+	_, err := s.Client.WorkflowService().DescribeNamespace(ctx, &workflowservice.DescribeNamespaceRequest{Namespace: s.Namespace})
+	return err
+}
+
+func (s *Session) fail(err error) {
+	select {
+	case s.faults <- err:
+	default:
+	}
+}
+
+// Faults yields an error if the embedded server or a worker cannot go on.
+func (s *Session) Faults() <-chan error { return s.faults }
+
+// StartWorkers serves the task queues, and returns a function that stops them gracefully.
+func (s *Session) StartWorkers(queues ...string) (stop func(), err error) {
+	plugin, err := worker.NewPlugin(worker.Options{ConfigFile: s.Config.File, Home: s.Config.Home})
+	if err != nil {
+		return nil, err
+	}
+	var started []sdk.Worker
+	stop = func() {
+		stopped := make(chan struct{})
+		for _, w := range started {
+			go func() { w.Stop(); stopped <- struct{}{} }()
+		}
+		for range started {
+			<-stopped
+		}
+	}
+	for _, queue := range queues {
+		w := sdk.New(s.Client, queue, sdk.Options{
+			Plugins: []sdk.Plugin{plugin},
+			// Steps use the processor, so more of them at once would only take memory, and work from other workers.
+			MaxConcurrentActivityExecutionSize: runtime.GOMAXPROCS(0) + 1,
+			MaxHeartbeatThrottleInterval:       time.Second,
+			DeadlockDetectionTimeout:           5 * time.Second,
+			WorkerStopTimeout:                  s.options.StopTimeout,
+			OnFatalError:                       s.fail,
+		})
+		if err := w.Start(); err != nil {
+			stop()
+			return nil, fmt.Errorf("worker on task queue %s: %w", queue, err)
+		}
+		started = append(started, w)
+	}
+	return stop, nil
+}
+
+// homeFile returns a path in the home folder, whose parent it creates.
+func (s *Session) homeFile(parts ...string) (string, error) {
+	path := filepath.Join(s.Config.Home, filepath.Join(parts...))
+	return path, os.MkdirAll(filepath.Dir(path), 0o700)
+}

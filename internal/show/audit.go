@@ -1,0 +1,68 @@
+package show
+
+import (
+	"fmt"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/report"
+)
+
+var evidence = map[harm.Evidence]string{
+	harm.Truth:     "Moved people are judged by the true probabilities in the data.",
+	harm.Estimated: "Moved people are judged by estimates, which assume that placement depended only on recorded data.",
+	harm.Bounds:    "Nothing is assumed about moved people, so only bounds can be given.",
+}
+
+// Audit gives the verdict, the policies side by side, and where to find more.
+func Audit(r job.AuditResult) string {
+	var p page
+	if names := r.Names(); len(names) == 0 {
+		p.paragraph(report.Verdict(r.Summary))
+	} else {
+		p.paragraph(report.Verdict(r.Summary), r.Policies[names[0]].Reason)
+		p.policies(r.Summary)
+		p.paragraph("A pool is harmed if the policy would leave fewer of its people in work, and certified if it",
+			"cannot be, since nobody who found work is moved.", evidence[r.Evidence])
+	}
+	facts := [][]string{{"Run", r.RunID}}
+	if !r.From.IsZero() || !r.To.IsZero() {
+		facts = append(facts, []string{"Period", "from " + moment(r.From) + " until " + moment(r.To)})
+	}
+	if r.Model != "" {
+		facts = append(facts, []string{"Model", r.Model})
+	}
+	if r.Limit != nil {
+		facts = append(facts, []string{"Limit", r.Limit.String()})
+	}
+	if r.ResumedBatches > 0 {
+		facts = append(facts, []string{"Resumed", fmt.Sprintf("%d of %d batches were already finished", r.ResumedBatches, r.Batches)})
+	}
+	p.table(append(facts, []string{"Report", r.Report}, []string{"Tables", r.Tables})...)
+	return p.String()
+}
+
+func (p *page) policies(s harm.Summary) {
+	p.line("%s in %s. Of the %s, %s found work.\n", Count(s.People, "person", "people"), Count(s.Pools, "pool", "pools"),
+		Count(s.Recorded.Counted, "job seeker with a known outcome", "job seekers with a known outcome"), percent(s.Recorded.Utility))
+	span := "95% interval"
+	if s.Evidence == harm.Bounds {
+		span = "Bounds"
+	}
+	rows := [][]string{{"Policy", "Pools harmed", "Certified", "People moved", "In work", span, "Total score", "Verdict"}}
+	for _, name := range s.Names() {
+		policy := s.Policies[name]
+		ends, between := policy.UtilityInterval, unknown
+		if s.Evidence == harm.Bounds {
+			ends = policy.UtilityBounds
+		}
+		if ends != nil {
+			between = fmt.Sprintf("%.1f to %.1f%%", 100*ends[0], 100*ends[1])
+		}
+		rows = append(rows, []string{
+			name, percent(policy.HarmedShare), percent(policy.CertifiedShare), percent(policy.MovedShare),
+			percent(policy.Utility), between, english.Sprintf("%.2f", policy.TotalScore), string(policy.Verdict),
+		})
+	}
+	p.table(rows...)
+}

@@ -1,0 +1,67 @@
+package show
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/dataset"
+	"github.com/matchaudit/matchaudit/internal/placing"
+)
+
+// Dataset says what was understood of the input.
+func Dataset(s dataset.Summary, arrivals bool) string {
+	var facts [][]string
+	add := func(when bool, name, format string, args ...any) {
+		if when {
+			facts = append(facts, []string{name, english.Sprintf(format, args...)})
+		}
+	}
+	for _, table := range s.Tables {
+		add(true, "Read", "%s", table)
+	}
+	add(true, "Pools", "%d; the largest has %s", s.Pools, Count(s.LargestPool, "row", "rows"))
+	add(s.PoolsOutsideWindow > 0, "Outside the period", "%s", Count(s.PoolsOutsideWindow, "pool", "pools"))
+	add(s.HasDates, "Dates", "%s to %s", s.FirstDate.Format(time.DateOnly), s.LastDate.Format(time.DateOnly))
+	add(true, "People", "%d, of whom %d seek a job", s.People, s.JobSeekers)
+	add(s.HasFamilies, "Cases", "%d, taking %d places; %d have no job seeker", s.Cases, s.Places, s.CasesWithoutJobSeeker)
+	add(s.FixedCases > 0, "Fixed cases", "%d", s.FixedCases)
+	add(true, "Locations", "%d: %s", len(s.Locations), strings.Join(s.Locations, ", "))
+	add(!s.HasCapacities, "Capacities", "the number placed at each location")
+	add(!arrivals, "Missing outcomes", "%d", s.MissingOutcomes)
+	add(s.Unplaced > 0, "Without a location", "%d", s.Unplaced)
+	add(s.HasTruth, "True probabilities", "yes")
+	add(s.HasBaseline, "Baseline", "yes, so the placements are a deployed matcher's")
+	add(s.HasPropensity, "Propensities", "yes")
+	add(len(s.Attributes) > 0, "Attributes", "%s", strings.Join(s.Attributes, ", "))
+	add(true, "Unused columns", "%s", cmp.Or(strings.Join(s.UnusedColumns, ", "), "none"))
+	var p page
+	p.table(facts...)
+	p.line("The data are ready to use.")
+	return p.String()
+}
+
+// Placed sums up a placement.
+func Placed(r placing.Result) string {
+	by := "the plain matcher"
+	if r.Model != "" {
+		by = "the model " + r.Model
+	}
+	sentences := []string{english.Sprintf("Placed %d of %s in %s by %s, for a total score of %.2f.",
+		r.Placed, Count(r.People, "person", "people"), Count(r.Pools, "pool", "pools"), by, r.TotalScore)}
+	if advice := r.Advice; advice != nil && advice.Moves == 0 {
+		sentences = []string{fmt.Sprintf("No moves keep the chance of harm within %s, so the proposal stands.", percent(&advice.MaxHarm))}
+	} else if advice != nil {
+		sentences = []string{english.Sprintf("The model %s advises moving %s in %d of %s, for %.1f more jobs in expectation.",
+			r.Model, Count(advice.Moves, "person", "people"), advice.PoolsChanged, Count(r.Pools, "pool", "pools"), advice.ExpectedGain),
+			fmt.Sprintf("No pool's estimated chance of harm is above %s. This is advice: a person decides.", percent(&advice.LargestChanceOfHarm))}
+	}
+	if r.Unplaced > 0 {
+		sentences = append(sentences, Count(r.Unplaced, "person is", "people are")+" unplaced; the reason column says why.")
+	}
+	var p page
+	p.paragraph(sentences...)
+	p.line("Wrote %s", r.Out)
+	return p.String()
+}

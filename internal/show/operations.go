@@ -1,0 +1,126 @@
+package show
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/prune"
+	"github.com/matchaudit/matchaudit/internal/schedules"
+	"github.com/matchaudit/matchaudit/internal/session"
+)
+
+// Progress says what a run is doing.
+func Progress(p job.Progress) string {
+	if p.Total == 0 {
+		return p.Step
+	}
+	return fmt.Sprintf("%s: %d of %d", p.Step, p.Done, p.Total)
+}
+
+// Runs lists runs.
+func Runs(entries []session.Entry) string {
+	return list(entries, "No runs.", []string{"Run", "Name", "Kind", "Status", "As of", "Finished"}, func(e session.Entry) []string {
+		return []string{e.RunID, e.Name, e.Kind, e.Status, moment(e.At), moment(e.Finished)}
+	})
+}
+
+// Run describes one run.
+func Run(d session.Detail) string {
+	var p page
+	p.line("%s", strings.TrimSpace(Runs([]session.Entry{d.Entry}))+"\n")
+	switch {
+	case d.Audit != nil:
+		p.WriteString(Audit(*d.Audit))
+		for _, warning := range d.Audit.Warnings {
+			p.paragraph("Warning:", warning)
+		}
+	case d.Training != nil:
+		p.WriteString(Training(*d.Training))
+	case d.Experiment != nil:
+		p.WriteString(Experiment(*d.Experiment))
+	case d.Progress != nil:
+		if p.line("Now %s", Progress(d.Progress.Progress)); d.Progress.Retrying != "" {
+			p.line("On attempt %d, after: %s", d.Progress.Attempt, d.Progress.Retrying)
+		}
+	case d.Status == session.Completed:
+		p.line("Its results are not in this storage.")
+	default:
+		if d.Error != "" {
+			p.line("Cause: %s", d.Error)
+		}
+		p.line("To go on: matchaudit runs retry %s", d.RunID)
+	}
+	return p.String()
+}
+
+// Change says what happened to a schedule.
+func Change(c schedules.Change) string { return c.Name + ": " + c.Change }
+
+// Changes says what an apply did.
+func Changes(changes []schedules.Change) string {
+	return list(changes, "No schedules.", []string{"Schedule", "Change"}, func(c schedules.Change) []string { return []string{c.Name, c.Change} })
+}
+
+// Schedules lists schedules.
+func Schedules(statuses []schedules.Status) string {
+	return list(statuses, "No schedules.", []string{"Schedule", "Kind", "When", "Runs", "Next"}, func(s schedules.Status) []string {
+		next := unknown
+		if s.Paused {
+			next = "paused"
+		} else if len(s.Next) > 0 {
+			next = moment(s.Next[0])
+		}
+		return []string{s.Name, s.Kind, s.When, fmt.Sprint(s.Runs), next}
+	})
+}
+
+// Service is where a running `serve` or `worker` can be reached.
+type Service struct {
+	Address    string             `json:"address"`
+	Namespace  string             `json:"namespace"`
+	TaskQueues []string           `json:"task_queues"`
+	UI         string             `json:"ui,omitempty"`
+	Health     string             `json:"health"`
+	Metrics    string             `json:"metrics"`
+	Schedules  []schedules.Change `json:"schedules,omitempty"`
+}
+
+// Serving says that a service is ready.
+func Serving(s Service) string {
+	facts := [][]string{{"Temporal", s.Address + ", namespace " + s.Namespace}}
+	if s.UI != "" {
+		facts = append(facts, []string{"Web UI", s.UI})
+	}
+	facts = append(facts, []string{"Task queues", strings.Join(s.TaskQueues, ", ")}, []string{"Health", s.Health}, []string{"Metrics", s.Metrics})
+	for _, change := range s.Schedules {
+		facts = append(facts, []string{"Schedule", Change(change)})
+	}
+	var p page
+	p.table(facts...)
+	p.line("Ready. Ctrl-C stops it.")
+	return p.String()
+}
+
+// Finding is one of doctor's checks. Status is "ok", "warning" or "failed".
+type Finding struct {
+	Name   string `json:"name"`
+	Status string `json:"status"`
+	Detail string `json:"detail"`
+}
+
+// Findings lists doctor's checks.
+func Findings(findings []Finding) string {
+	return list(findings, "", []string{"Check", "Status", "Detail"}, func(f Finding) []string { return []string{f.Name, f.Status, f.Detail} })
+}
+
+// Pruned lists what was deleted, or would be.
+func Pruned(items []prune.Item, dryRun bool) string {
+	verb := "Deleted"
+	if dryRun {
+		verb = "Would delete"
+	}
+	return list(items, "Nothing is that old.", []string{verb, "Name", "Last written", "Size"}, func(item prune.Item) []string {
+		return []string{item.Kind, item.Name, moment(item.Modified), english.Sprintf("%d kB", (item.Bytes+999)/1000)}
+	})
+}

@@ -1,0 +1,103 @@
+// Package show puts results into words and tables for a terminal.
+package show
+
+import (
+	"fmt"
+	"strings"
+	"text/tabwriter"
+	"time"
+	"unicode"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+)
+
+const (
+	unknown = "-"
+	width   = 100
+)
+
+var english = message.NewPrinter(language.English)
+
+// Count writes a number with its noun, as in "6,325 people".
+func Count[N int | int64](n N, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return english.Sprintf("%d %s", n, many)
+}
+
+func formatted(format string, scale float64, value *float64) string {
+	if value == nil {
+		return unknown
+	}
+	return fmt.Sprintf(format, scale**value)
+}
+
+func percent(share *float64) string { return formatted("%.1f%%", 100, share) }
+
+func moment(t time.Time) string {
+	if t.IsZero() {
+		return unknown
+	}
+	return t.UTC().Format("2006-01-02 15:04:05Z")
+}
+
+// printable keeps a name from the data from moving the cursor or breaking a table.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
+
+// page is text being put together.
+type page struct{ strings.Builder }
+
+func (p *page) line(format string, args ...any) { _, _ = fmt.Fprintf(p, format+"\n", args...) }
+
+// paragraph wraps sentences, and leaves a blank line after them.
+func (p *page) paragraph(sentences ...string) {
+	column := 0
+	for word := range strings.FieldsSeq(printable(strings.Join(sentences, " "))) {
+		if column > 0 && column+1+len(word) > width {
+			p.WriteByte('\n')
+			column = 0
+		} else if column > 0 {
+			p.WriteByte(' ')
+			column++
+		}
+		p.WriteString(word)
+		column += len(word)
+	}
+	p.WriteString("\n\n")
+}
+
+// table aligns rows, and leaves a blank line after them.
+func (p *page) table(rows ...[]string) {
+	w := tabwriter.NewWriter(p, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		for i := range row {
+			row[i] = printable(row[i])
+		}
+		_, _ = fmt.Fprintln(w, strings.Join(row, "\t"))
+	}
+	_ = w.Flush() // A strings.Builder never fails.
+	p.WriteByte('\n')
+}
+
+// list is a table of items, or a sentence if there are none.
+func list[T any](items []T, none string, header []string, row func(T) []string) string {
+	if len(items) == 0 {
+		return none
+	}
+	rows := [][]string{header}
+	for _, item := range items {
+		rows = append(rows, row(item))
+	}
+	var p page
+	p.table(rows...)
+	return p.String()
+}

@@ -1,0 +1,52 @@
+package show
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/registry"
+)
+
+// Training says whether a model beats the matcher, and how it was made.
+func Training(r job.TrainResult) string {
+	var p page
+	p.paragraph(r.Conclusion, "On the test pools:")
+	p.policies(r.Test)
+	p.paragraph(evidence[r.Test.Evidence])
+	order := "at random"
+	if r.Split.ByDate {
+		order = "by date"
+	}
+	facts := [][]string{
+		{"Model", fmt.Sprintf("%s (%s)", r.Model, r.Policy)},
+		{"Pools", english.Sprintf("%d training, %d validation and %d test, split %s", r.Split.Training, r.Split.Validation, r.Split.Test, order)},
+	}
+	if len(r.Features) > 0 {
+		facts = append(facts, []string{"Features", strings.Join(r.Features, ", ")})
+	}
+	if r.Policy == job.Transformer {
+		epsilon, epochs := fmt.Sprint(r.Epsilon), fmt.Sprintf("%d on %s; the best was epoch %d", r.Epochs, r.Device, r.BestEpoch)
+		if len(r.Trials) > 0 {
+			epsilon += fmt.Sprintf(", the best of %d trials", len(r.Trials))
+		}
+		if r.ResumedFromEpoch > 0 {
+			epochs += fmt.Sprintf("; resumed after epoch %d", r.ResumedFromEpoch)
+		}
+		facts = append(facts, []string{"Epsilon", epsilon}, []string{"Epochs", epochs})
+	}
+	p.table(append(facts, []string{"Validation loss", fmt.Sprintf("%.6g", r.ValidationLoss)}, []string{"Run", r.RunID}, []string{"Card", r.Card})...)
+	return p.String()
+}
+
+// Models lists stored models.
+func Models(cards []registry.Card) string {
+	header := []string{"Model", "Policy", "Created", "Training pools", "Beats the matcher"}
+	return list(cards, "No models yet. `matchaudit train` makes one.", header, func(c registry.Card) []string {
+		beats := "no"
+		if c.BeatsMatcher {
+			beats = "yes"
+		}
+		return []string{c.String(), c.Policy, moment(c.Created), english.Sprint(c.Split.Training), beats}
+	})
+}

@@ -1,0 +1,173 @@
+package snapshot
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// A packed pool is its fields in the order of pack: integers as signed varints,
+// text and lists after their length, and floats as little-endian IEEE 754.
+
+var errDamaged = errors.New("a stored pool is damaged")
+
+// forbiddenBits stands for every NaN, so that equal pools have equal bytes.
+const forbiddenBits = 0x7ff8000000000001
+
+type packer []byte
+
+func (p *packer) int(values ...int) {
+	for _, value := range values {
+		*p = binary.AppendVarint(*p, int64(value))
+	}
+}
+
+func (p *packer) text(values ...string) {
+	for _, value := range values {
+		p.int(len(value))
+		*p = append(*p, value...)
+	}
+}
+
+func (p *packer) float(values ...float64) {
+	packed := slices.Grow(*p, 8*len(values))
+	for _, value := range values {
+		bits := math.Float64bits(value)
+		if math.IsNaN(value) {
+			bits = forbiddenBits
+		}
+		packed = binary.LittleEndian.AppendUint64(packed, bits)
+	}
+	*p = packed
+}
+
+func pack(buffer []byte, p *pool.Pool) []byte {
+	out := packer(buffer)
+	out.text(p.ID)
+	out.int(int(p.Date.Unix()), p.Date.Nanosecond(), len(p.Locations), len(p.AttributeNames), len(p.People), len(p.Truth.Data))
+	out.text(p.Locations...)
+	out.int(p.Capacity...)
+	out.text(p.AttributeNames...)
+	for i := range p.People {
+		person := &p.People[i]
+		seeker := 0
+		if person.JobSeeker {
+			seeker = 1
+		}
+		out.text(person.ID, person.CaseID)
+		out.int(person.Size, seeker, person.Location, person.Fixed, person.Baseline, int(person.Outcome))
+		out.float(person.Propensity)
+		out.text(person.Attributes...)
+	}
+	out.float(p.Scores.Data...)
+	out.float(p.Truth.Data...)
+	return out
+}
+
+// unpacker reads zeros once the data run out, and remembers that they did.
+type unpacker struct {
+	data    []byte
+	damaged bool
+	// shared holds each attribute value once, since a few repeat through a pool.
+	shared map[string]string
+}
+
+func (u *unpacker) int() int {
+	value, n := binary.Varint(u.data)
+	if n <= 0 {
+		u.damaged = true
+		return 0
+	}
+	u.data = u.data[n:]
+	return int(value)
+}
+
+// count reads the length of a list whose items take a byte or more each.
+func (u *unpacker) count() int {
+	n := u.int()
+	if n < 0 || n > len(u.data) {
+		u.damaged = true
+		return 0
+	}
+	return n
+}
+
+func (u *unpacker) bytes(n int) []byte {
+	if n > len(u.data) {
+		u.damaged = true
+		return nil
+	}
+	taken := u.data[:n]
+	u.data = u.data[n:]
+	return taken
+}
+
+func (u *unpacker) text() string { return string(u.bytes(u.count())) }
+
+func (u *unpacker) texts(into []string) []string {
+	if len(into) == 0 {
+		return nil
+	}
+	for i := range into {
+		raw := u.bytes(u.count())
+		text, seen := u.shared[string(raw)]
+		if !seen {
+			text = string(raw)
+			u.shared[text] = text
+		}
+		into[i] = text
+	}
+	return into
+}
+
+func (u *unpacker) float() float64 {
+	if raw := u.bytes(8); raw != nil {
+		return math.Float64frombits(binary.LittleEndian.Uint64(raw))
+	}
+	return 0
+}
+
+func (u *unpacker) matrix(size, locations int) pool.Matrix {
+	raw := u.bytes(8 * size)
+	if len(raw) == 0 {
+		return pool.Matrix{}
+	}
+	data := make([]float64, size)
+	for i := range data {
+		data[i] = math.Float64frombits(binary.LittleEndian.Uint64(raw[8*i:]))
+	}
+	return pool.Matrix{Cols: locations, Data: data}
+}
+
+func unpack(data []byte) (*pool.Pool, error) {
+	in := unpacker{data: data, shared: map[string]string{}}
+	p := &pool.Pool{ID: in.text(), Date: time.Unix(int64(in.int()), int64(in.int())).UTC()}
+	locations, attributes, people, truths := in.count(), in.count(), in.count(), in.count()
+	if people*attributes > len(data) {
+		return nil, errDamaged
+	}
+	p.Locations = in.texts(make([]string, locations))
+	p.Capacity = make([]int, locations)
+	for l := range p.Capacity {
+		p.Capacity[l] = in.int()
+	}
+	p.AttributeNames = in.texts(make([]string, attributes))
+	p.People = make([]pool.Person, people)
+	values := make([]string, people*attributes)
+	for i := range p.People {
+		p.People[i] = pool.Person{
+			ID: in.text(), CaseID: in.text(), Size: in.int(), JobSeeker: in.int() == 1,
+			Location: in.int(), Fixed: in.int(), Baseline: in.int(), Outcome: pool.Outcome(in.int()),
+			Propensity: in.float(), Attributes: in.texts(values[i*attributes : (i+1)*attributes]),
+		}
+	}
+	p.Scores, p.Truth = in.matrix(people*locations, locations), in.matrix(truths, locations)
+	if in.damaged || len(in.data) > 0 {
+		return nil, errDamaged
+	}
+	return p, nil
+}

@@ -1,0 +1,75 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+)
+
+// ErrNewerFormat marks a document that a later release wrote.
+var ErrNewerFormat = errors.New("written by a newer matchaudit; upgrade to read it")
+
+// Format is a kind of JSON document, stamped with its version.
+type Format[Content any] struct{ Version int }
+
+type document[Content any] struct {
+	Version int     `json:"format_version"`
+	Content Content `json:"content"`
+}
+
+// Put stores a document, replacing any there.
+func (f Format[Content]) Put(ctx context.Context, s *Store, key string, content Content) error {
+	return f.write(ctx, s, key, false, content)
+}
+
+// Claim stores a document unless the key is taken, and returns whichever is
+// there afterwards. Attempts that overlap thus agree on the first one's choice.
+func (f Format[Content]) Claim(ctx context.Context, s *Store, key string, content Content) (Content, error) {
+	err := f.write(ctx, s, key, true, content)
+	if errors.Is(err, fs.ErrExist) {
+		return f.Get(ctx, s, key)
+	}
+	return content, err
+}
+
+// Once returns the document under key, making and claiming it if there is none.
+func (f Format[Content]) Once(ctx context.Context, s *Store, key string, produce func() (Content, error)) (Content, error) {
+	content, err := f.Get(ctx, s, key)
+	if !errors.Is(err, fs.ErrNotExist) {
+		return content, err
+	}
+	if content, err = produce(); err != nil {
+		return content, err
+	}
+	return f.Claim(ctx, s, key, content)
+}
+
+func (f Format[Content]) write(ctx context.Context, s *Store, key string, exclusive bool, content Content) error {
+	data, err := json.MarshalIndent(document[Content]{f.Version, content}, "", " ")
+	if err != nil {
+		return fmt.Errorf("%s: %w", s.Locate(key), err)
+	}
+	return s.backend.write(ctx, key, exclusive, writing(append(data, '\n')))
+}
+
+// Get reads a document. It returns fs.ErrNotExist or ErrNewerFormat where they apply.
+func (f Format[Content]) Get(ctx context.Context, s *Store, key string) (Content, error) {
+	var content Content
+	data, err := s.Get(ctx, key)
+	if err != nil {
+		return content, err
+	}
+	var stamped document[json.RawMessage]
+	if err = json.Unmarshal(data, &stamped); err == nil {
+		if stamped.Version > f.Version {
+			return content, fmt.Errorf("%s has format %d, %w", s.Locate(key), stamped.Version, ErrNewerFormat)
+		}
+		err = json.Unmarshal(stamped.Content, &content)
+	}
+	if err != nil {
+		return content, fmt.Errorf("%s is damaged: %w", s.Locate(key), err)
+	}
+	return content, nil
+}

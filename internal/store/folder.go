@@ -1,0 +1,119 @@
+package store
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+)
+
+// Unfinished is the folder of a local store where files are written before they
+// take their place, so that no query over the results can see half of one.
+const Unfinished = "tmp"
+
+// folder is a backend on the local disk. It flushes each file and its name to
+// the disk, and keeps them private, which gocloud's fileblob does not.
+type folder string
+
+func (f folder) locate(key string) string { return filepath.Join(string(f), filepath.FromSlash(key)) }
+
+func (folder) close() error { return nil }
+
+func createTemp(dir string) (*os.File, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, err
+	}
+	return os.CreateTemp(dir, "part-")
+}
+
+func (f folder) write(ctx context.Context, key string, exclusive bool, fill func(io.Writer) error) error {
+	file, err := createTemp(f.locate(Unfinished))
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.Remove(file.Name()) }()
+	buffer := bufio.NewWriterSize(file, 1<<18)
+	if err = fill(buffer); err == nil {
+		err = errors.Join(buffer.Flush(), file.Sync())
+	}
+	if err := errors.Join(err, file.Close(), ctx.Err()); err != nil {
+		return err
+	}
+	path := f.locate(key)
+	if err := makeDurableDir(filepath.Dir(path)); err != nil {
+		return err
+	}
+	place := os.Rename
+	if exclusive {
+		place = os.Link
+	}
+	if err := place(file.Name(), path); err != nil {
+		return err
+	}
+	return syncDir(filepath.Dir(path))
+}
+
+func makeDurableDir(dir string) error {
+	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if err := makeDurableDir(filepath.Dir(dir)); err != nil {
+		return err
+	}
+	if err := os.Mkdir(dir, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	return syncDir(filepath.Dir(dir))
+}
+
+func syncDir(path string) error {
+	if runtime.GOOS == "windows" {
+		return nil
+	}
+	dir, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(dir.Sync(), dir.Close())
+}
+
+func (f folder) open(_ context.Context, key string) (io.ReadCloser, error) {
+	return os.Open(f.locate(key))
+}
+
+func (f folder) exists(_ context.Context, key string) (bool, error) {
+	info, err := os.Stat(f.locate(key))
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	}
+	return err == nil && !info.IsDir(), err
+}
+
+func (f folder) list(_ context.Context, below string) ([]Entry, error) {
+	var entries []Entry
+	if below == "" {
+		below = "."
+	}
+	err := fs.WalkDir(os.DirFS(string(f)), below, func(key string, entry fs.DirEntry, err error) error {
+		var info fs.FileInfo
+		if err == nil && !entry.IsDir() {
+			if info, err = entry.Info(); err == nil {
+				entries = append(entries, Entry{Key: key, Size: info.Size(), Modified: info.ModTime()})
+			}
+		}
+		if errors.Is(err, fs.ErrNotExist) {
+			return nil
+		}
+		return err
+	})
+	slices.SortFunc(entries, func(a, b Entry) int { return strings.Compare(a.Key, b.Key) })
+	return entries, err
+}
+
+func (f folder) removeAll(_ context.Context, key string) error { return os.RemoveAll(f.locate(key)) }

@@ -1,0 +1,133 @@
+package parquetschemas
+
+import "time"
+
+// A nil pointer, and an optional text or time that is blank, is NULL: it cannot be known, or does not apply.
+
+// Run is a published audit. Its file is written last, so the run's other tables are whole if it is there.
+type Run struct {
+	RunID string `parquet:"run_id"`
+	Name  string `parquet:"name"`
+	// AsOf is the schedule's nominal time, or the run's start.
+	AsOf           time.Time  `parquet:"as_of,timestamp(microsecond)"`
+	PeriodFrom     *time.Time `parquet:"period_from,optional,timestamp(microsecond)"`
+	PeriodTo       *time.Time `parquet:"period_to,optional,timestamp(microsecond)"`
+	ProgramVersion string     `parquet:"program_version"`
+	InputDigest    string     `parquet:"input_digest"`
+	// Settings is the audit's settings, and Warnings an array of sentences, both as JSON.
+	Settings        string   `parquet:"settings"`
+	Warnings        string   `parquet:"warnings"`
+	Model           string   `parquet:"model,optional"`
+	Evidence        string   `parquet:"evidence"`
+	Pools           int64    `parquet:"pools"`
+	People          int64    `parquet:"people"`
+	Counted         int64    `parquet:"counted"`
+	Employed        int64    `parquet:"employed"`
+	RecordedUtility *float64 `parquet:"recorded_utility,optional"`
+}
+
+// Table returns "runs".
+func (Run) Table() string { return "runs" }
+
+// Policy is one policy's summary in a run. Low and High end a 95% interval; Least and Most need no assumption.
+type Policy struct {
+	RunID            string   `parquet:"run_id"`
+	Policy           string   `parquet:"policy"`
+	HarmedShare      *float64 `parquet:"harmed_share,optional"`
+	CertifiedShare   *float64 `parquet:"certified_share,optional"`
+	MovedShare       *float64 `parquet:"moved_share,optional"`
+	TotalScore       float64  `parquet:"total_score"`
+	Utility          *float64 `parquet:"utility,optional"`
+	UtilityLow       *float64 `parquet:"utility_low,optional"`
+	UtilityHigh      *float64 `parquet:"utility_high,optional"`
+	UtilityLeast     *float64 `parquet:"utility_least,optional"`
+	UtilityMost      *float64 `parquet:"utility_most,optional"`
+	Gain             *float64 `parquet:"gain,optional"`
+	GainLow          *float64 `parquet:"gain_low,optional"`
+	GainHigh         *float64 `parquet:"gain_high,optional"`
+	ModelUtility     *float64 `parquet:"model_utility,optional"`
+	ClaimedUtility   *float64 `parquet:"claimed_utility,optional"`
+	EffectiveSample  *float64 `parquet:"effective_sample,optional"`
+	UnsupportedShare *float64 `parquet:"unsupported_share,optional"`
+	Verdict          string   `parquet:"verdict"`
+	Reason           string   `parquet:"reason"`
+}
+
+// Table returns "policies".
+func (Policy) Table() string { return "policies" }
+
+// Pool is one policy's effect on one pool. Gains are in jobs.
+type Pool struct {
+	RunID         string     `parquet:"run_id,dict"`
+	Policy        string     `parquet:"policy,dict"`
+	PoolID        string     `parquet:"pool_id"`
+	PoolDate      *time.Time `parquet:"pool_date,optional,timestamp(microsecond)"`
+	People        int64      `parquet:"people"`
+	Unplaced      int64      `parquet:"unplaced"`
+	Counted       int64      `parquet:"counted"`
+	Employed      int64      `parquet:"employed"`
+	Moved         int64      `parquet:"moved"`
+	MovedEmployed int64      `parquet:"moved_employed"`
+	TotalScore    float64    `parquet:"total_score"`
+	LeastGain     int64      `parquet:"least_gain"`
+	MostGain      int64      `parquet:"most_gain"`
+	Certified     *bool      `parquet:"certified,optional"`
+	Harmed        *bool      `parquet:"harmed,optional"`
+	ExpectedGain  *float64   `parquet:"expected_gain,optional"`
+	// CorrectedGain is the pool's part of the doubly robust gain. It is for summing only.
+	CorrectedGain *float64 `parquet:"corrected_gain,optional"`
+	ChanceOfHarm  *float64 `parquet:"chance_of_harm,optional"`
+	// Gap is a proven bound on the score that the search for families left behind.
+	Gap float64 `parquet:"gap"`
+	// The repair's L1 change, whether it is the least, and whether it passed its check, for hindsight.
+	RepairChange   *float64 `parquet:"repair_change,optional"`
+	RepairLeast    *bool    `parquet:"repair_least,optional"`
+	RepairVerified *bool    `parquet:"repair_verified,optional"`
+}
+
+// Table returns "pools".
+func (Pool) Table() string { return "pools" }
+
+// Person is where one policy places one person.
+type Person struct {
+	RunID            string `parquet:"run_id,dict"`
+	Policy           string `parquet:"policy,dict"`
+	PoolID           string `parquet:"pool_id,dict"`
+	PersonID         string `parquet:"person_id"`
+	RecordedLocation string `parquet:"recorded_location,optional,dict"`
+	Location         string `parquet:"location,optional,dict"`
+	// Moved compares Location with the record or, for the deployed policy, with the baseline.
+	Moved bool `parquet:"moved"`
+	// Outcome is 1 or 0 at the recorded location, and NULL for someone who is not counted.
+	Outcome *int32 `parquet:"outcome,optional"`
+	// Score, RepairedScore and ModelScore are the original, the repaired and a trained model's score at Location.
+	Score         *float64 `parquet:"score,optional"`
+	RepairedScore *float64 `parquet:"repaired_score,optional"`
+	ModelScore    *float64 `parquet:"model_score,optional"`
+}
+
+// Table returns "people".
+func (Person) Table() string { return "people" }
+
+// Group is one policy's effect on the people who share an attribute's value.
+type Group struct {
+	RunID           string   `parquet:"run_id,dict"`
+	Policy          string   `parquet:"policy,dict"`
+	Attribute       string   `parquet:"attribute,dict"`
+	Value           string   `parquet:"value,optional"`
+	Counted         int64    `parquet:"counted"`
+	HarmedShare     *float64 `parquet:"harmed_share,optional"`
+	MovedShare      *float64 `parquet:"moved_share,optional"`
+	Utility         *float64 `parquet:"utility,optional"`
+	BaselineUtility *float64 `parquet:"baseline_utility,optional"`
+	Gain            *float64 `parquet:"gain,optional"`
+	GainLow         *float64 `parquet:"gain_low,optional"`
+	GainHigh        *float64 `parquet:"gain_high,optional"`
+	Verdict         string   `parquet:"verdict,dict"`
+	// Flagged marks a group that loses while the whole gains, and Hidden one too small for any report.
+	Flagged bool `parquet:"flagged"`
+	Hidden  bool `parquet:"hidden"`
+}
+
+// Table returns "groups".
+func (Group) Table() string { return "groups" }

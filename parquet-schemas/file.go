@@ -1,0 +1,135 @@
+// Package parquetschemas defines every table that matchaudit stores, and reads and writes them.
+//
+// Files have flat columns in version 1 pages, plain or dictionary encoded, which
+// every engine reads. Each carries its table's name and format version in its metadata.
+package parquetschemas
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"strconv"
+
+	"github.com/parquet-go/parquet-go"
+)
+
+// FormatVersion is written to every file. Readers accept it and every earlier one.
+const FormatVersion = 1
+
+const (
+	versionKey = "matchaudit.format_version"
+	tableKey   = "matchaudit.table"
+)
+
+var (
+	// ErrNewerFormat marks a file that a later release wrote.
+	ErrNewerFormat = errors.New("written by a newer matchaudit; upgrade to read it")
+	// ErrOtherTable marks a Parquet file that does not hold the table asked for.
+	ErrOtherTable = errors.New("not the matchaudit table asked for")
+)
+
+// Row is the row type of one of this package's tables.
+type Row interface {
+	// Table returns the table's name.
+	Table() string
+}
+
+func newWriter[R Row](w io.Writer) *parquet.GenericWriter[R] {
+	var row R
+	return parquet.NewGenericWriter[R](w,
+		parquet.DataPageVersion(1),
+		parquet.DefaultEncodingFor(parquet.ByteArray, &parquet.Plain),
+		parquet.Compression(&parquet.Snappy),
+		parquet.KeyValueMetadata(versionKey, strconv.Itoa(FormatVersion)),
+		parquet.KeyValueMetadata(tableKey, row.Table()),
+	)
+}
+
+// Write writes rows as one file.
+func Write[R Row](w io.Writer, rows []R) error {
+	return Stream(w, func(add func([]R) error) error { return add(rows) })
+}
+
+// Stream writes one file of the rows that fill adds. It does not keep the slices.
+func Stream[R Row](w io.Writer, fill func(add func([]R) error) error) error {
+	writer := newWriter[R](w)
+	err := fill(func(rows []R) error {
+		_, err := writer.Write(rows)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return writer.Close()
+}
+
+// Join writes one file of the rows of every file that fill adds, in order. It
+// copies their pages without decoding them.
+func Join[R Row](w io.Writer, fill func(add func(*io.SectionReader) error) error) error {
+	writer := newWriter[R](w)
+	err := fill(func(part *io.SectionReader) error {
+		var row R
+		file, err := Open(part, row.Table())
+		if err != nil {
+			return err
+		}
+		for _, group := range file.RowGroups() {
+			if _, err := writer.WriteRowGroup(group); err != nil {
+				return err
+			}
+		}
+		// Pages are read when they are flushed, which must be while the part is open.
+		return writer.Flush()
+	})
+	if err != nil {
+		return err
+	}
+	return writer.Close()
+}
+
+// Open opens a file of the named table. It returns ErrOtherTable or ErrNewerFormat where they apply.
+func Open(r *io.SectionReader, table string) (*parquet.File, error) {
+	file, err := parquet.OpenFile(r, r.Size(), parquet.ReadBufferSize(1<<16))
+	if err != nil {
+		return nil, fmt.Errorf("table %s is damaged: %w", table, err)
+	}
+	name, _ := file.Lookup(tableKey)
+	stamp, _ := file.Lookup(versionKey)
+	version, err := strconv.Atoi(stamp)
+	if name != table || err != nil {
+		return nil, fmt.Errorf("%s: %w", table, ErrOtherTable)
+	}
+	if version > FormatVersion {
+		return nil, fmt.Errorf("table %s has format %d, %w", table, version, ErrNewerFormat)
+	}
+	return file, nil
+}
+
+// Read yields a file's rows until the first error.
+func Read[R Row](r *io.SectionReader) iter.Seq2[R, error] {
+	return func(yield func(R, error) bool) {
+		var none R
+		file, err := Open(r, none.Table())
+		if err != nil {
+			yield(none, err)
+			return
+		}
+		reader := parquet.NewGenericReader[R](file)
+		defer func() { _ = reader.Close() }()
+		for err == nil {
+			// A fresh slice each time, since the reader would write through the last rows' pointers.
+			rows := make([]R, 16)
+			var n int
+			n, err = reader.Read(rows)
+			for _, row := range rows[:n] {
+				if !yield(row, nil) {
+					return
+				}
+			}
+		}
+		if !errors.Is(err, io.EOF) {
+			yield(none, fmt.Errorf("table %s is damaged: %w", none.Table(), err))
+		}
+	}
+}

@@ -1,0 +1,29 @@
+# A working configuration for the history that `make demo` simulates:
+#
+#     bin/matchaudit audit --name demo
+#
+# Every key is optional, and paths are relative to this file. `matchaudit init` writes
+# a template with the others, and docs/configuration.md describes them all.
+
+# No `temporal.address`, so commands start the embedded server.
+temporal:
+  task_queue: matchaudit
+  training_task_queue: matchaudit-training
+
+# Backoff after a passing fault. These are the defaults.
+retry: {initial_interval: 1s, maximum_interval: 1m, backoff: 2, attempts: 15}
+
+audits:
+  demo:
+    data: demo/history
+    ignore_truth: true                        # estimate, as an agency must
+    features: [age, education, region, sex]   # what the estimates may use
+    group_by: [sex, region]
+    max_harmed_share: 0.5                     # past it, exit code 3
+    # schedule: {cron: "0 6 1 * *", timezone: America/New_York}   # for `matchaudit serve`
+
+trainings:
+  advice:
+    data: demo/history
+    policy: calibrated
+    features: [age, education, region, sex]

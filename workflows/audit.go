@@ -1,0 +1,123 @@
+package workflows
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"go.temporal.io/sdk/temporal"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+)
+
+// Audit reads history, places each pool by every policy, judges the harm, and
+// publishes tables and a report. Harm past the limit is a result, not an error.
+func Audit(ctx workflow.Context, in AuditInput) (AuditResult, error) {
+	ctx, r, err := open(ctx, job.KindAudit, in.Run)
+	if err != nil {
+		return AuditResult{}, err
+	}
+	record, err := r.conduct(ctx, in.Model, in.Validate(), func(model *job.Model, record *job.Record) error {
+		audit, err := r.prepareAudit(ctx, in, model)
+		if err != nil {
+			return err
+		}
+		result, err := r.judgeAudit(ctx, audit)
+		if err != nil {
+			return err
+		}
+		record.Audit = &result
+		return r.publishAudit(ctx, audit, &result)
+	})
+	if err != nil {
+		return AuditResult{}, err
+	}
+	return *record.Audit, nil
+}
+
+func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *job.Model) (audit job.Audit, err error) {
+	audit = job.Audit{Identity: r.Identity, Settings: in.AuditSettings, Model: model}
+	attributes := slices.Concat(in.Features, in.GroupBy)
+	if model != nil {
+		attributes = append(attributes, model.Features...)
+		if in.MaxHarm != nil && model.Policy != job.Calibrated {
+			return audit, badInput(errors.New("max_harm needs a calibrated model, and " + model.Name + " is a " + model.Policy))
+		}
+	}
+	audit.Data, err = r.ingest(ctx, "reading the data", job.IngestInput{
+		Role: "data", Source: in.Source, Attributes: attributes, BatchPools: in.BatchPools, Model: model,
+		AllowEmpty: in.Source.Bounded(),
+	})
+	switch data := audit.Data; {
+	case err != nil || data.Snapshot.Pools == 0:
+		return audit, err
+	case data.HasBaseline && in.Baseline != "":
+		return audit, badInput(errors.New("the data have a baseline_location column: drop it or the random baseline"))
+	case in.NoEstimates || data.HasTruth && !in.IgnoreTruth:
+		return audit, nil
+	}
+	fit := job.FitInput{Work: r.work(), Snapshot: audit.Data.Snapshot, Features: in.Features, CrossFit: in.FitOn == nil}
+	if in.FitOn != nil {
+		earlier, err := r.ingest(ctx, "reading the history to fit on", job.IngestInput{Role: "fit-on", Source: in.FitSource(), Attributes: in.Features})
+		if err != nil {
+			return audit, err
+		}
+		if earlier.Snapshot.Digest == audit.Data.Snapshot.Digest || sameHistory(in, r.At) {
+			return audit, badInput(errors.New("the models must be fitted on other pools than those audited: end fit_on before the audited period starts"))
+		}
+		fit.Snapshot, audit.Earlier = earlier.Snapshot, true
+	}
+	r.step("fitting the outcome and placement models")
+	audit.Fit, err = call(ctx, job.Fit, fit)
+	return audit, err
+}
+
+// sameHistory reports whether the period to fit on overlaps the audited one, in the same tables.
+func sameHistory(in AuditInput, at time.Time) bool {
+	audited, fitted := in.Source.At(at), in.FitSource().At(at)
+	before := func(end, start time.Time) bool { return !end.IsZero() && !end.After(start) }
+	return audited.Data == fitted.Data && audited.People == fitted.People && !before(fitted.To, audited.From) && !before(audited.To, fitted.From)
+}
+
+func (r *run) judgeAudit(ctx workflow.Context, audit job.Audit) (AuditResult, error) {
+	// Spans have no use for the warnings, and there may be hundreds of spans.
+	lean := audit
+	lean.Data.Warnings, lean.Data.Locations, lean.Fit.Warnings, lean.Settings.FitOn = nil, nil, nil, nil
+	resumed, err := r.overBatches(ctx, "matching and repairing", audit.Data.Snapshot.Batches,
+		func(ctx workflow.Context, span job.Span) (job.SpanResult, error) {
+			return call(ctx, job.Solve, job.SolveInput{Audit: lean, Span: span})
+		})
+	if err != nil {
+		return AuditResult{}, err
+	}
+	r.step("adding up the harm")
+	result, err := call(ctx, job.Evaluate, audit)
+	result.ResumedBatches = resumed
+	return result, err
+}
+
+func (r *run) publishAudit(ctx workflow.Context, audit job.Audit, result *AuditResult) error {
+	r.step("publishing")
+	if _, err := call(ctx, job.Publish, job.PublishInput{Audit: audit, Result: *result}); err != nil {
+		return err
+	}
+	// The alarm comes first, so that a warehouse that is down cannot silence it.
+	if limit := result.Limit; limit != nil && limit.Exceeded {
+		err := r.notify(ctx, job.Event{
+			Event: "harm_limit_exceeded", Text: "matchaudit: in run " + r.ID + " " + limit.String(),
+			Pools: audit.Data.Snapshot.Pools, People: audit.Data.Snapshot.People, Limit: limit,
+		})
+		if cause := (*temporal.ApplicationError)(nil); errors.As(err, &cause) {
+			result.Warnings = append(result.Warnings, "The webhook was not told: "+cause.Message())
+		} else if err != nil {
+			return err
+		}
+	}
+	if audit.Settings.Publish.Warehouse == "" {
+		return nil
+	}
+	r.step("publishing to the warehouse")
+	_, err := call(ctx, job.WriteBack, job.WriteBackInput{RunID: r.ID, Destination: audit.Settings.Publish})
+	return err
+}

@@ -1,0 +1,142 @@
+package workflows
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"go.temporal.io/sdk/temporal"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/layout"
+)
+
+const (
+	// heartbeatTimeout is how soon another worker takes over a step from a dead one.
+	heartbeatTimeout = 10 * time.Second
+	// stepTimeout only backs up the heartbeats.
+	stepTimeout = 7 * 24 * time.Hour
+	// webhookAttempts keeps a dead webhook from holding up a run's end for long.
+	webhookAttempts = 4
+)
+
+// run is the state that every kind of run shares.
+type run struct {
+	job.Identity
+	kind       string
+	webhookEnv string
+	reread     bool
+	progress   Progress
+}
+
+// open gives a run its identity, its progress query and its steps' options.
+func open(ctx workflow.Context, kind string, settings Run) (workflow.Context, *run, error) {
+	r := &run{Identity: identify(ctx, kind, settings), kind: kind, webhookEnv: settings.WebhookEnv, reread: settings.Reread}
+	r.step("starting")
+	if err := workflow.SetQueryHandler(ctx, ProgressQuery, func() (Progress, error) { return r.progress, nil }); err != nil {
+		return nil, nil, err
+	}
+	retry := settings.Retry
+	first := cmp.Or(time.Duration(retry.InitialInterval), time.Second)
+	longest := cmp.Or(time.Duration(retry.MaximumInterval), time.Minute)
+	if retry.InitialInterval == 0 {
+		first = min(first, longest)
+	}
+	return workflow.WithActivityOptions(ctx, workflow.ActivityOptions{
+		StartToCloseTimeout: stepTimeout,
+		HeartbeatTimeout:    heartbeatTimeout,
+		WaitForCancellation: true,
+		RetryPolicy: &temporal.RetryPolicy{
+			InitialInterval: first, MaximumInterval: max(first, longest),
+			BackoffCoefficient: cmp.Or(retry.Backoff, 2), MaximumAttempts: cmp.Or(retry.Attempts, 15),
+			NonRetryableErrorTypes: []string{"PanicError"},
+		},
+	}), r, nil
+}
+
+func identify(ctx workflow.Context, kind string, settings Run) job.Identity {
+	info := workflow.GetInfo(ctx)
+	identity := job.Identity{ID: settings.ID, Name: settings.Name, At: settings.At}
+	if identity.At.IsZero() {
+		var scheduled bool
+		nominal := temporal.NewSearchAttributeKeyTime("TemporalScheduledStartTime")
+		if identity.At, scheduled = workflow.GetTypedSearchAttributes(ctx).GetTime(nominal); !scheduled {
+			identity.At = info.WorkflowStartTime
+		}
+	}
+	identity.At = identity.At.UTC().Truncate(time.Second)
+	if identity.ID == "" {
+		// A workflow id may be used again, and a reset changes the run id. The first run's id does neither.
+		first := cmp.Or(info.FirstRunID, info.WorkflowExecution.RunID)
+		identity.ID = job.NewID(cmp.Or(layout.Safe(settings.Name), kind), identity.At, first[max(0, len(first)-8):])
+	}
+	return identity
+}
+
+// conduct runs steps unless the run has already finished, and stores its record.
+// Steps fill in the record's result. A failure goes to the webhook.
+func (r *run) conduct(ctx workflow.Context, model string, invalid error, steps func(*job.Model, *job.Record) error) (record job.Record, err error) {
+	if err := workflow.UpsertMemo(ctx, map[string]any{job.Memo: r.Identity}); err != nil {
+		return record, err
+	}
+	defer func() {
+		if err != nil && !temporal.IsCanceledError(err) {
+			text := fmt.Sprintf("matchaudit: run %s failed while %s", r.ID, r.progress.Step)
+			_ = r.notify(ctx, job.Event{Event: "run_failed", Step: r.progress.Step, Text: text}) // The run's own error matters more.
+		}
+	}()
+	if invalid != nil {
+		return record, badInput(invalid)
+	}
+	begun, err := call(ctx, job.Begin, job.BeginInput{RunID: r.ID, Model: model, Reread: r.reread})
+	if err != nil {
+		return record, err
+	}
+	if begun.Finished != nil {
+		if begun.Finished.Kind != r.kind {
+			return record, badInput(fmt.Errorf("the id %s belongs to a finished %s run", r.ID, begun.Finished.Kind))
+		}
+		r.step("done")
+		return *begun.Finished, nil
+	}
+	record = job.Record{RunID: r.ID, Kind: r.kind, Name: r.Name, At: r.At}
+	if err = steps(begun.Model, &record); err != nil {
+		return record, err
+	}
+	record.Finished = workflow.Now(ctx).UTC()
+	if _, err = call(ctx, job.Finish, record); err == nil {
+		r.step("done")
+	}
+	return record, err
+}
+
+func (r *run) step(name string) { r.progress = Progress{Step: name} }
+
+func (r *run) work() layout.Work { return layout.WorkOf(r.ID) }
+
+func (r *run) ingest(ctx workflow.Context, step string, in job.IngestInput) (job.IngestResult, error) {
+	r.step(step)
+	in.Work, in.Source, in.Reread = r.work(), in.Source.At(r.At), r.reread
+	return call(ctx, job.Ingest, in)
+}
+
+func (r *run) notify(ctx workflow.Context, event job.Event) error {
+	if r.webhookEnv == "" {
+		return nil
+	}
+	event.RunID, event.Name = r.ID, cmp.Or(r.Name, r.kind)
+	ctx = workflow.WithRetryPolicy(ctx, temporal.RetryPolicy{MaximumAttempts: webhookAttempts})
+	_, err := call(ctx, job.Notify, job.NotifyInput{WebhookEnv: r.webhookEnv, Event: event})
+	return err
+}
+
+func call[Input, Result any](ctx workflow.Context, step job.Step[Input, Result], input Input) (Result, error) {
+	var result Result
+	err := workflow.ExecuteActivity(ctx, string(step), input).Get(ctx, &result)
+	return result, err
+}
+
+func badInput(cause error) error {
+	return temporal.NewNonRetryableApplicationError(cause.Error(), BadInputError, nil)
+}

@@ -1,0 +1,110 @@
+package workflows
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+)
+
+// trialShare is the part of the epochs that each candidate margin gets before one is chosen.
+const trialShare = 10
+
+// Train fits a policy on history, judges it beside the plain matcher on pools
+// that it never saw, and stores it as the next version of a named model.
+func Train(ctx workflow.Context, in TrainInput) (TrainResult, error) {
+	ctx, r, err := open(ctx, job.KindTrain, in.Run)
+	if err != nil {
+		return TrainResult{}, err
+	}
+	record, err := r.conduct(ctx, "", in.Validate(), func(_ *job.Model, record *job.Record) error {
+		result, err := r.train(ctx, in)
+		record.Training = &result
+		return err
+	})
+	if err != nil {
+		return TrainResult{}, err
+	}
+	return *record.Training, nil
+}
+
+func (r *run) train(ctx workflow.Context, in TrainInput) (TrainResult, error) {
+	in.Policy = cmp.Or(in.Policy, job.Transformer)
+	data, err := r.ingest(ctx, "reading the data", job.IngestInput{Role: "data", Source: in.Source, Attributes: in.Features})
+	if err != nil {
+		return TrainResult{}, err
+	}
+	study := job.Study{Work: r.work(), Snapshot: data.Snapshot, Settings: in.TrainSettings, Estimated: true}
+	register := job.RegisterInput{RunID: r.ID, Study: study, Data: data}
+	if register.Split, err = call(ctx, job.Split, study); err != nil {
+		return TrainResult{}, err
+	}
+	r.step("fitting the outcome and placement models")
+	fit, err := call(ctx, job.Fit, job.FitInput{Work: r.work(), Snapshot: data.Snapshot, Features: in.Features, CrossFit: true})
+	if err != nil {
+		return TrainResult{}, err
+	}
+	if !fit.Fitted {
+		return TrainResult{}, badInput(errors.New("too few outcomes are known to train a model"))
+	}
+	if in.Policy == job.Calibrated {
+		r.step("training the calibrated policy")
+		_, err = call(ctx, job.Calibrate, study)
+	} else {
+		err = r.trainTransformer(ctx, in.TrainingTaskQueue, &register)
+		ctx = onQueue(ctx, in.TrainingTaskQueue)
+	}
+	if err != nil {
+		return TrainResult{}, err
+	}
+	r.step("judging the model on the test pools")
+	return call(ctx, job.Register, register)
+}
+
+// trainTransformer tries each margin briefly, and takes the best of them to the full length.
+func (r *run) trainTransformer(ctx workflow.Context, queue string, register *job.RegisterInput) error {
+	study := register.Study
+	_, err := r.overBatches(ctx, "repairing the scores", study.Snapshot.Batches,
+		func(ctx workflow.Context, span job.Span) (job.SpanResult, error) {
+			return call(ctx, job.Repair, job.RepairInput{Study: study, Span: span})
+		})
+	if err != nil {
+		return err
+	}
+	learn := func(step string, epsilon float64, done, epochs int) (job.Trial, error) {
+		r.progress = Progress{Step: fmt.Sprintf("%s epsilon %g", step, epsilon), Done: done, Total: epochs}
+		trial, err := call(onQueue(ctx, queue), job.Learn, job.LearnInput{Study: study, Epsilon: epsilon, Epochs: epochs})
+		if trial.Found > done {
+			register.ResumedFromEpoch = max(register.ResumedFromEpoch, trial.Found)
+		}
+		return trial, err
+	}
+	epochs := cmp.Or(study.Settings.Epochs, job.DefaultEpochs)
+	best := job.Trial{Epsilon: study.Settings.Epsilon}
+	if best.Epsilon == 0 {
+		for _, epsilon := range []float64{1e-4, 1e-3, 1e-2, 0.1, 1} {
+			trial, err := learn("trying", epsilon, 0, max(1, epochs/trialShare))
+			if err != nil {
+				return err
+			}
+			register.Trials = append(register.Trials, trial)
+		}
+		// Utility tells margins apart on far fewer pools than the harmed share, which only counts signs.
+		best = slices.MinFunc(register.Trials, func(a, b job.Trial) int {
+			return cmp.Or(cmp.Compare(b.Gain, a.Gain), cmp.Compare(a.HarmedShare, b.HarmedShare))
+		})
+	}
+	register.Chosen, err = learn("training at", best.Epsilon, best.Epochs, epochs)
+	return err
+}
+
+func onQueue(ctx workflow.Context, queue string) workflow.Context {
+	if queue == "" {
+		return ctx
+	}
+	return workflow.WithTaskQueue(ctx, queue)
+}
