@@ -21,6 +21,14 @@ type Options struct {
 	Threads         int
 }
 
+// ThreadCount returns Threads, or the default if that is not positive.
+func (o Options) ThreadCount() int {
+	if o.Threads > 0 {
+		return o.Threads
+	}
+	return min(runtime.GOMAXPROCS(0), mostThreads)
+}
+
 // Tensor is a float32 array in row-major order. Data may be longer than Shape needs.
 type Tensor struct {
 	Shape []int64
@@ -39,13 +47,10 @@ func Open(o Options, model []byte, inputs, outputs []string) (*Session, error) {
 	if _, err := load(o.Library); err != nil {
 		return nil, err
 	}
-	if o.Threads <= 0 {
-		o.Threads = min(runtime.GOMAXPROCS(0), mostThreads)
-	}
 	s := &Session{}
 	var err error
 	s.device, err = onDevice(o.Device, func(device string) error {
-		options, err := sessionOptions(device, o.Threads)
+		options, err := sessionOptions(device, o.ThreadCount())
 		if err != nil {
 			return err
 		}

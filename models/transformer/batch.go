@@ -118,9 +118,9 @@ func (b *batch) drawMasks(shapes []onnx.Shape, chance float64, random *rand.Rand
 	}
 }
 
-// inputs returns the inputs of the objective, in its order.
-func (b *batch) inputs(weights []float32) []onnxrt.Tensor {
-	return append([]onnxrt.Tensor{b.scores, b.capacity, b.present, b.target, b.counted, vector(weights...)}, b.masks...)
+// inputs returns the inputs of the objective, in its order, and then the rest.
+func (b *batch) inputs(weights []float32, rest ...onnxrt.Tensor) []onnxrt.Tensor {
+	return slices.Concat([]onnxrt.Tensor{b.scores, b.capacity, b.present, b.target, b.counted, vector(weights...)}, b.masks, rest)
 }
 
 // reset gives a tensor a shape, and fills it with zeros.

@@ -46,7 +46,7 @@ func (a architecture) inferenceGraph(weights []float32) *onnx.Graph {
 	return g
 }
 
-// objective adds the inputs of a batch and of the weights, and the output "loss":
+// objective adds the inputs of a batch and of the weights, and returns the loss:
 // the squared error of the counted pairs, summed over a pool and averaged over the batch.
 func (a architecture) objective(g *onnx.Graph, dropout func(*onnx.Value) *onnx.Value) (loss, weights *onnx.Value) {
 	n := a.newNetwork(g)
@@ -64,26 +64,12 @@ func (a architecture) objective(g *onnx.Graph, dropout func(*onnx.Value) *onnx.V
 	}
 
 	miss := onnx.Mul(onnx.Sub(n.predict(), target), counted)
-	loss = onnx.Reshape(onnx.Mean(onnx.Sum(onnx.Mul(miss, miss), 1, 2), 0), unitDim)
-	g.Output("loss", loss)
-	return loss, weights
+	return onnx.Reshape(onnx.Mean(onnx.Sum(onnx.Mul(miss, miss), 1, 2), 0), unitDim), weights
 }
 
-func (a architecture) lossGraph() *onnx.Graph {
-	g := onnx.New("transformer_loss")
-	a.objective(g, nil)
-	return g
-}
-
-// trainingGraph is one step: forward, backward and AdamW. Its last inputs are
-// dropout masks, whose shapes it returns. ONNX's own random operators keep a
-// state that no checkpoint could hold.
-func (a architecture) trainingGraph() (g *onnx.Graph, masks []onnx.Shape) {
-	g = onnx.New("transformer_training_step")
-	vector := onnx.Dim{Size: a.size()}
-	state := onnx.Trainable{Mean: g.Input("mean", vector), Square: g.Input("square", vector)}
-	rate, step := g.Input("rate", unitDim), g.Input("step", unitDim)
-
+// trainingObjective is objective with dropout. The masks are further inputs, since
+// ONNX's own random operators keep a state that no checkpoint could hold.
+func (a architecture) trainingObjective(g *onnx.Graph) (loss, weights *onnx.Value, masks []onnx.Shape) {
 	var dropout func(*onnx.Value) *onnx.Value
 	if a.Dropout > 0 {
 		dropout = func(x *onnx.Value) *onnx.Value {
@@ -91,21 +77,57 @@ func (a architecture) trainingGraph() (g *onnx.Graph, masks []onnx.Shape) {
 			return onnx.Mul(x, g.Input(fmt.Sprintf("dropout%d", len(masks)), x.Shape()...))
 		}
 	}
-	var loss *onnx.Value
-	loss, state.Weights = a.objective(g, dropout)
-	next := onnx.AdamW(state, onnx.Gradient(loss, state.Weights), rate, step, a.WeightDecay)
+	loss, weights = a.objective(g, dropout)
+	return loss, weights, masks
+}
+
+// optimise adds AdamW's inputs and the next state as outputs.
+func (a architecture) optimise(g *onnx.Graph, weights, gradient *onnx.Value) {
+	state := onnx.Trainable{Weights: weights, Mean: g.Input("mean", weights.Shape()...), Square: g.Input("square", weights.Shape()...)}
+	next := onnx.AdamW(state, gradient, g.Input("rate", unitDim), g.Input("step", unitDim), a.WeightDecay)
 	g.Output("next_weights", next.Weights)
 	g.Output("next_mean", next.Mean)
 	g.Output("next_square", next.Square)
+}
+
+func (a architecture) lossGraph() *onnx.Graph {
+	g := onnx.New("transformer_loss")
+	loss, _ := a.objective(g, nil)
+	g.Output("loss", loss)
+	return g
+}
+
+// trainingGraph is one step: forward, backward and AdamW.
+func (a architecture) trainingGraph() (g *onnx.Graph, masks []onnx.Shape) {
+	g = onnx.New("transformer_training_step")
+	loss, weights, masks := a.trainingObjective(g)
+	g.Output("loss", loss)
+	a.optimise(g, weights, onnx.Gradient(loss, weights))
 	return g, masks
 }
 
-// open returns a session on a graph, and the graph's file.
-func open(rt Runtime, g *onnx.Graph) (*onnxrt.Session, []byte, error) {
+// gradientGraph is the start of trainingGraph, for a share of the batch's pools.
+func (a architecture) gradientGraph() *onnx.Graph {
+	g := onnx.New("transformer_gradient")
+	loss, weights, _ := a.trainingObjective(g)
+	loss = onnx.Mul(loss, g.Input("share", unitDim))
+	g.Output("loss", loss)
+	g.Output("gradient", onnx.Gradient(loss, weights))
+	return g
+}
+
+// updateGraph is the rest of trainingGraph, for two shares' gradients and any stretch of the weights.
+func (a architecture) updateGraph() *onnx.Graph {
+	g, stretch := onnx.New("transformer_update"), onnx.Dim{Name: "stretch"}
+	a.optimise(g, g.Input("weights", stretch), onnx.Add(g.Input("first", stretch), g.Input("second", stretch)))
+	return g
+}
+
+// open returns a session on a graph.
+func open(rt Runtime, g *onnx.Graph) (*onnxrt.Session, error) {
 	file, err := g.Marshal()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	session, err := onnxrt.Open(onnxrt.Options(rt), file, g.InputNames(), g.OutputNames())
-	return session, file, err
+	return onnxrt.Open(onnxrt.Options(rt), file, g.InputNames(), g.OutputNames())
 }

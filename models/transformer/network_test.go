@@ -12,21 +12,42 @@ import (
 	"github.com/matchaudit/matchaudit/models/internal/onnx"
 )
 
-// step runs the training graph once from a fresh optimiser, always with the same
-// dropout. The gradient is read from AdamW's average, which starts as a tenth of it.
-func step(t *testing.T, trainer *Trainer, examples ...*Example) (loss float64, gradient []float32) {
+// firstStep runs the training graph from a fresh optimiser, always with the same dropout.
+func firstStep(t *testing.T, trainer *Trainer, examples ...*Example) (loss float64, gradient []float32) {
 	t.Helper()
-	var b batch
-	b.fill(examples)
-	b.drawMasks(trainer.masks, trainer.architecture.Dropout, rand.New(rand.NewPCG(1, 0)))
-	zeros := func() onnxrt.Tensor { return vector(make([]float32, len(trainer.state.weights))...) }
-	outputs := []onnxrt.Tensor{vector(0), zeros(), zeros(), zeros()}
-	inputs := append([]onnxrt.Tensor{zeros(), zeros(), vector(0), vector(1)}, b.inputs(trainer.state.weights)...)
-	require.NoError(t, trainer.stepper.Run(inputs, outputs))
-	for _, mean := range outputs[2].Data {
-		gradient = append(gradient, 10*mean)
+	return measure(t, trainer, trainer.stepper.runWhole, examples)
+}
+
+// measure reads the gradient from AdamW's average, which starts as a tenth of it.
+func measure(t *testing.T, trainer *Trainer, run func(step) (float32, error), examples []*Example) (float64, []float32) {
+	t.Helper()
+	next := trainer.state.clone()
+	next.steps = 1
+	loss, err := run(step{examples: examples, now: trainer.state, next: next})
+	require.NoError(t, err)
+	for at := range next.mean {
+		next.mean[at] *= 10
 	}
-	return float64(outputs[0].Data[0]), gradient
+	return float64(loss), next.mean
+}
+
+func TestAStepInHalvesIsTheWholeStep(t *testing.T) {
+	short, long := unequalPools()
+	examples := []*Example{&short, &long, &long}
+	trainer := scrambled(t, small())
+	wantLoss, want := firstStep(t, trainer, examples...)
+	loss, gradient := measure(t, trainer, trainer.stepper.runHalves, examples)
+	require.InEpsilon(t, wantLoss, loss, 1e-5)
+	require.InDeltaSlice(t, want, gradient, 1e-4)
+
+	train(t, trainer, lessons(1, 8, 5), 1)
+	whole, halves := trainer.state.clone(), trainer.state.clone()
+	_, err := trainer.stepper.runWhole(step{examples, 0.01, 0, trainer.state, whole})
+	require.NoError(t, err)
+	_, err = trainer.stepper.runHalves(step{examples, 0.01, 0, trainer.state, halves})
+	require.NoError(t, err)
+	require.InDeltaSlice(t, whole.weights, halves.weights, 1e-5)
+	require.NotEqual(t, trainer.state.weights, whole.weights)
 }
 
 func unequalPools() (short, long Example) {
@@ -39,7 +60,7 @@ func TestModelGradientAgreesWithFiniteDifferences(t *testing.T) {
 	for name, settings := range variants() {
 		t.Run(name, func(t *testing.T) {
 			trainer := scrambled(t, settings)
-			_, gradient := step(t, trainer, &short, &long)
+			_, gradient := firstStep(t, trainer, &short, &long)
 			weights := trainer.state.weights
 			// A long step may cross the corner of a ReLU and a short one drowns
 			// in rounding, so the closest of three counts.
@@ -47,9 +68,9 @@ func TestModelGradientAgreesWithFiniteDifferences(t *testing.T) {
 				weight, least := weights[at], math.Inf(1)
 				for _, h := range []float32{2e-2, 2e-3, 2e-4} {
 					weights[at] = weight + h
-					above, _ := step(t, trainer, &short, &long)
+					above, _ := firstStep(t, trainer, &short, &long)
 					weights[at] = weight - h
-					below, _ := step(t, trainer, &short, &long)
+					below, _ := firstStep(t, trainer, &short, &long)
 					least = min(least, math.Abs((above-below)/float64(2*h)-float64(gradient[at])))
 				}
 				weights[at] = weight
@@ -72,12 +93,12 @@ func TestPaddingChangesNeitherLossNorGradient(t *testing.T) {
 	short, long := unequalPools()
 	for _, name := range []string{"one head", "two heads"} {
 		trainer := scrambled(t, variants()[name])
-		shortLoss, want := step(t, trainer, &short)
-		longLoss, longGradient := step(t, trainer, &long)
+		shortLoss, want := firstStep(t, trainer, &short)
+		longLoss, longGradient := firstStep(t, trainer, &long)
 		for at := range want {
 			want[at] = (want[at] + longGradient[at]) / 2
 		}
-		loss, gradient := step(t, trainer, &short, &long)
+		loss, gradient := firstStep(t, trainer, &short, &long)
 		require.InEpsilon(t, (shortLoss+longLoss)/2, loss, 1e-5, name)
 		require.InDeltaSlice(t, want, gradient, 1e-4, name)
 	}
@@ -108,8 +129,9 @@ func TestFoldedAttentionIsAttention(t *testing.T) {
 	b.fill([]*Example{&long})
 
 	g := onnx.New("unfolded")
-	a.objective(g, func(x *onnx.Value) *onnx.Value { return x })
-	session, _, err := open(oneThread, g)
+	unfolded, _ := a.objective(g, func(x *onnx.Value) *onnx.Value { return x })
+	g.Output("loss", unfolded)
+	session, err := open(oneThread, g)
 	require.NoError(t, err)
 	defer session.Close()
 	loss := vector(0)

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/internal/onnxrt"
-	"github.com/matchaudit/matchaudit/models/internal/onnx"
 )
 
 // Trainer fits a model an epoch at a time. On one kind of processor, the same
@@ -16,10 +15,8 @@ import (
 type Trainer struct {
 	architecture architecture
 	state        state
-	graph        []byte
-	masks        []onnx.Shape
-	// stepper runs the training graph, and evaluator the loss alone.
-	stepper, evaluator *onnxrt.Session
+	stepper      *stepper
+	evaluator    *onnxrt.Session
 }
 
 // state is all that training changes.
@@ -46,17 +43,13 @@ func NewTrainer(rt Runtime, locations int, s Settings) (*Trainer, error) {
 	a := architecture{s, locations}
 	t := &Trainer{architecture: a}
 	t.state = state{weights: a.initialWeights(), mean: make([]float32, a.size()), square: make([]float32, a.size())}
-	var (
-		graph *onnx.Graph
-		err   error
-	)
-	graph, t.masks = a.trainingGraph()
-	if t.stepper, t.graph, err = open(rt, graph); err != nil {
+	var err error
+	if t.stepper, err = newStepper(rt, a); err != nil {
 		return nil, err
 	}
-	rt.Device = t.stepper.Device()
-	if t.evaluator, _, err = open(rt, a.lossGraph()); err != nil {
-		t.stepper.Close()
+	rt.Device = t.Device()
+	if t.evaluator, err = open(rt, a.lossGraph()); err != nil {
+		t.stepper.close()
 		return nil, err
 	}
 	return t, nil
@@ -76,14 +69,11 @@ func (t *Trainer) Epoch(ctx context.Context, examples []Example) (loss float64, 
 	rate := float32(a.LearningRate * math.Pow(a.RateDecay, float64(t.state.epochs)))
 
 	now, next := t.state.clone(), t.state.clone()
-	loss, err = t.meanLoss(ctx, list, func(b *batch, loss onnxrt.Tensor) error {
-		b.drawMasks(t.masks, a.Dropout, random)
+	loss, err = t.meanLoss(ctx, list, func(examples []*Example) (float32, error) {
 		next.steps = now.steps + 1
-		optimiser := []onnxrt.Tensor{vector(now.mean...), vector(now.square...), vector(rate), vector(float32(next.steps))}
-		err := t.stepper.Run(append(optimiser, b.inputs(now.weights)...),
-			[]onnxrt.Tensor{loss, vector(next.weights...), vector(next.mean...), vector(next.square...)})
+		loss, err := t.stepper.run(step{examples, rate, random.Uint64(), now, next})
 		now, next = next, now
-		return err
+		return loss, err
 	})
 	if err != nil {
 		return 0, err
@@ -103,27 +93,30 @@ func (t *Trainer) Loss(ctx context.Context, examples []Example) (float64, error)
 	if err != nil {
 		return 0, err
 	}
-	return t.meanLoss(ctx, list, func(b *batch, loss onnxrt.Tensor) error {
-		return t.evaluator.Run(b.inputs(t.state.weights), []onnxrt.Tensor{loss})
+	var b batch
+	return t.meanLoss(ctx, list, func(examples []*Example) (float32, error) {
+		b.fill(examples)
+		loss := vector(0)
+		err := t.evaluator.Run(b.inputs(t.state.weights), []onnxrt.Tensor{loss})
+		return loss.Data[0], err
 	})
 }
 
-// meanLoss has run compute the loss of each batch of the list.
-func (t *Trainer) meanLoss(ctx context.Context, list []*Example, run func(b *batch, loss onnxrt.Tensor) error) (float64, error) {
-	var b batch
-	loss, total := vector(0), 0.0
+// meanLoss cuts the list into batches, and averages their losses by pool.
+func (t *Trainer) meanLoss(ctx context.Context, list []*Example, lossOf func([]*Example) (float32, error)) (float64, error) {
+	total := 0.0
 	for _, examples := range t.architecture.batches(list) {
 		if err := ctx.Err(); err != nil {
 			return 0, err
 		}
-		b.fill(examples)
-		if err := run(&b, loss); err != nil {
+		loss, err := lossOf(examples)
+		if err != nil {
 			return 0, err
 		}
-		if !finite(loss.Data) {
+		if !finite([]float32{loss}) {
 			return 0, errOverflow
 		}
-		total += float64(loss.Data[0]) * float64(len(examples))
+		total += float64(loss) * float64(len(examples))
 	}
 	return total / float64(len(list)), nil
 }
@@ -138,10 +131,10 @@ func finite(values []float32) bool {
 func (t *Trainer) Epochs() int { return t.state.epochs }
 
 // Device returns the device taken: "cpu" or "cuda".
-func (t *Trainer) Device() string { return t.stepper.Device() }
+func (t *Trainer) Device() string { return t.stepper.whole.Device() }
 
 // TrainingGraph returns the .onnx file of one training step. It holds no weights.
-func (t *Trainer) TrainingGraph() []byte { return slices.Clone(t.graph) }
+func (t *Trainer) TrainingGraph() []byte { return slices.Clone(t.stepper.file) }
 
 // InferenceModel returns a self-contained .onnx file of the model as it is now.
 func (t *Trainer) InferenceModel() ([]byte, error) {
@@ -150,6 +143,6 @@ func (t *Trainer) InferenceModel() ([]byte, error) {
 
 // Close frees the trainer's sessions. It may be called twice.
 func (t *Trainer) Close() {
-	t.stepper.Close()
+	t.stepper.close()
 	t.evaluator.Close()
 }

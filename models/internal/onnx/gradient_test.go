@@ -45,7 +45,6 @@ var operators = []struct {
 	{"Relu", unary(onnx.Relu), []onnx.Shape{{several, four}}},
 	{"Softmax", unary(onnx.Softmax), []onnx.Shape{{few, several, four}}},
 	{"Sum", func(x values) *onnx.Value { return onnx.Sum(x[0], 0, 2) }, []onnx.Shape{{few, several, four}}},
-	{"Sum of rows", func(x values) *onnx.Value { return onnx.Sum(x[0], 0) }, []onnx.Shape{{several, four}}},
 	{"Mean", func(x values) *onnx.Value { return onnx.Mean(x[0], 1) }, []onnx.Shape{{few, several, four}}},
 	{"MatMul", binary(onnx.MatMul), []onnx.Shape{{few, four}, onnx.Fixed(4, 5)}},
 	{"MatMul of stacks", binary(onnx.MatMul), []onnx.Shape{{few, several, four}, {few, four, {Size: 5}}}},

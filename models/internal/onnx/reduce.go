@@ -10,11 +10,6 @@ func Sum(x *Value, axes ...int) *Value {
 	if !x.graph.require(len(axes) > 0 && slices.Min(axes) >= 0 && slices.Max(axes) < len(x.shape), "Sum", x.shape) {
 		return x
 	}
-	if len(x.shape) == 2 && slices.Equal(axes, []int{0}) {
-		// ReduceSum would give each thread a few columns, which is slower than one thread.
-		ones := apply("Expand", x.shape[:1], x.graph.Scalar(1), length(x, 0))
-		return MatMul(Reshape(ones, one, x.shape[0]), x)
-	}
 	shape := slices.Clone(x.shape)
 	for _, axis := range axes {
 		shape[axis] = one
