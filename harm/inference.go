@@ -82,6 +82,9 @@ func (in inference) compare(c *cell, unsupported int) Comparison {
 
 // interval returns a 95% interval for a rate, on the counterfactual's side.
 func (in inference) interval(c *cell, q quantity, unsupported int) Interval {
+	if c.Moved == 0 {
+		q.change = 0 // With nothing to estimate, the correction is only noise.
+	}
 	n := float64(c.Counted)
 	margin := c.margin(q, q.change*q.change*in.modelVariance(c))
 	// If outcomes now differ from what an earlier fit expects, the cause may be the

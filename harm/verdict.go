@@ -11,7 +11,7 @@ const (
 	leastOfEach   = 10
 	// Overlap is poor past any of these three.
 	leastEffectiveSample = 30
-	mostUnsupported      = 0.15
+	mostUnsupported      = 0.1
 	leastCoverage        = 0.5
 	// leastAtLocation is the fewest outcomes at a location that are evidence on moves to it.
 	leastAtLocation = 5

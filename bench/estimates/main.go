@@ -1,7 +1,7 @@
 // Command estimates checks audits from estimates against simulated truth, and
 // prints the tables of docs/estimates.md.
 //
-//	go run ./bench/estimates [-seed S] [levels] [coverage] [null] [deployed]
+//	go run ./bench/estimates [-seed S] [levels] [seeds] [coverage] [null] [deployed]
 package main
 
 import (
@@ -21,16 +21,16 @@ func main() {
 	seed := flag.Uint64("seed", 1, "the first seed")
 	flag.Parse()
 	studies := map[string]func(context.Context, uint64) error{
-		"levels": levels, "coverage": coverage, "null": null, "deployed": deployed,
+		"levels": levels, "seeds": seeds, "coverage": coverage, "null": null, "deployed": deployed,
 	}
 	names := flag.Args()
 	if len(names) == 0 {
-		names = []string{"levels", "coverage", "null", "deployed"}
+		names = []string{"levels", "seeds", "coverage", "null", "deployed"}
 	}
 	for _, name := range names {
 		study, known := studies[name]
 		if !known {
-			log.Fatalf("there is no study %q: choose from levels, coverage, null and deployed", name)
+			log.Fatalf("there is no study %q: choose from levels, seeds, coverage, null and deployed", name)
 		}
 		if err := study(context.Background(), *seed); err != nil {
 			log.Fatalf("%s: %v", name, err)
@@ -66,6 +66,23 @@ func levels(ctx context.Context, seed uint64) error {
 		fmt.Printf("| %g | %.1f%% | %.1f%% | %+.2f | %s | %+.2f | %+.2f | %.0f%% | %s |\n", noise, 100**t.truth.HarmedShare,
 			100**e.HarmedShare, 100**t.truth.Gain, gainWithInterval(e), 100**e.ModelGain, 100**e.ClaimedGain,
 			100*e.Overlap.UnsupportedShare, verdict(e))
+	}
+	return nil
+}
+
+func seeds(ctx context.Context, first uint64) error {
+	const count = 5
+	heading("Estimated less true harmed share on 5,000 pools, in points", "noise", "on each of five seeds")
+	for _, noise := range []float64{0.5, 0.75, 1} {
+		var misses []string
+		for seed := first; seed < first+count; seed++ {
+			t, err := published(5000, 100, noise)(ctx, seed)
+			if err != nil {
+				return err
+			}
+			misses = append(misses, fmt.Sprintf("%+.1f", 100*(*t.estimated.HarmedShare-*t.truth.HarmedShare)))
+		}
+		fmt.Printf("| %g | %s |\n", noise, strings.Join(misses, ", "))
 	}
 	return nil
 }

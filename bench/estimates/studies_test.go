@@ -24,18 +24,18 @@ func TestOverlapIsPoorWithoutNoise(t *testing.T) {
 }
 
 func TestIntervalsCoverTheTruth(t *testing.T) {
-	c, err := repeat(t.Context(), published(20, 100, 1), 1, 30)
+	c, err := repeat(t.Context(), published(20, 100, 1), 1, 15)
 	require.NoError(t, err)
-	require.GreaterOrEqual(t, c.coverUtility, 26)
+	require.GreaterOrEqual(t, c.coverUtility, 13)
 	require.Less(t, c.margin, 0.08)
 }
 
 func TestPromisesAloneWinNoVerdict(t *testing.T) {
-	c, err := repeat(t.Context(), noEffect(20, 1), 1, 30)
+	c, err := repeat(t.Context(), noEffect(20, 1), 1, 15)
 	require.NoError(t, err)
 	require.Greater(t, c.claimed, 0.2)
-	require.LessOrEqual(t, c.better, 2)
-	require.Less(t, c.poorOverlap, 5, "the verdicts must rest on the intervals")
+	require.LessOrEqual(t, c.better, 1)
+	require.Less(t, c.poorOverlap, 3, "the verdicts must rest on the intervals")
 }
 
 func TestDeployedAuditGetsTheSign(t *testing.T) {

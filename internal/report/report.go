@@ -118,6 +118,16 @@ func newPage(in *Input) *page {
 // Deployed reports whether the recorded placements are the matcher's own.
 func (p *page) Deployed() bool { return p.Subject != nil && p.Subject.Name == harm.Deployed }
 
+// Alternatives returns the trained policies, whose results stand beside the verdict.
+func (p *page) Alternatives() (trained []policy) {
+	for _, r := range p.Policies.Rows[1:] {
+		if usable(r.Item.Name, r.Item.PolicySummary) && r.Item.Name != harm.Matcher {
+			trained = append(trained, r.Item)
+		}
+	}
+	return trained
+}
+
 // Estimated reports whether the figures rest on models.
 func (p *page) Estimated() bool { return p.Summary.Evidence == harm.Estimated }
 

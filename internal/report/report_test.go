@@ -108,6 +108,7 @@ func TestTheLargestAuditStaysUnderTwoMegabytes(t *testing.T) {
 	for _, name := range policies {
 		require.Contains(t, page, report.Label(name))
 	}
+	require.Contains(t, page, "<strong>Advised moves:</strong>")
 	require.Contains(t, page, "Smaller locations not shown")
 	require.Contains(t, page, "groups table has 40 more")
 }

@@ -111,6 +111,10 @@ func assumptions(s harm.Summary) []string {
 			"History sometimes placed people as each policy would. The overlap measures this.",
 			"The share of pools harmed, and each pool’s figures, rest on the outcome model alone.")
 	}
+	if _, calibrated := s.Policies[harm.Calibrated]; calibrated && s.Evidence == harm.Estimated {
+		all = append(all, "The calibrated model places people by an outcome model like the one that judges it. "+
+			"An error that they share makes it look better than it is.")
+	}
 	if s.EarlierOutcomes > 0 {
 		all = append(all, fmt.Sprintf("The models were fitted on %s outcomes from another period, and what they learned still holds. "+
 			"The intervals allow for a general rise or fall in employment since then.", number(s.EarlierOutcomes)))
