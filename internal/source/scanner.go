@@ -154,5 +154,8 @@ func (s *scanner) readQuoted(line []byte) ([]byte, error) {
 	}
 }
 
+// overflowed reports whether the last row reached MaxColumns.
+func (s *scanner) overflowed() bool { return max(len(s.cells), len(s.ends)) >= MaxColumns }
+
 func (s *scanner) fault(cause string) *Fault { return &Fault{File: s.name, Row: s.row, Cause: cause} }
 func (s *scanner) spoil(cause string) error  { return &RowError{*s.fault(cause)} }

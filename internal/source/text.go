@@ -67,6 +67,10 @@ func findHeader(sample []byte, d Dialect, decoder textDecoder) (delimiter byte, 
 				break
 			}
 		}
+		if s.overflowed() && search.best.known == 0 {
+			// Reading up to this row gives its fault, where another delimiter would give one long column.
+			search.best = headerGuess{row: s.row, filled: MaxColumns}
+		}
 		if search.best.beats(best) {
 			delimiter, best = candidate, search.best
 		}
