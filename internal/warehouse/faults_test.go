@@ -124,7 +124,7 @@ func (s site) outlivesARestart(t *testing.T) {
 	close(stopped)
 
 	_, err = drain(table)
-	s.requireFault(t, err, false, "query people")
+	s.requireFault(t, err, false, "people: ")
 	s.requireFault(t, <-published, false, "publish")
 	s.requireFault(t, w.Ping(t.Context()), false, "connection was refused")
 

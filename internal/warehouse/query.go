@@ -58,7 +58,7 @@ func (t *queryTable) Next() ([]source.Cell, error) {
 
 func (t *queryTable) Close() error {
 	if t.end == nil {
-		t.end = permanentf("query %s is closed", t.name)
+		t.end = permanentf("%s is closed", t.name)
 	}
 	return t.release()
 }
@@ -114,5 +114,5 @@ func (t *queryTable) describe(err error) error {
 	if ctx.Err() == nil {
 		ctx = t.snapshot.lifetime
 	}
-	return describe(ctx, "query "+t.name, err)
+	return describe(ctx, t.name, err)
 }

@@ -82,6 +82,11 @@ func (s site) bindsWindows(t *testing.T) {
 			require.Equal(t, want, strings.Join(ids, ""), "%s from %v to %v", query, c.from, c.to)
 		}
 	}
+	wholeDays := s.pick("day >= cast(:from as date)", "day >= cast(:from as date)",
+		"day >= date(:from) AND unixepoch(:from) = unixepoch('2025-03-02 06:00')")
+	ids, err := read(t, snapshot, "SELECT id FROM dated WHERE "+wholeDays+" ORDER BY id", march(2, 6), time.Time{})
+	require.NoError(t, err)
+	require.Equal(t, []string{"2", "3", "4"}, ids)
 	require.Equal(t, []string{"2025-03-01T03:00:00Z"},
 		s.query(t, "SELECT "+s.pick("instant", "instant", "strftime('%FT%TZ', instant)")+" FROM dated WHERE id = 1"))
 }

@@ -54,7 +54,7 @@ func (w *Warehouse) Begin(ctx context.Context) (*Snapshot, error) {
 // opened before any is read, but a query that is set aside in that way runs twice.
 func (s *Snapshot) Query(ctx context.Context, name, query string, from, to time.Time) (source.Table, error) {
 	if strings.TrimSpace(query) == "" {
-		return nil, permanentf("query %s is blank", name)
+		return nil, permanentf("%s is blank", name)
 	}
 	table := &queryTable{snapshot: s, ctx: ctx, name: name}
 	table.query, table.args = s.dialect.bindWindow(query, from, to)
@@ -82,7 +82,7 @@ func (s *Snapshot) Close() error {
 func (s *Snapshot) handTo(table *queryTable) error {
 	if last := s.streaming; last != nil && last.rows != nil {
 		if last.row > 0 {
-			return permanentf("query %s is still being read", last.name)
+			return permanentf("%s is still being read", last.name)
 		}
 		if err := last.release(); err != nil {
 			return err
