@@ -57,12 +57,14 @@ linters:
         - name: unreachable-code
         - name: var-naming
           arguments: [[], [], [{skip-package-name-checks: true}]]
-    # Imports run one way: cli -> worker -> workflows -> activities -> the rest.
+    # Imports run one way: the command (cli, session) -> worker -> workflows -> activities -> the rest.
     depguard:
       rules:
         temporal-server:
           list-mode: lax
-          files: ["$all", "!**/internal/embedded/**"]
+          files:
+            - "$all"
+            - "!${base-path}/internal/embedded/**"
           deny:
             - pkg: go.temporal.io/server
               desc: only internal/embedded imports the Temporal server
@@ -70,39 +72,83 @@ linters:
               desc: only internal/embedded imports the Temporal UI
         command:
           list-mode: lax
-          files: ["!$test", "!**/cmd/**", "!**/internal/cli/**", "!**/internal/embedded/**", "!**/bench/**"]
+          files:
+            - "$all"
+            - "!$test"
+            - "!${base-path}/cmd/**"
+            - "!${base-path}/bench/**"
+            - "!${base-path}/internal/cli/**"
+            - "!${base-path}/internal/session/**"
+            - "!${base-path}/internal/embedded/**"
           deny:
             - pkg: github.com/matchaudit/matchaudit/internal/cli
               desc: only the command imports internal/cli
+            - pkg: github.com/matchaudit/matchaudit/internal/session
+              desc: only the command imports internal/session
             - pkg: github.com/matchaudit/matchaudit/internal/embedded
               desc: a program that uses the plugin must not compile the Temporal server
         worker:
           list-mode: lax
-          files: ["!$test", "!**/cmd/**", "!**/internal/cli/**", "!**/worker/**", "!**/examples/**", "!**/bench/**"]
+          files:
+            - "$all"
+            - "!$test"
+            - "!${base-path}/cmd/**"
+            - "!${base-path}/bench/**"
+            - "!${base-path}/internal/cli/**"
+            - "!${base-path}/internal/session/**"
+            - "!${base-path}/examples/**"
+            - "!${base-path}/worker/**"
           deny:
             - pkg: github.com/matchaudit/matchaudit/worker
               desc: only the command imports worker
         workflows:
           list-mode: lax
-          files: ["!$test", "!**/cmd/**", "!**/internal/cli/**", "!**/worker/**", "!**/workflows/**", "!**/examples/**", "!**/bench/**"]
+          files:
+            - "$all"
+            - "!$test"
+            - "!${base-path}/cmd/**"
+            - "!${base-path}/bench/**"
+            - "!${base-path}/internal/cli/**"
+            - "!${base-path}/internal/session/**"
+            - "!${base-path}/examples/**"
+            - "!${base-path}/worker/**"
+            - "!${base-path}/workflows/**"
           deny:
             - pkg: github.com/matchaudit/matchaudit/workflows
               desc: only worker and the command import workflows
         activities:
           list-mode: lax
-          files: ["!$test", "!**/cmd/**", "!**/internal/cli/**", "!**/worker/**", "!**/workflows/**", "!**/activities/**", "!**/examples/**", "!**/bench/**"]
+          files:
+            - "$all"
+            - "!$test"
+            - "!${base-path}/cmd/**"
+            - "!${base-path}/bench/**"
+            - "!${base-path}/internal/cli/**"
+            - "!${base-path}/internal/session/**"
+            - "!${base-path}/examples/**"
+            - "!${base-path}/worker/**"
+            - "!${base-path}/workflows/**"
+            - "!${base-path}/activities/**"
           deny:
             - pkg: github.com/matchaudit/matchaudit/activities
               desc: only workflows, worker and the command import activities
         pure:
           list-mode: lax
-          files: ["**/solver/**", "**/harm/**", "**/pool/**", "**/simulate/**", "**/models/**"]
+          files:
+            - "${base-path}/solver/**"
+            - "${base-path}/harm/**"
+            - "${base-path}/pool/**"
+            - "${base-path}/simulate/**"
+            - "${base-path}/models/**"
           deny:
             - pkg: go.temporal.io
               desc: solver, harm, pool, simulate and models know nothing of Temporal
         test-only:
           list-mode: lax
-          files: ["!$test", "!**/internal/testenv/**"]
+          files:
+            - "$all"
+            - "!$test"
+            - "!${base-path}/internal/testenv/**"
           deny:
             - pkg: github.com/matchaudit/matchaudit/internal/testenv
               desc: test servers stay out of the product
