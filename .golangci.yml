@@ -57,7 +57,7 @@ linters:
         - name: unreachable-code
         - name: var-naming
           arguments: [[], [], [{skip-package-name-checks: true}]]
-    # Imports run one way: the command (cli, session) -> worker -> workflows -> activities -> the rest.
+    # Imports run one way: the command (cli, show, session) -> worker -> workflows -> activities -> the rest.
     depguard:
       rules:
         temporal-server:
@@ -79,6 +79,7 @@ linters:
             - "!${base-path}/bench/**"
             - "!${base-path}/internal/cli/**"
             - "!${base-path}/internal/session/**"
+            - "!${base-path}/internal/show/**"
             - "!${base-path}/internal/embedded/**"
           deny:
             - pkg: github.com/matchaudit/matchaudit/internal/cli
@@ -96,6 +97,7 @@ linters:
             - "!${base-path}/bench/**"
             - "!${base-path}/internal/cli/**"
             - "!${base-path}/internal/session/**"
+            - "!${base-path}/internal/show/**"
             - "!${base-path}/examples/**"
             - "!${base-path}/worker/**"
           deny:
@@ -110,6 +112,7 @@ linters:
             - "!${base-path}/bench/**"
             - "!${base-path}/internal/cli/**"
             - "!${base-path}/internal/session/**"
+            - "!${base-path}/internal/show/**"
             - "!${base-path}/examples/**"
             - "!${base-path}/worker/**"
             - "!${base-path}/workflows/**"
@@ -125,6 +128,7 @@ linters:
             - "!${base-path}/bench/**"
             - "!${base-path}/internal/cli/**"
             - "!${base-path}/internal/session/**"
+            - "!${base-path}/internal/show/**"
             - "!${base-path}/examples/**"
             - "!${base-path}/worker/**"
             - "!${base-path}/workflows/**"
