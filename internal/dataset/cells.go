@@ -68,15 +68,18 @@ func (t *table) location(column int) int {
 		return pool.None
 	}
 	written := t.name(column)
-	if l, seen := t.places[string(written)]; seen {
-		return l
+	s := t.places[string(written)]
+	if s == nil {
+		ls := t.data.locations
+		s = &spelling{location: ls.find(string(written))}
+		s.name, _ = ls.resolve(string(written))
+		if cell := &t.cells[column]; s.location == pool.None && len(written) > 0 && !cell.Blank() {
+			t.fail(column, "%s", ls.mismatch(string(written), cell.Quoted()))
+		}
+		t.places[string(written)] = s
 	}
-	l := t.data.locations.find(string(written))
-	if cell := &t.cells[column]; l == pool.None && len(written) > 0 && !cell.Blank() {
-		t.fail(column, "%s", t.data.locations.mismatch(string(written), cell.Quoted()))
-	}
-	t.places[string(written)] = l
-	return l
+	s.uses++
+	return s.location
 }
 
 // number returns NaN for a blank.

@@ -62,7 +62,8 @@ func TestScatteredRowsSpillToDisk(t *testing.T) {
 		require.NoError(t, err)
 		require.Greater(t, len(d.people.runs), 20)
 		require.Equal(t, 6, d.Summary().PoolsOutsideWindow)
-		for range d.Pools() {
+		for _, err := range d.Pools() { // A second range runs while the first is open.
+			require.NoError(t, err)
 			require.Equal(t, printed(all[3:17]), printed(collect(t, d.Pools())))
 			break
 		}
@@ -101,6 +102,12 @@ p,6,,,,A,C,B,0,,1,NA
 		"fixed placements exceed the capacity, which is raised to hold them: C in 1 pool, by up to 1",
 		"every score is blank at C, so no job seeker is matched there unless fixed",
 	}, summary.Warnings)
+}
+
+func TestMisspeltLocationAmongLongScores(t *testing.T) {
+	_, summary := mustRead(t, files{"people.csv": barePeople, "scores.csv": oneScore + "SECRET,SECRET1,Ohoi,1"}.write(t), Spec{})
+	require.Len(t, summary.Warnings, 1)
+	require.Contains(t, summary.Warnings[0], `nobody is placed at "Ohoi"`)
 }
 
 func TestArrivals(t *testing.T) {

@@ -61,11 +61,40 @@ func (ls *locations) add(written string) (l int, name string, err error) {
 func (ls *locations) sort() {
 	ls.sorted, ls.names = make([]int, len(ls.index)), make([]string, len(ls.index))
 	for l, key := range slices.Sorted(maps.Keys(ls.index)) {
-		uses := ls.spellings[ls.index[key]]
-		ls.names[l] = slices.MinFunc(slices.Collect(maps.Keys(uses)), func(a, b string) int {
-			return cmp.Or(cmp.Compare(uses[b], uses[a]), strings.Compare(a, b))
-		})
+		ls.names[l] = commonest(ls.spellings[ls.index[key]])
 		ls.sorted[ls.index[key]], ls.index[key] = l, l
+	}
+}
+
+func commonest(uses map[string]int64) string {
+	return slices.MinFunc(slices.Collect(maps.Keys(uses)), func(a, b string) int {
+		return cmp.Or(cmp.Compare(uses[b], uses[a]), strings.Compare(a, b))
+	})
+}
+
+// spelling is one way in which a table writes a location.
+type spelling struct {
+	location int
+	name     string
+	uses     int64
+}
+
+// respell replaces a name in capitals, as some exports write every header, by a table's commonest spelling of it.
+func (ls *locations) respell(spellings map[string]*spelling) {
+	uses := map[int]map[string]int64{}
+	for _, s := range spellings {
+		if s.location == pool.None || source.Fold(s.name) != source.Fold(ls.names[s.location]) {
+			continue
+		}
+		if uses[s.location] == nil {
+			uses[s.location] = map[string]int64{}
+		}
+		uses[s.location][s.name] += s.uses
+	}
+	for l := range uses {
+		if ls.names[l] == strings.ToUpper(ls.names[l]) {
+			ls.names[l] = commonest(uses[l])
+		}
 	}
 }
 

@@ -13,13 +13,6 @@ type scoresTable struct {
 	spellings                    map[string]*spelling
 }
 
-// spelling is one way in which the table writes a location.
-type spelling struct {
-	location int
-	name     string
-	uses     int64
-}
-
 func (r *reading) readScores(ctx context.Context) error {
 	if r.spec.Scores == nil {
 		return nil

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/matchaudit/matchaudit/pool"
@@ -12,13 +13,14 @@ type survey struct {
 	data     *Dataset
 	summary  *Summary
 	findings *findings
-	// scored marks the locations at which any job seeker has a score.
-	scored []bool
+	// scored and open mark the locations at which any job seeker has a score, and any pool has a place.
+	scored, open []bool
 }
 
 func newSurvey(d *Dataset, f *findings) *survey {
 	d.summary.Locations, d.summary.HasTruth = append([]string{}, d.locations.names...), d.hasTruth
-	return &survey{data: d, summary: &d.summary, findings: f, scored: make([]bool, len(d.locations.names))}
+	k := len(d.locations.names)
+	return &survey{data: d, summary: &d.summary, findings: f, scored: make([]bool, k), open: make([]bool, k)}
 }
 
 func (s *survey) add(p *pool.Pool, origins []origin) {
@@ -35,7 +37,7 @@ func (s *survey) add(p *pool.Pool, origins []origin) {
 		sum.HasDates = true
 	}
 	for l := range s.scored {
-		s.scored[l] = s.scored[l] || anyAllowed(p, l)
+		s.scored[l], s.open[l] = s.scored[l] || anyAllowed(p, l), s.open[l] || p.Capacity[l] > 0
 	}
 	for _, c := range p.Cases() {
 		s.addCase(p, c, origins[c.Members[0]])
@@ -122,11 +124,17 @@ func (s *survey) finish() []string {
 		s.findings.oddities[noProposal].count = 0
 	}
 	warnings := s.findings.warnings(s.data)
-	var unscored []string
+	var unscored, closed []string
 	for l, scored := range s.scored {
 		if !scored && sum.JobSeekers > 0 {
 			unscored = append(unscored, sum.Locations[l])
+		} else if scored && !s.open[l] && !sum.HasCapacities {
+			closed = append(closed, strconv.Quote(sum.Locations[l]))
 		}
+	}
+	if len(closed) > 0 {
+		warnings = append(warnings, "nobody is placed at "+strings.Join(closed, ", ")+
+			", so without capacities no matcher can choose it; if it is another location's name, map it under input.locations")
 	}
 	if len(unscored) > 0 {
 		warnings = append(warnings, "every score is blank at "+strings.Join(unscored, ", ")+", so no job seeker is matched there unless fixed")

@@ -27,7 +27,7 @@ type table struct {
 	cells   []source.Cell
 	at      origin
 	// places remembers the location that each spelling means.
-	places map[string]int
+	places map[string]*spelling
 	// text and record are scratch space for a cell and a row.
 	text, record []byte
 }
@@ -45,7 +45,7 @@ func (r *reading) withTable(ctx context.Context, role source.Role, open Opener, 
 	}()
 	t := &table{
 		reading: r, source: from, summary: TableSummary{Role: role, Name: from.Name()},
-		used: make([]bool, len(from.Columns())), numbers: source.NewNumbers(from, r.spec.Dialect), places: map[string]int{},
+		used: make([]bool, len(from.Columns())), numbers: source.NewNumbers(from, r.spec.Dialect), places: map[string]*spelling{},
 	}
 	if folder, ok := from.(source.Folder); ok {
 		t.summary.Name = folder.FolderName()
@@ -58,6 +58,7 @@ func (r *reading) withTable(ctx context.Context, role source.Role, open Opener, 
 	if err := read(t); err != nil {
 		return err
 	}
+	r.data.locations.respell(t.places)
 	t.describe()
 	return nil
 }

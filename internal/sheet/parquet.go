@@ -14,7 +14,8 @@ const (
 
 // parquetEncoder writes v1 pages, plain or dictionary, which every engine reads.
 type parquetEncoder struct {
-	writer *parquet.Writer
+	// The schema is known only at run time, so the writer has no row type.
+	writer *parquet.GenericWriter[any]
 	// batch holds the latest rows, by column.
 	batch [][]parquet.Value
 	// text backs the batch's text.
@@ -39,7 +40,7 @@ func newParquet(to io.Writer, columns []Column) (encoder, error) {
 		root.Group[column.Name] = parquet.Optional(parquetNode(column))
 		root.fields = append(root.fields, parquet.Group{column.Name: root.Group[column.Name]}.Fields()...)
 	}
-	writer := parquet.NewWriter(to, parquet.NewSchema("table", root),
+	writer := parquet.NewGenericWriter[any](to, parquet.NewSchema("table", root),
 		parquet.DataPageVersion(1), parquet.Compression(&parquet.Snappy))
 	return &parquetEncoder{writer: writer, batch: make([][]parquet.Value, len(columns))}, nil
 }

@@ -2,7 +2,7 @@ package source
 
 // Limits on one file, well above what agencies bring.
 const (
-	// MaxRowBytes bounds a row of text, and a cell of any file.
+	// MaxRowBytes bounds a row of delimited text.
 	MaxRowBytes = 1 << 20
 	MaxColumns  = 4096
 	// MaxUnpackedBytes bounds a gzip file, a workbook's sheet or a Parquet row group.
