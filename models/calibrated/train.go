@@ -50,7 +50,7 @@ func Train(ctx context.Context, training, validation pool.Sequence, options Opti
 		return nil, fmt.Errorf("validation pools: %w: %d, and they need %d", ErrTooFewOutcomes, known, fewestValidated)
 	}
 	t.Card.ValidationPools = held.Pools
-	fitted, err := joint.Train(ctx, t.Encoder, sample.Parts, joint.Everyone, placementPairs)
+	fitted, err := joint.Train(ctx, t.Encoder, sample.Parts, joint.Everyone, joint.Recipe{Pairs: placementPairs})
 	if err != nil {
 		return nil, err
 	}

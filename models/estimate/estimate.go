@@ -30,13 +30,14 @@ var (
 )
 
 const (
-	// placementPairs is how many pairs of person and location each fold's placement model sees.
-	placementPairs = 250_000
 	// A history of up to smallHistory outcomes has manyFolds, and a larger one can afford to halve its data.
 	smallHistory, manyFolds = 10_000, 5
 	// fewestPools is the least number with outcomes for which whole pools are left out.
 	fewestPools = 10
 )
+
+// recipe is each fold's. With Gumbel advantages, audits of simulated history understate harm.
+var recipe = joint.Recipe{Pairs: 250_000, Normal: true}
 
 // Options are the choices in Fit.
 type Options struct {
@@ -66,7 +67,7 @@ func Fit(ctx context.Context, pools pool.Sequence, options Options) (*Models, er
 	}
 	for fold := range f.Folds {
 		keep := func(r *design.Rows, c design.Case) bool { return !options.CrossFit || f.fold(r, c) != fold }
-		training, err := joint.Train(ctx, f.Encoder, sample.Parts, keep, placementPairs)
+		training, err := joint.Train(ctx, f.Encoder, sample.Parts, keep, recipe)
 		if err != nil {
 			return nil, err
 		}

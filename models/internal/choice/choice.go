@@ -24,6 +24,20 @@ type Model struct {
 	Arms [][]float64
 	// Lottery is the share of cases placed without regard to who they are.
 	Lottery float64
+	// Normal picks the form of Advantage. It does not affect the chances.
+	Normal bool
+}
+
+// Advantage returns the unrecorded advantage to be expected of a deliberate choice that
+// had the given chance, in units that outcomes must price. If advantages are Gumbel, it
+// is minus the logarithm of the chance (Dubin and McFadden, 1984). If they are normal,
+// Stein's lemma makes it proportional to the chance of choosing otherwise.
+func (m *Model) Advantage(chance float64) float64 {
+	if m.Normal {
+		// The factor gives both forms about the same size at ordinary chances.
+		return 2 * (1 - chance)
+	}
+	return -math.Log(chance)
 }
 
 // Choices holds a model's view of one pool, by case and then location. Its zero

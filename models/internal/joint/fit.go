@@ -73,18 +73,27 @@ type Training struct {
 	scales    ridge.Scales
 }
 
-// Train learns from the cases that keep accepts. The placement model, which is the
-// costly one and needs fewer people, sees about so many pairs.
+// Recipe is where audits and the calibrated policy differ in their fitting.
+type Recipe struct {
+	// Pairs is about how many pairs of person and location the placement model sees.
+	// It is the costly model, and needs fewer people.
+	Pairs int
+	// Normal is as in choice.Model.
+	Normal bool
+}
+
+// Train learns from the cases that keep accepts.
 func Train(
-	ctx context.Context, e *design.Encoder, parts []*design.Rows, keep func(*design.Rows, design.Case) bool, pairs int,
+	ctx context.Context, e *design.Encoder, parts []*design.Rows, keep func(*design.Rows, design.Case) bool, recipe Recipe,
 ) (*Training, error) {
 	parts = slices.DeleteFunc(slices.Clone(parts), func(part *design.Rows) bool {
 		return !slices.ContainsFunc(part.Cases, func(family design.Case) bool { return keep(part, family) })
 	})
-	placement, err := choice.Fit(ctx, e, design.Head(parts, pairs/len(e.Mean)), keep)
+	placement, err := choice.Fit(ctx, e, design.Head(parts, recipe.Pairs/len(e.Mean)), keep)
 	if err != nil {
 		return nil, err
 	}
+	placement.Normal = recipe.Normal
 	// One imagined outcome of each kind keeps the variance above zero.
 	known, employed := 2.0, 1.0
 	for _, part := range parts {

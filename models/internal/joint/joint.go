@@ -3,9 +3,8 @@
 // The outcome model is linear. Beside scores and features it has two regressors
 // from the placement model. Preference is how much the default policy favours the
 // pair, which placements measure far more exactly than outcomes can. Insight is the
-// unrecorded advantage to be expected of a pair that the policy chose: for a logit,
-// minus the logarithm of its chance (Dubin and McFadden, 1984). Outcomes decide how
-// much each is worth.
+// unrecorded advantage to be expected of a pair that the policy chose. Outcomes
+// decide how much each is worth.
 package joint
 
 import (

@@ -1,7 +1,6 @@
 package joint
 
 import (
-	"math"
 	"sync"
 
 	"github.com/matchaudit/matchaudit/models/internal/choice"
@@ -63,7 +62,7 @@ func (v *View) insight(j, l int) float64 {
 	if deliberate == 0 {
 		return 0
 	}
-	return -deliberate * math.Log(v.choices.Deliberate[j*v.K+l])
+	return deliberate * v.placement.Advantage(v.choices.Deliberate[j*v.K+l])
 }
 
 // revealed returns the unrecorded advantage of a location to a case, given where the
@@ -76,7 +75,7 @@ func (v *View) revealed(j, l int) float64 {
 	case chosen == pool.None || chance <= 0 || chance >= 1:
 		return 0
 	}
-	return v.deliberate(j, chosen) * chance * math.Log(chance) / (1 - chance)
+	return -v.deliberate(j, chosen) * chance * v.placement.Advantage(chance) / (1 - chance)
 }
 
 // Placements returns the chance of each placement, by person and location.
