@@ -11,8 +11,13 @@ import (
 	"github.com/matchaudit/matchaudit/internal/job"
 )
 
-// trialShare is the part of the epochs that each candidate margin gets before one is chosen.
-const trialShare = 10
+const (
+	// trialEpochs is the most that a candidate margin gets before one is chosen. A short run gives it a tenth of its epochs.
+	trialEpochs = 3
+	// nearTie is the lead in validation utility by which a smaller margin must beat a larger one,
+	// which moves the scores more and so has more left to learn after its trial.
+	nearTie = 0.001
+)
 
 // Train fits a policy on history, judges it beside the plain matcher on pools
 // that it never saw, and stores it as the next version of a named model.
@@ -87,19 +92,28 @@ func (r *run) trainTransformer(ctx workflow.Context, queue string, register *job
 	best := job.Trial{Epsilon: study.Settings.Epsilon}
 	if best.Epsilon == 0 {
 		for _, epsilon := range []float64{1e-4, 1e-3, 1e-2, 0.1, 1} {
-			trial, err := learn("trying", epsilon, 0, max(1, epochs/trialShare))
+			trial, err := learn("trying", epsilon, 0, min(max(1, epochs/10), trialEpochs))
 			if err != nil {
 				return err
 			}
 			register.Trials = append(register.Trials, trial)
 		}
-		// Utility tells margins apart on far fewer pools than the harmed share, which only counts signs.
-		best = slices.MinFunc(register.Trials, func(a, b job.Trial) int {
-			return cmp.Or(cmp.Compare(b.Gain, a.Gain), cmp.Compare(a.HarmedShare, b.HarmedShare))
-		})
+		best = choose(register.Trials)
 	}
 	register.Chosen, err = learn("training at", best.Epsilon, best.Epochs, epochs)
 	return err
+}
+
+// choose picks among trials in rising order of margin. It goes by utility, which tells
+// them apart on far fewer pools than the harmed share does.
+func choose(trials []job.Trial) job.Trial {
+	best := slices.MaxFunc(trials, func(a, b job.Trial) int { return cmp.Compare(a.Gain, b.Gain) })
+	for _, trial := range slices.Backward(trials) {
+		if trial.Gain >= best.Gain-nearTie {
+			return trial
+		}
+	}
+	return best
 }
 
 func onQueue(ctx workflow.Context, queue string) workflow.Context {
