@@ -81,9 +81,9 @@ func (m *model) release() {
 func (m *model) order() {
 	p, salt := m.pool, hash(0, m.pool.ID)
 	m.people = scratch.Resize(m.people, len(p.People))
-	m.sorter.sort(m.people, salt, func(i int) string { return p.People[i].ID })
+	m.sorter.sort(m.people, salt, hash, func(i int) string { return p.People[i].ID })
 	m.location = scratch.Resize(m.location, m.k)
-	m.sorter.sort(m.location, salt, func(l int) string { return p.Locations[l] })
+	m.sorter.sort(m.location, salt, hashLoosely, func(l int) string { return p.Locations[l] })
 	m.column = scratch.Resize(m.column, m.k)
 	m.capacity = scratch.Resize(m.capacity, m.k)
 	for c, l := range m.location {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/internal/source"
 	"github.com/matchaudit/matchaudit/internal/store"
 	"github.com/matchaudit/matchaudit/models/calibrated"
 	"github.com/matchaudit/matchaudit/models/transformer"
@@ -87,9 +88,10 @@ func Load(ctx context.Context, s *store.Store, rt transformer.Runtime, card Card
 	return model, err
 }
 
-// Suits returns ErrUnsuited unless the locations, in order, are the model's, whatever their case.
+// Suits returns ErrUnsuited unless the locations, in order, are the model's, however they are spelt.
 func Suits(model job.Model, locations []string) error {
-	if slices.EqualFunc(model.Locations, locations, strings.EqualFold) {
+	same := func(a, b string) bool { return source.Fold(a) == source.Fold(b) }
+	if slices.EqualFunc(model.Locations, locations, same) {
 		return nil
 	}
 	var faults []string
@@ -98,7 +100,7 @@ func Suits(model job.Model, locations []string) error {
 		has, from []string
 	}{{"it does not know ", locations, model.Locations}, {"the data lack ", model.Locations, locations}} {
 		extra := slices.DeleteFunc(slices.Clone(side.has), func(name string) bool {
-			return slices.ContainsFunc(side.from, func(other string) bool { return strings.EqualFold(name, other) })
+			return slices.ContainsFunc(side.from, func(other string) bool { return same(name, other) })
 		})
 		if len(extra) > 0 {
 			faults = append(faults, side.words+strings.Join(extra, ", "))
