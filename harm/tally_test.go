@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -71,7 +72,13 @@ func TestATallyOfAMillionPoolsStaysSmall(t *testing.T) {
 
 func TestTheStoredFormat(t *testing.T) {
 	const path = "testdata/tally-v1.json"
-	want := estimatedAudit(t, simulated(t, 2, 30, 1, 4), harm.Options{GroupBy: []string{"sex"}}, nil)
+	want := harm.NewTally(harm.Options{GroupBy: []string{"kind"}})
+	p, placement := mixedPool()
+	p.Date = time.Date(2024, time.May, 1, 0, 0, 0, 0, time.UTC)
+	relabel([]*pool.Pool{p}, func(n int) string { return []string{"even", "odd"}[n%2] })
+	for range 10 {
+		add(t, want, withoutTruth(p), []harm.Policy{{Name: harm.Matcher, Placement: placement}}, lotteryEstimates(p))
+	}
 	if *update {
 		data, err := want.MarshalBinary()
 		require.NoError(t, err)
