@@ -78,7 +78,7 @@ func (c *Config) unknown(kind, name string, known []string) error {
 }
 
 func (c *Config) validate() error {
-	faults := []error{c.Retry.Validate(), job.CheckDevice(c.Device), c.Transformer.Validate(), checkVariable("api_key_env", c.Temporal.APIKeyEnv)}
+	faults := []error{c.Retry.Validate(), c.Input.Validate(), job.CheckDevice(c.Device), c.Transformer.Validate(), checkVariable("api_key_env", c.Temporal.APIKeyEnv)}
 	note := func(entry string, errs ...error) {
 		for _, err := range errs {
 			if err != nil {

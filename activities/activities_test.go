@@ -1,0 +1,87 @@
+package activities
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/simulate"
+	"github.com/matchaudit/matchaudit/solver"
+)
+
+func history(t *testing.T, count int) (pools []*pool.Pool) {
+	simulator, err := simulate.New(simulate.Settings{Pools: count, Size: 30, Noise: 0.5, Bias: 0.6, Seed: 3})
+	require.NoError(t, err)
+	for p, err := range simulator.Pools() {
+		require.NoError(t, err)
+		pools = append(pools, p)
+	}
+	return pools
+}
+
+func TestAStoredRepairGivesTheTargetAtAnyMargin(t *testing.T) {
+	for _, p := range history(t, 20) {
+		stored, err := solver.Repair(p, policy.Margin)
+		require.NoError(t, err)
+		for _, epsilon := range []float64{1e-6, policy.Margin, 1} {
+			want, err := solver.Repair(p, epsilon)
+			require.NoError(t, err)
+			assert.InDeltaSlice(t, want.Scores.Data, changes(p.Scores, stored.Scores).target(p, epsilon).Data, 1e-12)
+		}
+	}
+}
+
+func TestTheLatestPoolsAreHeldOutWhereAllHaveDates(t *testing.T) {
+	s, err := store.Open(t.Context(), t.TempDir(), t.TempDir())
+	require.NoError(t, err)
+	a, pools := &attempt{store: s}, history(t, 20)
+	heldOut := func(part byte, seed uint64) (ids []string) {
+		ref, err := snapshot.Write(t.Context(), s, "snapshots", pool.Of(pools...), 3)
+		require.NoError(t, err)
+		study := job.Study{Work: "work/run", Snapshot: ref, Settings: job.TrainSettings{Seed: seed}}
+		_, err = a.split(t.Context(), study)
+		require.NoError(t, err)
+		for p, err := range a.part(t.Context(), study, part) {
+			require.NoError(t, err)
+			ids = append(ids, p.ID)
+		}
+		return ids
+	}
+	pools[0].Date = pools[19].Date.AddDate(1, 0, 0)
+	assert.Equal(t, []string{pools[0].ID, pools[19].ID}, heldOut(test, 1))
+	assert.Equal(t, []string{pools[17].ID, pools[18].ID}, heldOut(validation, 2))
+
+	pools[5].Date = (&pool.Pool{}).Date
+	assert.Len(t, heldOut(training, 1), 16)
+	assert.NotEqual(t, heldOut(test, 1), heldOut(test, 2))
+}
+
+func TestAModelBeatsTheMatcherOnlyBeyondChance(t *testing.T) {
+	harming := func(first, end int) []harm.PoolResult {
+		results := make([]harm.PoolResult, 100)
+		for i := range results {
+			results[i].Harmed = new(i >= first && i < end)
+		}
+		return results
+	}
+	for _, c := range []struct {
+		model []harm.PoolResult
+		beats bool
+		words string
+	}{
+		{harming(0, 30), true, "beats the plain matcher: it harms 30 of 100 test pools, and the matcher 40"},
+		{harming(40, 70), false, "does not beat the plain matcher beyond chance"},
+		{harming(0, 40), false, "does not beat the plain matcher: it harms 40"},
+	} {
+		beats, words := conclude(c.model, harming(0, 40))
+		assert.Equal(t, c.beats, beats)
+		assert.Contains(t, words, c.words)
+	}
+}

@@ -1,0 +1,40 @@
+package prune_test
+
+import (
+	"os"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/prune"
+	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/internal/store"
+)
+
+func TestOnlyWhatIsWhollyOldAndUnneededIsFound(t *testing.T) {
+	ctx, cutoff := t.Context(), time.Now().Add(-time.Hour)
+	s, err := store.Open(ctx, t.TempDir(), t.TempDir())
+	require.NoError(t, err)
+	for _, key := range []string{
+		layout.Record("old"), layout.Table("people", "old"), layout.Table("people", "retried"),
+		"snapshots/needed/manifest.json", "snapshots/idle/manifest.json", "models/m/v1.json", "theirs/file",
+	} {
+		require.NoError(t, s.Put(ctx, key, nil))
+		require.NoError(t, os.Chtimes(s.Locate(key), time.Time{}, cutoff.Add(-time.Hour)))
+	}
+	require.NoError(t, job.Ingested.Put(ctx, s, layout.WorkOf("retried").Ingested("data"), job.IngestResult{Snapshot: snapshot.Ref{Key: "snapshots/needed"}}))
+	found := func(models bool) (names []string) {
+		items, err := prune.Find(ctx, s, cutoff, models)
+		require.NoError(t, err)
+		for _, item := range items {
+			names = append(names, item.Kind+" "+item.Name)
+		}
+		return names
+	}
+	assert.Equal(t, []string{"run old", "snapshot idle"}, found(false))
+	assert.Equal(t, []string{"model m", "run old", "snapshot idle"}, found(true))
+}

@@ -1,0 +1,87 @@
+package workflows
+
+import (
+	"context"
+	"encoding/json"
+	"log/slog"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/log"
+	"go.temporal.io/sdk/worker"
+
+	"github.com/matchaudit/matchaudit/internal/embedded"
+	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/snapshot"
+)
+
+func stub[Input, Result any](w worker.Worker, step job.Step[Input, Result], answer func(Input) Result) {
+	w.RegisterActivityWithOptions(func(_ context.Context, in Input) (Result, error) { return answer(in), nil }, activity.RegisterOptions{Name: string(step)})
+}
+
+// The steps are stubs, since only the workflow and the server decide a history's size.
+func TestAMillionBatchesOfOnePoolStayWithinTemporalsLimits(t *testing.T) {
+	const batches = 1_000_000
+	server, err := embedded.Join(t.Context(), embedded.Options{Dir: t.TempDir(), Namespace: "default"})
+	require.NoError(t, err)
+	defer server.Close()
+	c, err := client.Dial(client.Options{HostPort: server.Address(), Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler))})
+	require.NoError(t, err)
+	defer c.Close()
+
+	var (
+		mu    sync.Mutex
+		spans []job.Span
+	)
+	w := worker.New(c, "limits", worker.Options{})
+	Register(w)
+	stub(w, job.Begin, func(job.BeginInput) job.BeginResult { return job.BeginResult{} })
+	stub(w, job.Ingest, func(job.IngestInput) job.IngestResult {
+		return job.IngestResult{HasTruth: true, Snapshot: snapshot.Ref{Batches: batches, Pools: batches}}
+	})
+	stub(w, job.Solve, func(in job.SolveInput) job.SpanResult {
+		mu.Lock()
+		defer mu.Unlock()
+		spans = append(spans, in.Span)
+		return job.SpanResult{}
+	})
+	stub(w, job.Evaluate, func(job.Audit) job.AuditResult { return job.AuditResult{} })
+	stub(w, job.Publish, func(job.PublishInput) job.Done { return job.Done{} })
+	stub(w, job.Finish, func(job.Record) job.Done { return job.Done{} })
+	require.NoError(t, w.Start())
+	defer w.Stop()
+
+	run, err := c.ExecuteWorkflow(t.Context(), client.StartWorkflowOptions{TaskQueue: "limits"}, AuditName, AuditInput{Source: Source{Data: "history"}})
+	require.NoError(t, err)
+	require.NoError(t, run.Get(t.Context(), nil))
+
+	slices.SortFunc(spans, func(a, b job.Span) int { return a.First - b.First })
+	next := 0
+	for _, span := range slices.Compact(spans) {
+		require.Equal(t, next, span.First)
+		next = span.End
+	}
+	assert.Equal(t, batches, next)
+	description, err := c.DescribeWorkflowExecution(t.Context(), run.GetID(), "")
+	require.NoError(t, err)
+	// These are the sizes at which Temporal starts to warn, a fifth of its limits.
+	assert.Less(t, description.GetWorkflowExecutionInfo().GetHistoryLength(), int64(10_240))
+	assert.Less(t, description.GetWorkflowExecutionInfo().GetHistorySizeBytes(), int64(10<<20))
+	answer, err := c.QueryWorkflow(t.Context(), run.GetID(), "", ProgressQuery)
+	require.NoError(t, err)
+	var progress json.RawMessage
+	require.NoError(t, answer.Get(&progress))
+	assert.JSONEq(t, `{"step": "done", "done": 0, "total": 0}`, string(progress))
+}
+
+func TestASmallerMarginMustLeadClearly(t *testing.T) {
+	trials := []job.Trial{{Epsilon: 0.01, Gain: 0.0105}, {Epsilon: 0.1, Gain: 0.0101}, {Epsilon: 1, Gain: 0.008}}
+	assert.Equal(t, 0.1, choose(trials).Epsilon)
+	trials[2].Gain = 0.0098
+	assert.Equal(t, 1.0, choose(trials).Epsilon)
+}
