@@ -1,0 +1,59 @@
+package main
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/matchaudit/matchaudit/bench/internal/peer"
+	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/solver"
+)
+
+// sampled is the number of pools that the peer solves. All of them would take it minutes.
+const sampled = 200
+
+type problem struct {
+	Scores   []float64 `json:"scores"`
+	Capacity []int     `json:"capacity"`
+}
+
+type reply struct {
+	Seconds float64   `json:"seconds"`
+	Totals  []float64 `json:"totals"`
+}
+
+// timeHiGHS returns the peer's seconds for four matchings of a pool, whose optima must be ours.
+func timeHiGHS(small int) (float64, error) {
+	pools, err := history(small, min(sampled, small))
+	if err != nil {
+		return 0, err
+	}
+	var (
+		problems []problem
+		totals   []float64
+	)
+	for _, p := range pools {
+		repaired, err := solver.Repair(p, 1e-4)
+		if err != nil {
+			return 0, err
+		}
+		// The matcher, the oracle, the repair's duals and the repair's check.
+		for _, scores := range []pool.Matrix{p.Scores, p.Truth, p.Scores, repaired.Scores} {
+			matching, err := solver.Match(p.WithScores(scores))
+			if err != nil {
+				return 0, err
+			}
+			problems, totals = append(problems, problem{scores.Data, p.Capacity}), append(totals, matching.Score)
+		}
+	}
+	theirs, err := peer.Run[reply]("bench/audit/audit_peer.py", problems, peer.OneThread...)
+	if err != nil {
+		return 0, err
+	}
+	for i, total := range totals {
+		if math.Abs(total-theirs.Totals[i]) > 1e-5 {
+			return 0, fmt.Errorf("matching %d scores %v, and %v by HiGHS", i, total, theirs.Totals[i])
+		}
+	}
+	return theirs.Seconds / float64(len(pools)), nil
+}

@@ -1,0 +1,111 @@
+// Command audit times whole audits by bin/matchaudit, from start to exit, against SciPy's HiGHS.
+package main
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"syscall"
+	"time"
+
+	"github.com/matchaudit/matchaudit/bench/internal/peer"
+	"github.com/matchaudit/matchaudit/internal/job"
+)
+
+func main() {
+	pools := flag.Int("pools", 5000, "pools in the small history; the large ones have ten times as many")
+	generate := flag.String("generate", "", "only write the histories, to this folder")
+	flag.Parse()
+	peer.Main(func(dir string) error {
+		if *generate != "" {
+			return writeHistories(*generate, *pools)
+		}
+		// A child's peak memory starts from its parent's, so the histories are made in another process.
+		self, err := os.Executable()
+		if err != nil {
+			return err
+		}
+		if out, err := exec.Command(self, "-generate", dir, "-pools", fmt.Sprint(*pools)).CombinedOutput(); err != nil {
+			return fmt.Errorf("%w: %s", err, out)
+		}
+		return compare(dir, *pools)
+	})
+}
+
+type measure struct {
+	seconds, megabytes float64
+	result             job.AuditResult
+}
+
+// audit returns the median of several audits, each in a new home, so each creates its server's database too.
+func audit(dir string, repeats int, file string, flags ...string) (measure, error) {
+	all := make([]measure, repeats)
+	for i := range all {
+		home := filepath.Join(dir, "home")
+		command := exec.Command("bin/matchaudit", append([]string{"audit", filepath.Join(dir, file), "--json", "--home", home}, flags...)...)
+		start := time.Now()
+		out, err := command.Output()
+		if err != nil {
+			return measure{}, fmt.Errorf("audit of %s: %w", file, err)
+		}
+		all[i].seconds = time.Since(start).Seconds()
+		if usage, ok := command.ProcessState.SysUsage().(*syscall.Rusage); ok {
+			all[i].megabytes = float64(usage.Maxrss) * 1024 / 1e6
+		}
+		if err := json.Unmarshal(out, &all[i].result); err != nil {
+			return measure{}, err
+		}
+		if err := os.RemoveAll(home); err != nil {
+			return measure{}, err
+		}
+	}
+	slices.SortFunc(all, func(a, b measure) int { return int(1e6 * (a.seconds - b.seconds)) })
+	return all[repeats/2], nil
+}
+
+func compare(dir string, pools int) error {
+	syscall.Sync()
+	small, err := audit(dir, 3, smallFile)
+	if err != nil {
+		return err
+	}
+	estimated, err := audit(dir, 3, smallFile, "--ignore-truth", "--features", "age,education,region,sex")
+	if err != nil {
+		return err
+	}
+	large, err := audit(dir, 1, largeFile)
+	if err != nil {
+		return err
+	}
+	scattered, err := audit(dir, 1, scatteredFile)
+	if err != nil {
+		return err
+	}
+	if large.result.InputDigest != scattered.result.InputDigest || large.result.Pools != 10*pools {
+		return fmt.Errorf("the scattered rows were read as another history")
+	}
+	perPool, err := timeHiGHS(pools)
+	if err != nil {
+		return err
+	}
+	theirs := perPool * float64(pools)
+	row := func(name string, m measure, against, goal string, met bool) []string {
+		return []string{fmt.Sprintf(name, m.result.Pools), peer.Seconds(m.seconds), fmt.Sprintf("%.0f MB", m.megabytes), against, peer.Target(goal, met)}
+	}
+	scaled := func(name string, m measure, most float64) []string {
+		ratio := m.seconds / small.seconds
+		return row(name, m, peer.Ratio(ratio)+" the first row's time", fmt.Sprintf("%gx and 1 GB", most), ratio <= most && m.megabytes < 1000)
+	}
+	speedUp := theirs / small.seconds
+	peer.Table("A whole audit from Parquet, start to exit", []string{"history", "time", "peak memory", "comparison", "target"}, [][]string{
+		row("%d pools", small, fmt.Sprintf("%s faster than HiGHS (%s)", peer.Ratio(speedUp), peer.Seconds(theirs)), "40x", speedUp >= 40),
+		scaled("%d pools, with estimates", estimated, 2),
+		scaled("%d pools", large, 11),
+		scaled("%d pools, rows scattered", scattered, 11),
+	})
+	return nil
+}
