@@ -20,6 +20,9 @@ type Dispersion struct {
 	Ratio float64 `json:"ratio"`
 	// Poor is true if each pool's figures, and the harmed share, are unreliable.
 	Poor bool `json:"poor"`
+	// PoolsDiffer is true if the estimates allow for each pool's own level. A level is hard
+	// to tell from luck, so which pools are harmed is then far less certain than how many.
+	PoolsDiffer bool `json:"pools_differ,omitempty"`
 }
 
 // addErrors tallies the outcome model's errors on the recorded placements.
@@ -39,5 +42,6 @@ func (s *state) dispersion() *Dispersion {
 		return nil
 	}
 	ratio, standardError := e.ByPool.DD/e.ByCase.DD, math.Sqrt(2/e.ByPool.units(&e.sums))
-	return &Dispersion{Ratio: ratio, Poor: ratio > max(mostDispersion, 1+dispersionErrors*standardError)}
+	poor := ratio > max(mostDispersion, 1+dispersionErrors*standardError)
+	return &Dispersion{Ratio: ratio, Poor: poor, PoolsDiffer: s.PoolsDiffer}
 }

@@ -222,3 +222,15 @@ func TestPoolsThatDifferBeyondTheModelAreNoticed(t *testing.T) {
 	require.Contains(t, tally.Summary().Warnings[0], "each pool's figures are unreliable")
 	require.InDelta(t, *fair.Policies[harm.Matcher].Gain, *matcherOf(tally).Gain, 0.01)
 }
+
+func TestAllowanceForPoolsSurvivesStorageAndMerging(t *testing.T) {
+	pools := simulated(t, 4, 100, 1, 11)
+	total := estimatedAudit(t, pools[:2], harm.Options{}, nil)
+	require.False(t, total.Summary().Dispersion.PoolsDiffer)
+	data, err := estimatedAudit(t, pools[2:], harm.Options{}, func(e *harm.Estimates) { e.PoolsDiffer = true }).MarshalBinary()
+	require.NoError(t, err)
+	var stored harm.Tally
+	require.NoError(t, stored.UnmarshalBinary(data))
+	require.NoError(t, total.Merge(&stored))
+	require.True(t, total.Summary().Dispersion.PoolsDiffer)
+}

@@ -52,13 +52,16 @@ type Policy struct {
 }
 
 // Estimates stand in for the true chances, by person and location. They must come
-// from models that have not seen the outcomes they are used to judge.
+// from models that have not seen the outcome of the case they are used to judge.
 type Estimates struct {
 	// Outcome is the chance of finding work at each location.
 	Outcome pool.Matrix
 	// Placement is the chance of being placed at each location, in the history
 	// that the models were fitted on.
 	Placement pool.Matrix
+	// PoolsDiffer says that Outcome allows for the pool's own level, which it takes
+	// from the outcomes of the other cases. It changes no figure, only how they are described.
+	PoolsDiffer bool
 }
 
 // Evidence says what the figures about moved people rest on.

@@ -38,7 +38,8 @@ type state struct {
 	Record   record
 	Policies map[string]*policyState
 	// Errors holds the outcome model's errors, as its Correction.
-	Errors cell
+	Errors      cell
+	PoolsDiffer bool `json:",omitempty"`
 }
 
 // NewTally returns an empty tally.
@@ -77,6 +78,7 @@ func (t *Tally) Add(p *pool.Pool, policies []Policy, estimates *Estimates) ([]Po
 	t.people = slices.Grow(t.people[:0], len(p.People))[:len(p.People)]
 	if len(comparisons) > 0 && evidenceFor(p, estimates) == Estimated {
 		t.state.addErrors(layout, estimates.Outcome, t.people)
+		t.state.PoolsDiffer = t.state.PoolsDiffer || estimates.PoolsDiffer
 	}
 	results := make([]PoolResult, len(comparisons))
 	for j, c := range comparisons {
@@ -123,6 +125,7 @@ func (t *Tally) Merge(other *Tally) error {
 	}
 	s.Record.merge(&o.Record)
 	s.Errors.merge(&o.Errors)
+	s.PoolsDiffer = s.PoolsDiffer || o.PoolsDiffer
 	mergeEach(&s.Policies, o.Policies, (*policyState).merge)
 	return nil
 }

@@ -1,7 +1,7 @@
 // Command estimates checks audits from estimates against simulated truth, and
 // prints the tables of docs/estimates.md.
 //
-//	go run ./bench/estimates [-seed S] [levels] [seeds] [coverage] [null] [deployed]
+//	go run ./bench/estimates [-seed S] [levels] [seeds] [coverage] [null] [deployed] [differing]
 package main
 
 import (
@@ -21,16 +21,16 @@ func main() {
 	seed := flag.Uint64("seed", 1, "the first seed")
 	flag.Parse()
 	studies := map[string]func(context.Context, uint64) error{
-		"levels": levels, "seeds": seeds, "coverage": coverage, "null": null, "deployed": deployed,
+		"levels": levels, "seeds": seeds, "coverage": coverage, "null": null, "deployed": deployed, "differing": differing,
 	}
 	names := flag.Args()
 	if len(names) == 0 {
-		names = []string{"levels", "seeds", "coverage", "null", "deployed"}
+		names = []string{"levels", "seeds", "coverage", "null", "deployed", "differing"}
 	}
 	for _, name := range names {
 		study, known := studies[name]
 		if !known {
-			log.Fatalf("there is no study %q: choose from levels, seeds, coverage, null and deployed", name)
+			log.Fatalf("there is no study %q: choose from levels, seeds, coverage, null, deployed and differing", name)
 		}
 		if err := study(context.Background(), *seed); err != nil {
 			log.Fatalf("%s: %v", name, err)

@@ -54,3 +54,17 @@ func TestDeployedAuditGetsTheSign(t *testing.T) {
 	require.Negative(t, *trial.truth.Gain)
 	require.Negative(t, *trial.estimated.Gain)
 }
+
+func TestPoolEffectBringsHarmNearTheTruth(t *testing.T) {
+	r, err := readLevels(t.Context(), 600, 0.75, 0.75, 1)
+	require.NoError(t, err)
+	truth, with, without := r.truth.of(harm.Matcher), r.with.of(harm.Matcher), r.without.of(harm.Matcher)
+	require.InDelta(t, *truth.HarmedShare, *with.HarmedShare, 0.08)
+	require.Greater(t, *without.HarmedShare, *truth.HarmedShare+0.12)
+	require.Less(t, r.with.miss(&r.truth), r.without.miss(&r.truth)/2)
+	require.True(t, covers(with.GainInterval, truth.Gain))
+	require.InDelta(t, *r.truth.of(harm.Hindsight).Gain, *r.with.of(harm.Hindsight).Gain, 0.01)
+	require.InDelta(t, *truth.Gain, *with.ModelGain, 0.01, "the model alone judges advice")
+	require.False(t, r.with.Summary().Dispersion.Poor)
+	require.True(t, r.without.Summary().Dispersion.Poor)
+}

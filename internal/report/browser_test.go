@@ -209,5 +209,6 @@ func TestInChromium(t *testing.T) {
 		require.Regexp(t, `(?s)gender.*female.*ethnicity.*afam.*are hidden.*lunch.*non-free`, page.text("#groups"))
 		require.NotContains(t, page.text("body"), "amindian")
 		require.Contains(t, page.text("#worst"), "pools that did best", "schools differ more than the features explain")
+		require.False(t, in.Summary.Dispersion.Poor, "the estimates allow for that")
 	})
 }

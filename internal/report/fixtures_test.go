@@ -61,7 +61,7 @@ func tally(t *testing.T, pools []*pool.Pool, evidence harm.Evidence, groupBy ...
 		require.NoError(t, err)
 		var estimates *harm.Estimates
 		if models != nil {
-			estimates = &harm.Estimates{}
+			estimates = &harm.Estimates{PoolsDiffer: models.PoolsDiffer()}
 			estimates.Outcome, estimates.Placement, err = models.Predict(p)
 			require.NoError(t, err)
 		}

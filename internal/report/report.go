@@ -134,6 +134,11 @@ func (p *page) Estimated() bool { return p.Summary.Evidence == harm.Estimated }
 // BoundsOnly reports whether the figures rest on the record alone.
 func (p *page) BoundsOnly() bool { return p.Summary.Evidence == harm.Bounds }
 
+// PoolsDiffer reports whether a pool's figures may show its level and not its harm.
+func (p *page) PoolsDiffer() bool {
+	return p.Dispersed() || p.Summary.Dispersion != nil && p.Summary.Dispersion.PoolsDiffer
+}
+
 // Dispersed reports whether the outcome model misjudges whole pools.
 func (p *page) Dispersed() bool { return p.Summary.Dispersion != nil && p.Summary.Dispersion.Poor }
 

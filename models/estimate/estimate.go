@@ -43,8 +43,8 @@ var recipe = joint.Recipe{Pairs: 250_000, Normal: true}
 type Options struct {
 	// Features names the attributes to learn from, beside the scores.
 	Features []string
-	// CrossFit makes the predictions for a pool independent of its own outcomes. Set it
-	// to predict for the pools that were fitted, and leave it off for other pools.
+	// CrossFit keeps each case's outcomes out of its own predictions, and allows for pools that
+	// differ as a whole. Set it to predict for the pools that were fitted, and leave it off for others.
 	CrossFit bool
 }
 
@@ -75,6 +75,14 @@ func Fit(ctx context.Context, pools pool.Sequence, options Options) (*Models, er
 			return nil, err
 		}
 	}
+	if options.CrossFit {
+		if f.Levels, err = f.measureLevels(ctx, sample.Parts); err != nil {
+			return nil, err
+		}
+	}
+	if f.Levels != nil {
+		f.Warnings = append(f.Warnings, f.Levels.warning())
+	}
 	return &Models{f}, nil
 }
 
@@ -100,8 +108,11 @@ func (f *fitted) fold(r *design.Rows, c design.Case) int {
 }
 
 // Predict returns, for each person and location, the chance of work and the chance
-// that the default policy places them there. It never reads the pool's outcomes. The
-// pool's locations may be any of the models', in any order.
+// that the default policy places them there. The pool's locations may be any of the
+// models', in any order.
+//
+// The pool's outcomes matter only with CrossFit, and only if the fitted pools differ
+// beyond chance. Each case's chances of work then shift with how the pool's other cases did.
 //
 // Recorded locations matter only with CrossFit, and only to the chance of work at a
 // score clipped at 1. There the default policy can tell apart people whom the score
@@ -120,9 +131,17 @@ func (m *Models) Predict(p *pool.Pool) (outcome, placement pool.Matrix, err erro
 	if err != nil {
 		return outcome, placement, err
 	}
+	outcomes, placements := f.predict(rows)
+	if f.Levels != nil {
+		f.Levels.shift(rows, outcomes)
+	}
+	return rows.Restore(outcomes), rows.Restore(placements), nil
+}
+
+// predict gives each case the chances of the models that did not learn from it, in the order of rows.
+func (f *fitted) predict(rows *design.Rows) (outcomes, placements []float64) {
 	v := joint.Borrow()
 	defer v.Release()
-	var outcomes, placements []float64
 	for fold, model := range f.Folds {
 		leftOut := func(c design.Case) bool { return f.fold(rows, c) == fold }
 		if !slices.ContainsFunc(rows.Cases, leftOut) {
@@ -145,7 +164,7 @@ func (m *Models) Predict(p *pool.Pool) (outcome, placement pool.Matrix, err erro
 			}
 		}
 	}
-	return rows.Restore(outcomes), rows.Restore(placements), nil
+	return outcomes, placements
 }
 
 // Locations returns the locations that the models know, sorted.
@@ -155,6 +174,9 @@ func (m *Models) Locations() []string {
 	}
 	return slices.Clone(m.fitted.Encoder.Schema.Locations)
 }
+
+// PoolsDiffer reports whether Predict shifts chances of work by each pool's own level.
+func (m *Models) PoolsDiffer() bool { return m.fitted.Levels != nil }
 
 // Warnings says in sentences what limits the models. They hold no id or attribute value.
 func (m *Models) Warnings() []string { return slices.Clone(m.fitted.Warnings) }

@@ -90,9 +90,10 @@ func TestLearnsNumbersAndCategoriesFromCaseloads(t *testing.T) {
 func TestCrossFittingKeepsOutcomesFromTheirOwnPredictions(t *testing.T) {
 	pools := histories.Caseloads(t, 20, 40)
 	altered := append([]*pool.Pool{histories.WithOutcomes(pools[0], pool.Employed)}, pools[1:]...)
+	awaiting := histories.WithOutcomes(pools[0], pool.Unknown) // This leaves out any pool effect.
 	for _, crossFit := range []bool{true, false} {
-		before, _ := predict(t, fit(t, pools, estimate.Options{CrossFit: crossFit}), pools[0])
-		after, _ := predict(t, fit(t, altered, estimate.Options{CrossFit: crossFit}), altered[0])
+		before, _ := predict(t, fit(t, pools, estimate.Options{CrossFit: crossFit}), awaiting)
+		after, _ := predict(t, fit(t, altered, estimate.Options{CrossFit: crossFit}), awaiting)
 		assert.Equal(t, crossFit, floats.Equal(before.Data, after.Data))
 	}
 }

@@ -15,14 +15,16 @@ type fitted struct {
 	joint.Header
 	Encoder *design.Encoder
 	// Folds holds the models that left out each fold, or one that left out nothing.
-	Folds    []*joint.Model
-	ByCase   bool
+	Folds  []*joint.Model
+	ByCase bool
+	// Levels is nil unless the models are cross-fitted and pools differ beyond chance.
+	Levels   *levels `json:",omitempty"`
 	Warnings []string
 }
 
 // Sound reports whether decoded models are safe to use.
 func (f fitted) Sound() bool {
-	return f.Encoder != nil && f.Encoder.Sound() && len(f.Folds) > 0 &&
+	return f.Encoder != nil && f.Encoder.Sound() && len(f.Folds) > 0 && f.Levels.sound() &&
 		!slices.ContainsFunc(f.Folds, func(m *joint.Model) bool { return !m.Sound(f.Encoder) })
 }
 

@@ -16,6 +16,9 @@ import (
 // surest keeps predicted chances of work away from 0 and 1.
 const surest = 0.005
 
+// Uncertain returns a chance of work, kept away from 0 and 1.
+func Uncertain(chance float64) float64 { return design.Clamp(chance, surest, 1-surest) }
+
 // Model is a fitted outcome model and placement model.
 type Model struct {
 	Placement *choice.Model
@@ -81,7 +84,7 @@ func (m *Model) predict(v *View, hidden func(j, l int, clipped bool, worth float
 			for l, linear := range row {
 				arm := int(v.Pairs[i*v.K+l].Arm)
 				linear += m.Arms[arm][design.Preference]*v.preference(j, l) + hidden(j, l, arm != l, m.Arms[arm][design.Insight])
-				row[l] = design.Clamp(m.Rate+linear, surest, 1-surest)
+				row[l] = Uncertain(m.Rate + linear)
 			}
 		}
 	}
