@@ -6,6 +6,7 @@ package activities
 import (
 	"context"
 	"errors"
+	"io/fs"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -117,6 +118,8 @@ func classify(ctx context.Context, err error) error {
 		return ctx.Err()
 	case fault.IsBadInput(err):
 		return final(job.BadInput, err.Error())
+	case errors.Is(err, fs.ErrNotExist):
+		return final(job.Refused, err.Error()+"; check that every worker on the task queue has the same storage")
 	case fault.IsLasting(err):
 		return final(job.Refused, err.Error())
 	}

@@ -62,7 +62,7 @@ func (a *attempt) loadEstimator(ctx context.Context, work layout.Work, fitted bo
 	}
 	return func(p *pool.Pool) (estimates *harm.Estimates, err error) {
 		if fitted {
-			estimates = &harm.Estimates{}
+			estimates = &harm.Estimates{PoolsDiffer: models.PoolsDiffer()}
 			estimates.Outcome, estimates.Placement, err = models.Predict(p)
 		}
 		return estimates, err

@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"bufio"
 	"context"
+	"encoding/json"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -37,6 +40,9 @@ func (a *app) export() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if a.json && out == "" {
+			return a.exportJSON(ctx, storage, id, table, columns)
+		}
 		var w *sheet.Writer
 		if out == "" {
 			w = sheet.NewCSV(a.stdout, columns)
@@ -50,6 +56,33 @@ func (a *app) export() *cobra.Command {
 		return w.Close()
 	})
 	return command
+}
+
+func encoded[T any](value T) json.RawMessage {
+	text, _ := json.Marshal(value) // Only a NaN fails, and becomes null.
+	return text
+}
+
+// exportJSON streams an array with an object for each row.
+func (a *app) exportJSON(ctx context.Context, storage *store.Store, id, table string, columns []sheet.Column) error {
+	values := results.Values[json.RawMessage]{
+		Text: encoded[string], Number: encoded[float64], Integer: encoded[int64], Bool: encoded[bool], Time: encoded[time.Time],
+	}
+	w, separator, object := bufio.NewWriter(a.stdout), "", map[string]json.RawMessage{}
+	fmt.Fprint(w, "[")
+	err := results.Scan(ctx, storage, id, table, values, func(row []json.RawMessage) error {
+		for i, cell := range row {
+			object[columns[i].Name] = cell
+		}
+		_, err := fmt.Fprintf(w, "%s\n%s", separator, encoded(object))
+		separator = ","
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	fmt.Fprintln(w, "\n]")
+	return w.Flush()
 }
 
 // latest returns the last run to finish among those of the table's kind.

@@ -1,6 +1,7 @@
 package e2e_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"io/fs"
 	"os"
@@ -53,6 +54,10 @@ func TestAuditOfAPoolWorkedByHand(t *testing.T) {
 	}
 	first := records(t, u.run("export latest people"))[0]
 	assert.Equal(t, []string{"'=a", "X", "Y", "1", "0.9"}, []string{first["person_id"], first["recorded_location"], first["location"], first["outcome"], first["score"]})
+
+	exported := u.run("export latest people --json")
+	assert.Len(t, decode[[]json.RawMessage](t, exported), 6)
+	assert.Contains(t, exported, `"model_score":null,"moved":true,"outcome":1,"person_id":"=a"`)
 
 	// Without the truth, two outcomes allow bounds alone, and the rest is null.
 	bare := u.run("audit people.csv --json --ignore-truth --max-harmed-share 0")

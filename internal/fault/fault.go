@@ -33,7 +33,7 @@ var badInput = []error{
 }
 
 var lasting = []error{
-	warehouse.ErrPermanent, syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, syscall.EROFS, syscall.ENOTDIR, fs.ErrPermission, fs.ErrNotExist,
+	warehouse.ErrPermanent, syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, syscall.EROFS, syscall.ENOTDIR, fs.ErrPermission,
 	store.ErrNewerFormat, schemas.ErrNewerFormat, schemas.ErrOtherTable, estimate.ErrFormat, transformer.ErrFormat, harm.ErrFormat,
 	onnxrt.ErrMissing, onnxrt.ErrLoad, onnxrt.ErrNoCUDA, transformer.ErrDiverged, transformer.ErrMismatch,
 	solver.ErrUnverified, harm.ErrInput, harm.ErrMismatch,

@@ -51,12 +51,23 @@ func (f folder) write(ctx context.Context, key string, exclusive bool, fill func
 	}
 	place := os.Rename
 	if exclusive {
-		place = os.Link
+		place = renameIfAbsent
 	}
 	if err := place(file.Name(), path); err != nil {
 		return err
 	}
 	return syncDir(filepath.Dir(path))
+}
+
+// renameIfAbsent returns fs.ErrExist if the name is taken. It is atomic where the file system has hard links.
+func renameIfAbsent(from, to string) error {
+	if err := os.Link(from, to); err == nil || errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	if _, err := os.Stat(to); err == nil {
+		return fs.ErrExist
+	}
+	return os.Rename(from, to)
 }
 
 func makeDurableDir(dir string) error {
