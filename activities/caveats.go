@@ -3,8 +3,17 @@ package activities
 import (
 	"fmt"
 
+	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/policy"
 )
+
+// flattery warns of judging the calibrated policy by the kind of model that it is made of.
+func flattery(summary harm.Summary) []string {
+	if _, judged := summary.Policies[harm.Calibrated]; !judged || summary.Evidence != harm.Estimated {
+		return nil
+	}
+	return []string{"The calibrated policy shares the estimates' assumptions, so they flatter it wherever caseworkers act on what the data lack. Its interval does not allow for that."}
+}
 
 // caveats count the pools whose figures need a word of warning.
 type caveats struct {

@@ -34,7 +34,7 @@ func (a *attempt) evaluate(ctx context.Context, audit job.Audit) (job.AuditResul
 	if audit.Model != nil {
 		result.Model = audit.Model.String()
 	}
-	result.Warnings = append([]string{}, slices.Concat(data.Warnings, audit.Fit.Warnings, result.Warnings, noted.warnings(result.Pools))...)
+	result.Warnings = append([]string{}, slices.Concat(data.Warnings, audit.Fit.Warnings, result.Warnings, flattery(result.Summary), noted.warnings(result.Pools))...)
 	if limit := audit.Settings.MaxHarmedShare; limit != nil && result.Pools > 0 {
 		applyLimit(&result, *limit)
 	}

@@ -51,7 +51,7 @@ func (a *attempt) register(ctx context.Context, in job.RegisterInput) (job.Train
 	if in.Data.HasBaseline {
 		card.Warnings = append(card.Warnings, "These placements are a deployed matcher's, so the model learns to follow that matcher and not the caseworkers.")
 	}
-	card.Warnings = append(card.Warnings, held.summary.Warnings...)
+	card.Warnings = append(append(card.Warnings, held.summary.Warnings...), flattery(held.summary)...)
 	card.BeatsMatcher, card.Conclusion = conclude(held.pools[settings.Policy], held.pools[harm.Matcher])
 	card, err = registry.Add(ctx, a.store, card, model.files, seen)
 	card.ResumedFromEpoch = in.ResumedFromEpoch

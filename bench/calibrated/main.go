@@ -1,4 +1,5 @@
-// Command calibrated is the study behind docs/results-calibrated.md. It trains the
+// Command calibrated is the study behind docs/results.md and docs/robustness.md.
+// It trains the
 // calibrated policy on simulated history, and judges it on other pools by the true
 // chances. It prints Markdown tables, and takes about ten minutes on one core.
 package main

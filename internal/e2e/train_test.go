@@ -83,9 +83,11 @@ func TestOnlyTheTransformerNeedsTheRuntime(t *testing.T) {
 
 	trained := u.train("history --name advice --policy calibrated --features " + features)
 	assert.Equal(t, strings.Split(features, ","), trained.Features)
+	assert.Contains(t, strings.Join(trained.Warnings, "\n"), "they flatter it")
 	u.simulate("new", 20, 50, "--noise", "1", "--seed", "5")
 	audit := u.audit("new --model advice --max-harm 0.2")
 	assert.Equal(t, []string{harm.Matcher, harm.Calibrated, harm.Advised, harm.Oracle, harm.Hindsight}, audit.Names())
+	assert.NotContains(t, strings.Join(audit.Warnings, "\n"), "they flatter it", "the truth flatters nobody")
 
 	advice := decode[placing.Result](t, u.run("place new --model advice --max-harm 0.3 --out advice.csv --json")).Advice
 	moves, gain := 0, 0.0
