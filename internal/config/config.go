@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"time"
 
 	"go.yaml.in/yaml/v3"
 
@@ -97,13 +98,27 @@ func (c *Config) parse(text []byte) error {
 		return errors.New(strings.Join(faults.Errors, "; "))
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
-		return err
+		return advise(err)
 	}
 	if err := decoder.Decode(&yaml.Node{}); !errors.Is(err, io.EOF) {
 		return errors.New("it must be one document, without a second ---")
 	}
 	c.anchorPaths()
 	return c.validate()
+}
+
+// advise adds the remedy to those of the parser's messages that do not suggest one.
+func advise(err error) error {
+	var date *time.ParseError
+	switch {
+	case errors.As(err, &date):
+		return fmt.Errorf("%q is not a date; write one as 2025-03-31", date.Value)
+	case strings.Contains(err.Error(), "UTF-8"):
+		return errors.New("it is not UTF-8 text; save it as UTF-8")
+	case strings.Contains(err.Error(), "cannot start any token"):
+		return fmt.Errorf("%w; indent with spaces, not tabs, and quote a value that starts with a symbol", err)
+	}
+	return err
 }
 
 func kindOf(goType string) string {
