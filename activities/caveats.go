@@ -21,6 +21,7 @@ type caveats struct {
 	NotLeast   int `json:"not_least"`
 	Unverified int `json:"unverified"`
 	Unproven   int `json:"unproven"`
+	Unadvised  int `json:"unadvised"`
 	// LargestGap is in score, among the Unproven.
 	LargestGap float64 `json:"largest_gap"`
 }
@@ -34,6 +35,9 @@ func (c *caveats) note(choices []policy.Choice, trained bool) {
 		if choice.Gap > 0 || choice.Unproven {
 			pool.Unproven, pool.LargestGap = 1, max(pool.LargestGap, choice.Gap)
 		}
+		if choice.Unadvised {
+			pool.Unadvised = 1
+		}
 		if repair := choice.Repair; repair != nil && !repair.Verified {
 			pool.Unverified = 1
 		} else if repair != nil && !repair.Least {
@@ -46,7 +50,7 @@ func (c *caveats) note(choices []policy.Choice, trained bool) {
 func (c *caveats) add(other caveats) {
 	c.Trained, c.NotLeast = c.Trained+other.Trained, c.NotLeast+other.NotLeast
 	c.Unverified, c.Unproven = c.Unverified+other.Unverified, c.Unproven+other.Unproven
-	c.LargestGap = max(c.LargestGap, other.LargestGap)
+	c.Unadvised, c.LargestGap = c.Unadvised+other.Unadvised, max(c.LargestGap, other.LargestGap)
 }
 
 func (c caveats) warnings(pools int) []string {
@@ -58,6 +62,7 @@ func (c caveats) warnings(pools int) []string {
 		{c.Trained, "the model was trained on the same people, so its figures may flatter it."},
 		{c.NotLeast, "there are families, so the repair keeps its guarantee but may not be the least change."},
 		{c.Unverified, "no scores can keep everyone employed in place, since more people fit if they move or the record breaks a case or a fixed location."},
+		{c.Unadvised, "the record splits a case or contradicts a fixed location, so the advice leaves it as it is."},
 		{c.Unproven, fmt.Sprintf("the search for families reached its effort limit; a placement of as many people could score at most %.3g more.", c.LargestGap)},
 	} {
 		if caveat.count > 0 {

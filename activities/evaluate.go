@@ -79,6 +79,8 @@ func applyLimit(result *job.AuditResult, most float64) {
 		}
 		if share := audited.HarmedShare; share != nil {
 			result.Limit = &job.Limit{Policy: name, HarmedShare: *share, MaxHarmedShare: most, Exceeded: *share > most}
+		} else if bounds := audited.HarmedBounds; bounds != nil && bounds[0] > most {
+			result.Limit = &job.Limit{Policy: name, HarmedShare: bounds[0], AtLeast: true, MaxHarmedShare: most, Exceeded: true}
 		} else {
 			result.Warnings = append(result.Warnings, "The harmed share cannot be known from these data, so max_harmed_share was not checked.")
 		}

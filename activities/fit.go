@@ -3,10 +3,12 @@ package activities
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/registry"
 	"github.com/matchaudit/matchaudit/internal/store"
 	"github.com/matchaudit/matchaudit/models/estimate"
 	"github.com/matchaudit/matchaudit/pool"
@@ -18,6 +20,9 @@ var fitted = store.Format[job.FitResult]{Version: 1}
 
 func (a *attempt) fit(ctx context.Context, in job.FitInput) (job.FitResult, error) {
 	return fitted.Once(ctx, a.store, in.Work.File("fit.json"), func() (job.FitResult, error) {
+		if err := a.checkApart(ctx, in); err != nil {
+			return job.FitResult{}, err
+		}
 		var outcomes int
 		counting := func(yield func(*pool.Pool, error) bool) {
 			outcomes = 0
@@ -44,6 +49,31 @@ func (a *attempt) fit(ctx context.Context, in job.FitInput) (job.FitResult, erro
 		}
 		return job.FitResult{Fitted: true, Outcomes: outcomes, Warnings: models.Warnings()}, a.store.Put(ctx, in.Work.File(estimatesFile), data)
 	})
+}
+
+// checkApart refuses models that would judge, without cross-fitting, the outcomes that they learnt from.
+func (a *attempt) checkApart(ctx context.Context, in job.FitInput) error {
+	if in.Audited == nil {
+		return nil
+	}
+	seen, shared := map[string]bool{}, 0
+	for _, pools := range []pool.Sequence{in.Snapshot.All(ctx, a.store), in.Audited.All(ctx, a.store)} {
+		for p, err := range pools {
+			if err != nil {
+				return err
+			}
+			fingerprint := registry.Fingerprint(p)
+			if seen[fingerprint] {
+				shared++
+			}
+			seen[fingerprint] = true
+		}
+	}
+	if shared > 0 {
+		return final(job.BadInput, fmt.Sprintf(
+			"the models must be fitted on other pools than those audited, and %d are in both: end fit_on before the audited period starts", shared))
+	}
+	return nil
 }
 
 // estimator gives a pool's estimates, or nil if no models were fitted.

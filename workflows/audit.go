@@ -3,7 +3,6 @@ package workflows
 import (
 	"errors"
 	"slices"
-	"time"
 
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
@@ -63,21 +62,11 @@ func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *job.Model
 		if err != nil {
 			return audit, err
 		}
-		if earlier.Snapshot.Digest == audit.Data.Snapshot.Digest || sameHistory(in, r.At) {
-			return audit, badInput(errors.New("the models must be fitted on other pools than those audited: end fit_on before the audited period starts"))
-		}
-		fit.Snapshot, audit.Earlier = earlier.Snapshot, true
+		fit.Snapshot, fit.Audited, audit.Earlier = earlier.Snapshot, new(audit.Data.Snapshot), true
 	}
 	r.step("fitting the outcome and placement models")
 	audit.Fit, err = call(ctx, job.Fit, fit)
 	return audit, err
-}
-
-// sameHistory reports whether the period to fit on overlaps the audited one, in the same tables.
-func sameHistory(in AuditInput, at time.Time) bool {
-	audited, fitted := in.Source.At(at), in.FitSource().At(at)
-	before := func(end, start time.Time) bool { return !end.IsZero() && !end.After(start) }
-	return audited.Data == fitted.Data && audited.People == fitted.People && !before(fitted.To, audited.From) && !before(audited.To, fitted.From)
 }
 
 func (r *run) judgeAudit(ctx workflow.Context, audit job.Audit) (AuditResult, error) {

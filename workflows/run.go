@@ -60,7 +60,7 @@ func identify(ctx workflow.Context, kind string, settings Run) job.Identity {
 	identity := job.Identity{ID: settings.ID, Name: settings.Name, At: settings.At}
 	if identity.At.IsZero() {
 		var scheduled bool
-		nominal := temporal.NewSearchAttributeKeyTime("TemporalScheduledStartTime")
+		nominal := temporal.NewSearchAttributeKeyTime(job.ScheduledTime)
 		if identity.At, scheduled = workflow.GetTypedSearchAttributes(ctx).GetTime(nominal); !scheduled {
 			identity.At = info.WorkflowStartTime
 		}
@@ -118,6 +118,10 @@ func (r *run) work() layout.Work { return layout.WorkOf(r.ID) }
 func (r *run) ingest(ctx workflow.Context, step string, in job.IngestInput) (job.IngestResult, error) {
 	r.step(step)
 	in.Work, in.Source, in.Reread = r.work(), in.Source.At(r.At), r.reread
+	// A fixed start may lie after the end that a window gives.
+	if err := in.Source.Validate(); err != nil {
+		return job.IngestResult{}, badInput(err)
+	}
 	return call(ctx, job.Ingest, in)
 }
 

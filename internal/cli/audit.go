@@ -68,7 +68,7 @@ func (f *auditFlags) input(c *config.Config, args []string) (job.AuditInput, err
 	} else if len(args) == 0 && unknown != nil {
 		return in, unknown
 	}
-	in.Run.Configured = in.Run.Configured && !f.changed(args)
+	in.Run.Configured = in.Run.Configured && !f.changed(args) && f.fitOn == "" && f.fitBefore.IsZero()
 	if err := f.apply(c, &in.Source, args); err != nil {
 		return in, err
 	}

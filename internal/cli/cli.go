@@ -131,15 +131,18 @@ Exit codes: 0 done, 1 failed, 2 bad input or usage, 3 harm past a configured lim
 			root.AddCommand(command)
 		}
 	}
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		completion.RunE = showHelp // Without it, cobra accepts an unknown shell.
+	}
 	return root
 }
 
+func showHelp(command *cobra.Command, _ []string) error { return command.Help() }
+
 // group returns a command that only holds others, and refuses an unknown one.
 func group(use, short string, commands ...*cobra.Command) *cobra.Command {
-	parent := &cobra.Command{
-		Use: use, Short: short, Args: cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error { return command.Help() },
-	}
+	parent := &cobra.Command{Use: use, Short: short, Args: cobra.NoArgs, RunE: showHelp}
 	parent.AddCommand(commands...)
 	return parent
 }

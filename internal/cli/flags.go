@@ -47,7 +47,7 @@ func (f *sourceFlags) apply(c *config.Config, s *job.Source, args []string) erro
 	s.Data, s.Input = cmp.Or(given.Data, s.Data), given.Input
 	s.Capacities, s.Scores = cmp.Or(given.Capacities, s.Capacities), cmp.Or(given.Scores, s.Scores)
 	s.From, s.To = cmp.Or(given.From, s.From), cmp.Or(given.To, s.To)
-	return usage(errors.Join(s.Input.Validate(), s.Validate()))
+	return usage(errors.Join(s.Input.Validate(), s.At(time.Now()).Validate()))
 }
 
 // changed reports whether the command line names other tables than a configured source's.

@@ -46,10 +46,10 @@ a person decides.`,
 	_ = command.MarkFlagRequired("out") // The flag exists.
 	command.RunE = a.stored(func(ctx context.Context, c *config.Config, storage *store.Store, args []string) error {
 		result, err := f.run(ctx, c, storage, args)
-		if err != nil {
+		// Warnings name the rows behind a proposal that is refused.
+		if a.warn(result.Warnings); err != nil {
 			return err
 		}
-		a.warn(result.Warnings)
 		return emit(a, result, show.Placed)
 	})
 	return command

@@ -36,15 +36,24 @@ than AGE. It keeps models unless asked, and does not touch warehouses or your in
 			return usagef("--older-than: %w", err)
 		}
 		cutoff := time.Now().Add(-time.Duration(age))
-		items, err := prune.Find(ctx, storage, cutoff, models)
-		for i := 0; err == nil && !dryRun && i < len(items); i++ {
-			err = items[i].Delete(ctx, storage)
-		}
-		if err == nil && !dryRun {
-			err = prune.Scratch(c.Scratch(), cutoff)
-		}
+		items, err := prune.Find(ctx, storage, "", cutoff, models)
 		if err != nil {
 			return err
+		}
+		if c.Storage != c.Home {
+			home, err := store.Open(ctx, c.Home, c.Scratch())
+			if err != nil {
+				return err
+			}
+			leftovers, err := prune.Find(ctx, home, store.Unfinished, cutoff, false)
+			if items = append(items, leftovers...); err != nil {
+				return err
+			}
+		}
+		for i := 0; !dryRun && i < len(items); i++ {
+			if err := items[i].Delete(ctx); err != nil {
+				return err
+			}
 		}
 		return emit(a, items, func(items []prune.Item) string { return show.Pruned(items, dryRun) })
 	})

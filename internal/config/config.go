@@ -186,7 +186,7 @@ func anchored(dir, path string) string {
 }
 
 // Scratch is the folder for temporary files, which may hold people's data.
-func (c *Config) Scratch() string { return filepath.Join(c.Home, "tmp") }
+func (c *Config) Scratch() string { return filepath.Join(c.Home, store.Unfinished) }
 
 // Runtime says where ONNX graphs run.
 func (c *Config) Runtime() transformer.Runtime {

@@ -66,6 +66,9 @@ func TestAuditOfAPoolWorkedByHand(t *testing.T) {
 	assert.Contains(t, bare, "max_harmed_share was not checked")
 
 	assert.Contains(t, u.fails(3, "audit people.csv --max-harmed-share 0.5"), "harms 100.0% of pools, past the limit of 50.0%")
+	// The matcher leaves out the one who found work, which is harm whatever the chances are.
+	u.write("dropped.csv", "pool_id,person_id,location,outcome,score_X\n1,a,X,1,0.1\n1,b,,,0.9\n1,c,X,0,0.9\n")
+	assert.Contains(t, u.fails(3, "audit dropped.csv --max-harmed-share 0.5"), "harms at least 100.0%")
 	require.NoError(t, filepath.WalkDir(u.path(".matchaudit"), func(path string, entry fs.DirEntry, err error) error {
 		require.NoError(t, err)
 		info, err := entry.Info()
@@ -127,6 +130,7 @@ func TestBadInputExitsTwoAndPublishesNothing(t *testing.T) {
 	assert.Equal(t, "completed", u.runs()[0].Status)
 
 	u.write("typo.yaml", "audits:\n  monthly:\n    dtaa: people.csv\n")
+	u.write("late.yaml", "audits: {late: {data: people.csv, from: 2024-01-01, outcome_lag: 36500d}}")
 	for line, cause := range map[string]string{
 		"audit":                                               "give DATA",
 		"audit missing.csv":                                   "no such file",
@@ -148,6 +152,9 @@ func TestBadInputExitsTwoAndPublishesNothing(t *testing.T) {
 		"export latest persons":                               "there is no table",
 		"runs retry " + failed.RunID:                          "is completed",
 		"runs show nothing":                                   "there is no run",
+		"completion nope":                                     "unknown command",
+		"audit people.csv --ignore-truth --fit-on .":          "other pools than those audited",
+		"audit --config late.yaml --name late":                "start must be before its end",
 		"runs lsit":                                           "unknown command",
 		"schedule pause monthly":                              "no such schedule",
 		"worker":                                              "no cluster",
@@ -208,6 +215,7 @@ func TestPruneDeletesOldRunsWhole(t *testing.T) {
 	u := newUser(t)
 	u.write("people.csv", twoPeople)
 	u.write(".matchaudit/storage/notes/ours.txt", "not matchaudit's")
+	u.write(".matchaudit/matchaudit-tmp/spill", "left by a killed command")
 	id := u.audit("people.csv").RunID
 	assert.Contains(t, u.run("prune --older-than 1d"), "Nothing")
 	assert.Contains(t, u.run("prune --older-than 0s --dry-run"), id)
@@ -218,4 +226,5 @@ func TestPruneDeletesOldRunsWhole(t *testing.T) {
 		assert.Empty(t, u.stored(pattern))
 	}
 	assert.Len(t, u.stored("notes/*"), 1)
+	assert.NoFileExists(t, u.path(".matchaudit/matchaudit-tmp/spill"))
 }

@@ -122,7 +122,7 @@ func TestAFullDiskFailsCleanlyAndTheRetrySucceeds(t *testing.T) {
 		assert.Contains(t, v.fails(1, "runs retry", id), "no space left")
 		assert.NotEmpty(t, v.stored(finishedBatches))
 		assert.Empty(t, v.stored("results/runs/*/*"))
-		assert.Empty(t, v.stored("tmp/*"))
+		assert.Empty(t, v.stored("matchaudit-tmp/*"))
 		resize("64m")
 		v.run("runs retry", id)
 		assert.Equal(t, want, v.findings(id))

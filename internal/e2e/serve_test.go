@@ -1,6 +1,7 @@
 package e2e_test
 
 import (
+	"fmt"
 	"io"
 	"log/slog"
 	"net/http"
@@ -125,4 +126,28 @@ func TestARunOutlastsServeAndTemporalsMemory(t *testing.T) {
 	require.Len(t, runs, 1)
 	assert.Equal(t, [2]string{result.RunID, "completed"}, [2]string{runs[0].RunID, runs[0].Status})
 	assert.Equal(t, result, *u.show(result.RunID).Audit)
+}
+
+func TestARetryKeepsTheNominalTimeOfARunThatNoWorkerOpened(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.env = append(u.env, "TEMPORAL_ADDRESS="+cluster(t))
+	u.simulate("history", 72, 10, "--no-truth")
+	u.simulate("earlier", 10, 10, "--seed", "2")
+	const yearly = `audits: {yearly: {data: history, fit_on: {data: %s}, window: 365d, schedule: {cron: "0 0 1 1 *"}}}`
+	u.write("temporal.yaml", fmt.Sprintf(yearly, "typo"))
+	u.run("schedule apply")
+	u.run("schedule backfill yearly --from 2024-01-01 --to 2024-01-02")
+	for deadline := time.Now().Add(patience); len(u.runs()) == 0; {
+		require.True(t, time.Now().Before(deadline))
+	}
+	waiting := u.runs()[0]
+	assert.Equal(t, [2]string{"yearly", "running"}, [2]string{waiting.Name, waiting.Status})
+	u.run("runs cancel", waiting.RunID)
+
+	u.write("temporal.yaml", fmt.Sprintf(yearly, "earlier"))
+	result := decode[job.AuditResult](t, u.run("runs retry --json", waiting.RunID))
+	assert.Equal(t, time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC), result.To)
+	assert.Equal(t, 100, result.EarlierOutcomes)
+	assert.Len(t, u.runs(), 1)
 }

@@ -100,6 +100,16 @@ func TestOnlyTheTransformerNeedsTheRuntime(t *testing.T) {
 	assert.Positive(t, moves)
 	assert.Equal(t, advice.Moves, moves)
 	assert.InDelta(t, advice.ExpectedGain, gain, 1e-9)
+
+	// With everyone of a sex as one case, the record splits cases: an audit goes on, and `place` refuses.
+	u.simulate("split", 2, 10, "--noise", "1")
+	var lines []string
+	for line := range strings.Lines(u.read("split/people.csv")) {
+		lines = append(lines, strings.Replace(strings.Split(line, ",")[8], "sex", "case_id", 1)+","+line)
+	}
+	u.write("split/people.csv", strings.Join(lines, ""))
+	assert.Contains(t, strings.Join(u.audit("split --model advice --max-harm 0.2").Warnings, "\n"), "In 2 of 2 pools the record splits a case")
+	assert.Contains(t, u.fails(2, "place split --model advice --max-harm 0.2 --out x.csv"), "people.csv row ")
 }
 
 func TestAnExperimentNeverRedoesACell(t *testing.T) {

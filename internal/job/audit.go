@@ -134,19 +134,24 @@ type AuditResult struct {
 
 // Limit compares the audited policy with max_harmed_share.
 type Limit struct {
-	Policy         string  `json:"policy"`
-	HarmedShare    float64 `json:"harmed_share"`
+	Policy      string  `json:"policy"`
+	HarmedShare float64 `json:"harmed_share"`
+	// AtLeast marks a HarmedShare that is only a lower bound.
+	AtLeast        bool    `json:"at_least,omitempty"`
 	MaxHarmedShare float64 `json:"max_harmed_share"`
 	Exceeded       bool    `json:"exceeded"`
 }
 
 func (l Limit) String() string {
-	side := "within"
+	side, bound := "within", ""
+	if l.AtLeast {
+		bound = "at least "
+	}
 	if l.Exceeded {
 		side = "past"
 	}
-	return fmt.Sprintf("the policy %q harms %.1f%% of pools, %s the limit of %.1f%%",
-		l.Policy, 100*l.HarmedShare, side, 100*l.MaxHarmedShare)
+	return fmt.Sprintf("the policy %q harms %s%.1f%% of pools, %s the limit of %.1f%%",
+		l.Policy, bound, 100*l.HarmedShare, side, 100*l.MaxHarmedShare)
 }
 
 // PublishInput asks for an evaluated audit's tables and report.

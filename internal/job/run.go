@@ -24,6 +24,9 @@ const WorkflowPrefix = "matchaudit."
 // Records is the format of a finished run's record.
 var Records = store.Format[Record]{Version: 1}
 
+// ScheduledTime is the search attribute in which Temporal gives a scheduled workflow its nominal time.
+const ScheduledTime = "TemporalScheduledStartTime"
+
 // Memo is the key of the workflow memo that holds a run's Identity.
 const Memo = "matchaudit"
 

@@ -70,6 +70,8 @@ type FitInput struct {
 	Snapshot snapshot.Ref `json:"snapshot"`
 	Features []string     `json:"features,omitempty"`
 	CrossFit bool         `json:"cross_fit"`
+	// Audited is the snapshot to be judged, where that is another one. The two must share no pool.
+	Audited *snapshot.Ref `json:"audited,omitempty"`
 }
 
 // FitResult says whether there were outcomes enough to fit them.

@@ -2,6 +2,7 @@
 package policy
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/matchaudit/matchaudit/harm"
@@ -60,6 +61,8 @@ type Choice struct {
 	Gap float64
 	// Unproven is true if the search did not prove that no more people fit.
 	Unproven bool
+	// Unadvised is true if no advice could be given, since the record splits a case or contradicts a fixed location.
+	Unadvised bool
 	// ModelScores is empty unless the policy is a trained model.
 	ModelScores pool.Matrix
 	// Repair is set for hindsight alone.
@@ -100,8 +103,7 @@ func (s Set) Place(p *pool.Pool) ([]Choice, error) {
 		choice.Name = model.Policy
 		add(choice, err)
 		if model.Policy == harm.Calibrated && s.MaxHarm != nil {
-			advice, err := model.Advise(p, *s.MaxHarm)
-			add(Choice{Policy: harm.Policy{Name: harm.Advised, Placement: advice.Placement}}, err)
+			add(model.adviseOnRecord(p, *s.MaxHarm))
 		}
 	}
 	if s.Yardsticks && !p.Truth.Empty() {
@@ -113,6 +115,16 @@ func (s Set) Place(p *pool.Pool) ([]Choice, error) {
 		add(Choice{Policy: hindsight, Gap: repaired.Gap, Repair: &repaired}, err)
 	}
 	return choices, first
+}
+
+// adviseOnRecord leaves a pool as it was if its record is no valid proposal, which history need not be.
+func (m Model) adviseOnRecord(p *pool.Pool, maxHarm float64) (Choice, error) {
+	advice, err := m.Advise(p, maxHarm)
+	choice := Choice{Policy: harm.Policy{Name: harm.Advised, Placement: advice.Placement}}
+	if errors.Is(err, calibrated.ErrProposal) {
+		choice.Placement, choice.Unadvised, err = p.Recorded(), true, nil
+	}
+	return choice, err
 }
 
 // allowedTruth keeps the oracle to the pairs that the scores allow.

@@ -16,25 +16,29 @@ import (
 )
 
 func TestOnlyWhatIsWhollyOldAndUnneededIsFound(t *testing.T) {
+	const needed, idle = "snapshots/0123456789abcdef0123456789abcdef-0", "0123456789abcdef0123456789abcdef-5"
 	ctx, cutoff := t.Context(), time.Now().Add(-time.Hour)
 	s, err := store.Open(ctx, t.TempDir(), t.TempDir())
 	require.NoError(t, err)
 	for _, key := range []string{
 		layout.Record("old"), layout.Table("people", "old"), layout.Table("people", "retried"),
-		"snapshots/needed/manifest.json", "snapshots/idle/manifest.json", "models/m/v1.json", "theirs/file",
+		needed + "/manifest.json", "snapshots/" + idle + "/manifest.json", "models/m/v1.json", "models/m/run/pools.json",
+		// A user's own files, in folders that happen to have our names.
+		"work/2024/people.csv", "reports/board/report.html", "tmp/notes.txt", "runs/plan.json", "snapshots/may/a.csv",
+		"models/theirs/v1.json", "cells/a.json", "results/survey/run=1/data.parquet",
 	} {
 		require.NoError(t, s.Put(ctx, key, nil))
 		require.NoError(t, os.Chtimes(s.Locate(key), time.Time{}, cutoff.Add(-time.Hour)))
 	}
-	require.NoError(t, job.Ingested.Put(ctx, s, layout.WorkOf("retried").Ingested("data"), job.IngestResult{Snapshot: snapshot.Ref{Key: "snapshots/needed"}}))
+	require.NoError(t, job.Ingested.Put(ctx, s, layout.WorkOf("retried").Ingested("data"), job.IngestResult{Snapshot: snapshot.Ref{Key: needed}}))
 	found := func(models bool) (names []string) {
-		items, err := prune.Find(ctx, s, cutoff, models)
+		items, err := prune.Find(ctx, s, "", cutoff, models)
 		require.NoError(t, err)
 		for _, item := range items {
 			names = append(names, item.Kind+" "+item.Name)
 		}
 		return names
 	}
-	assert.Equal(t, []string{"run old", "snapshot idle"}, found(false))
-	assert.Equal(t, []string{"model m", "run old", "snapshot idle"}, found(true))
+	assert.Equal(t, []string{"run old", "snapshot " + idle}, found(false))
+	assert.Equal(t, []string{"model m", "run old", "snapshot " + idle}, found(true))
 }

@@ -65,7 +65,7 @@ func want[Input job.AuditInput | job.TrainInput](m Manager, kind, name string, w
 	w.Digest = hex.EncodeToString(digest[:8])
 	w.action = &client.ScheduleWorkflowAction{
 		ID: m.id(name), Workflow: job.Workflow(kind), Args: []any{input}, TaskQueue: m.Config.Temporal.TaskQueue,
-		Memo: map[string]any{appliedMemo: w.applied},
+		Memo: map[string]any{appliedMemo: w.applied, job.Memo: job.Identity{Name: name}},
 	}
 	return w, err
 }

@@ -129,7 +129,12 @@ func (m Manager) with(ctx context.Context, name string, act func(client.Schedule
 	if err != nil {
 		return err
 	}
-	return act(handle)
+	if err := act(handle); err != nil {
+		return err
+	}
+	// This waits for the scheduler to act. If a command's own server exited first, the next would wait out a timeout.
+	_, _ = handle.Describe(ctx)
+	return nil
 }
 
 // Trigger starts a run now, beside any that is running.
@@ -162,4 +167,3 @@ func (m Manager) Resume(ctx context.Context, name string) error {
 func (m Manager) Delete(ctx context.Context, name string) error {
 	return m.with(ctx, name, func(h client.ScheduleHandle) error { return h.Delete(ctx) })
 }
-

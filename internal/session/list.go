@@ -63,10 +63,18 @@ func (s *Session) entryOf(info *workflow.WorkflowExecutionInfo) Entry {
 	if memo := info.GetMemo().GetFields()[job.Memo]; memo != nil {
 		_ = converter.GetDefaultDataConverter().FromPayload(memo, &e.identity) // A team's own converter hides it.
 	}
-	e.RunID, e.Name = cmp.Or(e.identity.ID, e.workflowID()), cmp.Or(e.identity.Name, e.Kind)
-	if e.At = e.identity.At; e.At.IsZero() {
-		e.At = info.GetStartTime().AsTime().Truncate(time.Second)
+	e.RunID, e.Name, e.At = cmp.Or(e.identity.ID, e.workflowID()), cmp.Or(e.identity.Name, e.Kind), e.identity.At
+	if layout.CheckName("", e.RunID) != nil {
+		// No worker has opened it, so it has only its workflow's id.
+		e.RunID = layout.Safe(e.RunID)
 	}
+	if nominal := info.GetSearchAttributes().GetIndexedFields()[job.ScheduledTime]; nominal != nil && e.At.IsZero() {
+		_ = converter.GetDefaultDataConverter().FromPayload(nominal, &e.At) // Temporal writes it as JSON.
+	}
+	if e.At.IsZero() {
+		e.At = info.GetStartTime().AsTime()
+	}
+	e.At = e.At.UTC().Truncate(time.Second)
 	if closed := info.GetCloseTime(); closed != nil {
 		e.Finished = closed.AsTime().Truncate(time.Second)
 	}
@@ -163,6 +171,9 @@ func (s *Session) List(ctx context.Context) ([]Entry, error) {
 
 // find returns a run, with its record if it has finished, or results.ErrUnknownRun.
 func (s *Session) find(ctx context.Context, id string) (Entry, *job.Record, error) {
+	if id == "" {
+		return Entry{}, nil, fmt.Errorf("%w with a blank id", results.ErrUnknownRun)
+	}
 	if layout.CheckName("", id) == nil {
 		if record, err := job.Records.Get(ctx, s.Store, layout.Record(id)); err == nil {
 			return entryOfRecord(record), &record, nil
@@ -175,7 +186,7 @@ func (s *Session) find(ctx context.Context, id string) (Entry, *job.Record, erro
 		return entry, nil, err
 	}
 	if found {
-		return s.find(ctx, entry.RunID)
+		return s.find(ctx, entry.RunID) // The id was its workflow's.
 	}
 	runs, err := s.attempts(ctx)
 	if entry, found = runs[id]; err == nil && !found {

@@ -9,7 +9,6 @@ import (
 	"go.temporal.io/sdk/converter"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
 )
 
 // ErrStatus marks a run whose status rules out what was asked.
@@ -89,10 +88,6 @@ func (s *Session) Retry(ctx context.Context, id string, local bool, watcher Watc
 	}
 	v.run.At, v.run.Reread, v.run.Retry = entry.At, false, s.Config.Retry
 	s.refreshSource(request)
-	if layout.CheckName("", entry.RunID) != nil {
-		// No worker ever opened it, so it has only its workflow's id, and no steps to keep.
-		entry.RunID = layout.Safe(entry.RunID)
-	}
 	c, err := s.lockRun(ctx, entry.RunID)
 	if err != nil {
 		return job.Record{}, fmt.Errorf("run %s: %w", id, err)
@@ -105,13 +100,17 @@ func (s *Session) Retry(ctx context.Context, id string, local bool, watcher Watc
 // The period stays, and so do data that the run has already read.
 func (s *Session) refreshSource(request Request) {
 	v := request.view()
-	current := s.Config.Audits[v.run.Name].Source
-	if v.kind == job.KindTrain {
-		current = s.Config.Trainings[v.run.Name].Source
+	if !v.run.Configured {
+		return
 	}
-	if v.run.Configured && current.Named() {
-		source := v.sources[0]
-		source.Data, source.People, source.Capacities, source.Scores = current.Data, current.People, current.Capacities, current.Scores
-		source.Input = current.Input
+	audit := s.Config.Audits[v.run.Name]
+	current := []*job.Source{&audit.Source, audit.FitOn}
+	if v.kind == job.KindTrain {
+		current[0] = new(s.Config.Trainings[v.run.Name].Source)
+	}
+	for i, source := range v.sources {
+		if now := current[i]; now != nil && now.Named() {
+			source.Data, source.People, source.Capacities, source.Scores, source.Input = now.Data, now.People, now.Capacities, now.Scores, now.Input
+		}
 	}
 }

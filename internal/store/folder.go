@@ -15,7 +15,7 @@ import (
 
 // Unfinished is the folder of a local store where files are written before they
 // take their place, so that no query over the results can see half of one.
-const Unfinished = "tmp"
+const Unfinished = "matchaudit-tmp"
 
 // folder is a backend on the local disk. It flushes each file and its name to
 // the disk, and keeps them private, which gocloud's fileblob does not.
