@@ -18,6 +18,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/embedded"
 	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/version"
 	"github.com/matchaudit/matchaudit/worker"
 )
 
@@ -52,6 +53,8 @@ func Open(ctx context.Context, c *config.Config, options Options) (*Session, err
 	if err != nil {
 		return nil, err
 	}
+	// Without a name for this build, the first worker would hash the whole executable, for a third of a second.
+	sdk.SetBinaryChecksum("matchaudit-" + version.String())
 	s := &Session{Config: c, options: options, faults: make(chan error, 1)}
 	if s.Store, err = store.Open(ctx, c.Storage, c.Scratch()); err != nil {
 		return nil, err
