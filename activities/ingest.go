@@ -3,11 +3,13 @@ package activities
 import (
 	"context"
 
+	"github.com/matchaudit/matchaudit/internal/dataset"
 	"github.com/matchaudit/matchaudit/internal/ingest"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/registry"
 	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/pool"
 )
 
 func (a *attempt) ingest(ctx context.Context, in job.IngestInput) (job.IngestResult, error) {
@@ -17,21 +19,20 @@ func (a *attempt) ingest(ctx context.Context, in job.IngestInput) (job.IngestRes
 }
 
 func (a *attempt) takeSnapshot(ctx context.Context, in job.IngestInput) (job.IngestResult, error) {
-	data, err := ingest.Read(ctx, a.config, a.store, ingest.Request{Source: in.Source, Attributes: in.Attributes, AllowEmpty: in.AllowEmpty})
-	if err != nil {
-		return job.IngestResult{}, err
-	}
-	defer func() { _ = data.Close() }()
-	summary := data.Summary()
-	result := job.IngestResult{
-		Locations: summary.Locations, HasTruth: summary.HasTruth, HasBaseline: summary.HasBaseline,
-		From: in.Source.From, To: in.Source.To, Warnings: summary.Warnings,
-	}
-	if in.Model != nil && summary.Pools > 0 {
-		if err := registry.Suits(*in.Model, summary.Locations); err != nil {
-			return result, err
+	var summary dataset.Summary
+	ref, err := snapshot.Stream(ctx, a.store, layout.Snapshots, in.BatchPools, func(add func(*pool.Pool) error) error {
+		data, err := ingest.Read(ctx, a.config, a.store, ingest.Request{Source: in.Source, Attributes: in.Attributes, AllowEmpty: in.AllowEmpty, Checked: add})
+		if err != nil {
+			return err
 		}
-	}
-	result.Snapshot, err = snapshot.Write(ctx, a.store, layout.Snapshots, data.Pools(), in.BatchPools)
-	return result, err
+		defer func() { _ = data.Close() }()
+		if summary = data.Summary(); in.Model != nil && summary.Pools > 0 {
+			return registry.Suits(*in.Model, summary.Locations)
+		}
+		return nil
+	})
+	return job.IngestResult{
+		Snapshot: ref, Locations: summary.Locations, HasTruth: summary.HasTruth, HasBaseline: summary.HasBaseline,
+		From: in.Source.From, To: in.Source.To, Warnings: summary.Warnings,
+	}, err
 }

@@ -46,10 +46,17 @@ func from(t testing.TB, data string, spec Spec) Spec {
 
 func mustRead(t testing.TB, data string, spec Spec) ([]*pool.Pool, Summary) {
 	t.Helper()
+	var checked []*pool.Pool
+	spec.Checked = func(p *pool.Pool) error {
+		checked = append(checked, p)
+		return nil
+	}
 	d, err := Read(t.Context(), from(t, data, spec))
 	require.NoError(t, err)
 	defer func() { require.NoError(t, d.Close()) }()
-	return collect(t, d.Pools()), d.Summary()
+	pools := collect(t, d.Pools())
+	require.Equal(t, printed(pools), printed(checked), "an audit takes the pools as they are checked")
+	return pools, d.Summary()
 }
 
 func collect(t testing.TB, sequence pool.Sequence) (pools []*pool.Pool) {

@@ -146,7 +146,13 @@ func (r *reading) checkPools(ctx context.Context) error {
 			return err
 		}
 		if a.checkIDs() && !idsOnly && r.checkCoverage(entry) {
-			s.add(a.build(), a.origins)
+			p := a.build()
+			s.add(p, a.origins)
+			if r.spec.Checked != nil && !r.faulty() {
+				if err := r.spec.Checked(p); err != nil {
+					return err
+				}
+			}
 		}
 		if r.findings.faults.Full() {
 			return errStop

@@ -13,6 +13,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/source"
 	"github.com/matchaudit/matchaudit/internal/store"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
+	"github.com/matchaudit/matchaudit/pool"
 )
 
 // Request says what to read. The source's period is its From and To.
@@ -22,6 +23,8 @@ type Request struct {
 	// Arrivals are people to be placed, who need no location or outcome.
 	Arrivals   bool
 	AllowEmpty bool
+	// Checked is that of dataset.Spec.
+	Checked func(*pool.Pool) error
 }
 
 var periodParameter = regexp.MustCompile(`(^|[^:]):(from|to)\b`)
@@ -53,7 +56,7 @@ func Read(ctx context.Context, c *config.Config, storage *store.Store, request R
 	spec := dataset.Spec{
 		People: r.opener(source.People, r.source.People), Capacities: r.opener(source.Capacities, r.source.Capacities),
 		Scores: r.opener(source.Scores, r.source.Scores), Dialect: r.source.Input, TempDir: c.Scratch(),
-		Arrivals: request.Arrivals, AllowEmpty: request.AllowEmpty,
+		Arrivals: request.Arrivals, AllowEmpty: request.AllowEmpty, Checked: request.Checked,
 	}
 	for _, name := range request.Attributes {
 		if !slices.Contains(spec.Attributes, name) {

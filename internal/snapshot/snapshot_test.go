@@ -1,6 +1,8 @@
 package snapshot
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"os"
 	"testing"
@@ -64,6 +66,36 @@ func TestPoolsComeBackExactlyAndAreNamedByContent(t *testing.T) {
 	for _, err := range ref.All(t.Context(), s) {
 		assert.ErrorContains(t, err, "damaged")
 	}
+}
+
+func TestBatchesThatAreWrittenWhileOthersFillKeepTheirPools(t *testing.T) {
+	s, err := store.Open(t.Context(), t.TempDir(), t.TempDir())
+	require.NoError(t, err)
+	var pools, read []*pool.Pool
+	for i := range 100 {
+		pools = append(pools, sample(fmt.Sprint(i*i)))
+	}
+	ref, err := Write(t.Context(), s, "snapshots", pool.Of(pools...), 3)
+	require.NoError(t, err)
+	for p, err := range ref.All(t.Context(), s) {
+		require.NoError(t, err)
+		read = append(read, p)
+	}
+	assert.Equal(t, 34, ref.Batches)
+	assert.Equal(t, pools, read)
+}
+
+func TestAFaultAfterSomeBatchesStoresNothing(t *testing.T) {
+	s, err := store.Open(t.Context(), t.TempDir(), t.TempDir())
+	require.NoError(t, err)
+	fault := errors.New("a bad row")
+	_, err = Stream(t.Context(), s, "snapshots", 1, func(add func(*pool.Pool) error) error {
+		return errors.Join(add(sample("a")), add(sample("b")), fault)
+	})
+	require.ErrorIs(t, err, fault)
+	stored, err := s.List(t.Context(), "")
+	require.NoError(t, err)
+	assert.Empty(t, stored)
 }
 
 func TestEveryCutOfAPackedPoolIsRefused(t *testing.T) {
