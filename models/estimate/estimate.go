@@ -13,6 +13,8 @@ import (
 	"maps"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
 	"github.com/matchaudit/matchaudit/pool"
@@ -34,6 +36,8 @@ const (
 	smallHistory, manyFolds = 10_000, 5
 	// fewestPools is the least number with outcomes for which whole pools are left out.
 	fewestPools = 10
+	// foldsAtOnce covers a large history's folds, and bounds the memory of a small one's.
+	foldsAtOnce = 2
 )
 
 // recipe is each fold's. With Gumbel advantages, audits of simulated history understate harm.
@@ -65,15 +69,8 @@ func Fit(ctx context.Context, pools pool.Sequence, options Options) (*Models, er
 	if options.CrossFit {
 		f.chooseFolds(sample.Outcomes())
 	}
-	for fold := range f.Folds {
-		keep := func(r *design.Rows, c design.Case) bool { return !options.CrossFit || f.fold(r, c) != fold }
-		training, err := joint.Train(ctx, f.Encoder, sample.Parts, keep, recipe)
-		if err != nil {
-			return nil, err
-		}
-		if f.Folds[fold], err = training.Model(1); err != nil {
-			return nil, err
-		}
+	if err := f.trainFolds(ctx, sample.Parts, options.CrossFit); err != nil {
+		return nil, err
 	}
 	if options.CrossFit {
 		if f.Levels, err = f.measureLevels(ctx, sample.Parts); err != nil {
@@ -84,6 +81,23 @@ func Fit(ctx context.Context, pools pool.Sequence, options Options) (*Models, er
 		f.Warnings = append(f.Warnings, f.Levels.warning())
 	}
 	return &Models{f}, nil
+}
+
+// trainFolds shares nothing between folds but their input, so the order in which they end changes no result.
+func (f *fitted) trainFolds(ctx context.Context, parts []*design.Rows, crossFit bool) error {
+	var folds errgroup.Group
+	folds.SetLimit(foldsAtOnce)
+	for fold := range f.Folds {
+		folds.Go(func() error {
+			keep := func(r *design.Rows, c design.Case) bool { return !crossFit || f.fold(r, c) != fold }
+			training, err := joint.Train(ctx, f.Encoder, parts, keep, recipe)
+			if err == nil {
+				f.Folds[fold], err = training.Model(1)
+			}
+			return err
+		})
+	}
+	return folds.Wait()
 }
 
 func (f *fitted) chooseFolds(outcomes design.Outcomes) {
