@@ -38,7 +38,8 @@ func Find(ctx context.Context, s *store.Store, folder string, cutoff time.Time, 
 	if err != nil {
 		return nil, err
 	}
-	items := map[identity]Item{}
+	// readers gives the run of each note that names a snapshot.
+	items, readers := map[identity]Item{}, map[string]identity{}
 	for _, entry := range entries {
 		id, remove, proves := owner(entry.Key)
 		if id.kind == "" || id.kind == model && !models {
@@ -51,15 +52,16 @@ func Find(ctx context.Context, s *store.Store, folder string, cutoff time.Time, 
 			item.Modified = entry.Modified
 		}
 		items[id] = item
+		if proves && isIngestNote(entry.Key, id.name) {
+			readers[entry.Key] = id
+		}
 	}
 	maps.DeleteFunc(items, func(_ identity, item Item) bool { return !item.ours || !item.Modified.Before(cutoff) })
-	for _, entry := range entries {
-		id, _, proves := owner(entry.Key)
-		if _, doomed := items[id]; doomed || !proves || id.kind != run || path.Dir(entry.Key) != string(layout.WorkOf(id.name)) ||
-			!strings.HasPrefix(path.Base(entry.Key), layout.IngestedPrefix) {
+	for note, id := range readers {
+		if _, doomed := items[id]; doomed {
 			continue
 		}
-		ingested, err := job.Ingested.Get(ctx, s, entry.Key)
+		ingested, err := job.Ingested.Get(ctx, s, note)
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return nil, err
 		}
@@ -68,6 +70,10 @@ func Find(ctx context.Context, s *store.Store, folder string, cutoff time.Time, 
 	found := slices.AppendSeq([]Item{}, maps.Values(items))
 	slices.SortFunc(found, func(a, b Item) int { return cmp.Or(strings.Compare(a.Kind, b.Kind), strings.Compare(a.Name, b.Name)) })
 	return found, nil
+}
+
+func isIngestNote(key, runID string) bool {
+	return path.Dir(key) == string(layout.WorkOf(runID)) && strings.HasPrefix(path.Base(key), layout.IngestedPrefix)
 }
 
 // Delete removes an item, starting with what marks it as whole, so that no half of one is ever used.
