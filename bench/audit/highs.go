@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/matchaudit/matchaudit/bench/internal/peer"
+	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/solver"
 )
@@ -33,7 +34,7 @@ func timeHiGHS(small int) (float64, error) {
 		totals   []float64
 	)
 	for _, p := range pools {
-		repaired, err := solver.Repair(p, 1e-4)
+		repaired, err := solver.Repair(p, policy.Margin)
 		if err != nil {
 			return 0, err
 		}

@@ -1,7 +1,6 @@
 // Command calibrated is the study behind docs/results.md and docs/robustness.md.
-// It trains the
-// calibrated policy on simulated history, and judges it on other pools by the true
-// chances. It prints Markdown tables, and takes about ten minutes on one core.
+// It trains the calibrated policy on simulated history, and judges it on other pools by
+// the true chances. It prints Markdown tables, and takes about ten minutes on one core.
 package main
 
 import (

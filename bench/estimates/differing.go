@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/models/estimate"
 	"github.com/matchaudit/matchaudit/pool"
-	"github.com/matchaudit/matchaudit/solver"
 )
 
 // withLevels simulates pools that each add a normal level of their own to the log-odds
@@ -47,7 +47,7 @@ func (r *reading) add(p *pool.Pool, policies []harm.Policy, estimates *harm.Esti
 	return err
 }
 
-func (r *reading) of(policy string) harm.PolicySummary { return r.Summary().Policies[policy] }
+func (r *reading) of(name string) harm.PolicySummary { return r.Summary().Policies[name] }
 
 // miss is the root mean square error of the pools' gains, in jobs.
 func (r *reading) miss(truth *reading) float64 {
@@ -73,10 +73,11 @@ func readLevels(ctx context.Context, pools int, noise, spread float64, seed uint
 	}
 	var r readings
 	for i, p := range blind {
-		policies, err := matcherAndHindsight(p)
+		choices, err := policy.Set{Yardsticks: true}.Place(p)
 		if err != nil {
 			return nil, err
 		}
+		policies := policy.Policies(choices)
 		if err := r.truth.add(recorded[i], policies, nil); err != nil {
 			return nil, err
 		}
@@ -91,21 +92,6 @@ func readLevels(ctx context.Context, pools int, noise, spread float64, seed uint
 		}
 	}
 	return &r, nil
-}
-
-func matcherAndHindsight(p *pool.Pool) ([]harm.Policy, error) {
-	matching, err := solver.Match(p)
-	if err != nil {
-		return nil, err
-	}
-	repaired, err := solver.Repair(p, 0.01)
-	if err != nil {
-		return nil, err
-	}
-	return []harm.Policy{
-		{Name: harm.Matcher, Placement: matching.Placement},
-		{Name: harm.Hindsight, Placement: repaired.Placement, UsesOutcomes: true},
-	}, nil
 }
 
 // withoutOutcomes leaves the models nothing to tell a pool's level by.
