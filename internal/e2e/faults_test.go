@@ -13,19 +13,15 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/matchaudit/matchaudit/internal/onnxrt/onnxtest"
 )
 
 // TestKillsLoseNothing kills each phase in turn, a seeded moment after it is seen to begin.
 // MATCHAUDIT_KILLS sets the number of kills.
 func TestKillsLoseNothing(t *testing.T) {
 	t.Parallel()
-	onnxtest.Require(t)
 	kills, err := strconv.Atoi(cmp.Or(os.Getenv("MATCHAUDIT_KILLS"), "6"))
 	require.NoError(t, err)
-	u := newUser(t)
-	u.write("temporal.yaml", smallModel)
+	u := newTrainingUser(t)
 	u.simulate("history", 200, 50, "--no-truth")
 	const audit, train = "history --batch-pools 5 --group-by sex", "history --name repair --epochs 10"
 	wantFindings, wantModel := u.findings(u.audit(audit).RunID), u.train(train)

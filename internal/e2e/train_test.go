@@ -15,15 +15,21 @@ import (
 	"github.com/matchaudit/matchaudit/internal/registry"
 )
 
+// newTrainingUser is a user with ONNX Runtime and a small model.
+func newTrainingUser(t *testing.T) *user {
+	onnxtest.Require(t)
+	u := newUser(t)
+	u.write("temporal.yaml", smallModel)
+	return u
+}
+
 func (u *user) card(model string) registry.Card {
 	return decode[registry.Card](u.t, u.run("models show --json", model))
 }
 
 func TestKilledTrainingEndsAsAnUnbrokenOne(t *testing.T) {
 	t.Parallel()
-	onnxtest.Require(t)
-	u := newUser(t)
-	u.write("temporal.yaml", smallModel)
+	u := newTrainingUser(t)
 	u.simulate("history", 100, 30)
 	const arguments = "history --name repair --epochs 60 --epsilon 0.5"
 	unbroken := u.train(arguments)
@@ -42,9 +48,7 @@ func TestKilledTrainingEndsAsAnUnbrokenOne(t *testing.T) {
 
 func TestATransformerIsTrainedAuditedAndUsed(t *testing.T) {
 	t.Parallel()
-	onnxtest.Require(t)
-	u := newUser(t)
-	u.write("temporal.yaml", smallModel)
+	u := newTrainingUser(t)
 	u.simulate("history", 40, 20)
 	trained := u.train("history --name repair --epochs 2")
 	assert.Equal(t, job.SplitResult{Training: 32, Validation: 4, Test: 4, ByDate: true}, trained.Split)
@@ -114,9 +118,7 @@ func TestOnlyTheTransformerNeedsTheRuntime(t *testing.T) {
 
 func TestAnExperimentNeverRedoesACell(t *testing.T) {
 	t.Parallel()
-	onnxtest.Require(t)
-	u := newUser(t)
-	u.write("temporal.yaml", smallModel)
+	u := newTrainingUser(t)
 	const line = "experiment --pools 40 --size 20 --epochs 1 --epsilon 1 --noise 0"
 	first := decode[job.ExperimentResult](t, u.run(line+" --json"))
 	wider := decode[job.ExperimentResult](t, u.run(line+",0.25 --json"))

@@ -28,6 +28,14 @@ func sample(id string) *pool.Pool {
 	}
 }
 
+func readAll(t *testing.T, s *store.Store, ref Ref) (pools []*pool.Pool) {
+	for p, err := range ref.All(t.Context(), s) {
+		require.NoError(t, err)
+		pools = append(pools, p)
+	}
+	return pools
+}
+
 func TestPoolsComeBackExactlyAndAreNamedByContent(t *testing.T) {
 	s, err := store.Open(t.Context(), t.TempDir(), t.TempDir())
 	require.NoError(t, err)
@@ -40,12 +48,7 @@ func TestPoolsComeBackExactlyAndAreNamedByContent(t *testing.T) {
 	}
 	ref := write(2)
 	assert.Equal(t, [3]int{2, 3, 6}, [3]int{ref.Batches, ref.Pools, ref.People})
-	var read []*pool.Pool
-	for p, err := range ref.All(t.Context(), s) {
-		require.NoError(t, err)
-		read = append(read, p)
-	}
-	assert.Equal(t, pools, read)
+	assert.Equal(t, pools, readAll(t, s, ref))
 
 	assert.Equal(t, ref, write(2))
 	assert.Equal(t, ref.Digest, write(1).Digest)
@@ -71,18 +74,14 @@ func TestPoolsComeBackExactlyAndAreNamedByContent(t *testing.T) {
 func TestBatchesThatAreWrittenWhileOthersFillKeepTheirPools(t *testing.T) {
 	s, err := store.Open(t.Context(), t.TempDir(), t.TempDir())
 	require.NoError(t, err)
-	var pools, read []*pool.Pool
+	var pools []*pool.Pool
 	for i := range 100 {
 		pools = append(pools, sample(fmt.Sprint(i*i)))
 	}
 	ref, err := Write(t.Context(), s, "snapshots", pool.Of(pools...), 3)
 	require.NoError(t, err)
-	for p, err := range ref.All(t.Context(), s) {
-		require.NoError(t, err)
-		read = append(read, p)
-	}
 	assert.Equal(t, 34, ref.Batches)
-	assert.Equal(t, pools, read)
+	assert.Equal(t, pools, readAll(t, s, ref))
 }
 
 func TestAFaultAfterSomeBatchesStoresNothing(t *testing.T) {
