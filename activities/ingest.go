@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/matchaudit/matchaudit/internal/dataset"
-	"github.com/matchaudit/matchaudit/internal/ingest"
+	"github.com/matchaudit/matchaudit/internal/input"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/registry"
@@ -21,7 +21,7 @@ func (a *attempt) ingest(ctx context.Context, in job.IngestInput) (job.IngestRes
 func (a *attempt) takeSnapshot(ctx context.Context, in job.IngestInput) (job.IngestResult, error) {
 	var summary dataset.Summary
 	ref, err := snapshot.Stream(ctx, a.store, layout.Snapshots, in.BatchPools, func(add func(*pool.Pool) error) error {
-		data, err := ingest.Read(ctx, a.config, a.store, ingest.Request{Source: in.Source, Attributes: in.Attributes, AllowEmpty: in.AllowEmpty, Checked: add})
+		data, err := input.Read(ctx, a.config, a.store, input.Request{Source: in.Source, Attributes: in.Attributes, AllowEmpty: in.AllowEmpty, Checked: add})
 		if err != nil {
 			return err
 		}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/dataset"
-	"github.com/matchaudit/matchaudit/internal/ingest"
+	"github.com/matchaudit/matchaudit/internal/input"
 	"github.com/matchaudit/matchaudit/internal/show"
 	"github.com/matchaudit/matchaudit/internal/source"
 	"github.com/matchaudit/matchaudit/internal/store"
@@ -45,9 +45,9 @@ func (a *app) check() *cobra.Command {
 		if err := from.apply(c, &in.Source, args); err != nil {
 			return err
 		}
-		request := ingest.Request{Source: in.Source.At(time.Now()), Attributes: slices.Concat(in.Features, in.GroupBy, features, groupBy), Arrivals: arrivals}
+		request := input.Request{Source: in.Source.At(time.Now()), Attributes: slices.Concat(in.Features, in.GroupBy, features, groupBy), Arrivals: arrivals}
 		request.AllowEmpty = request.Source.Bounded()
-		data, err := ingest.Read(ctx, c, storage, request)
+		data, err := input.Read(ctx, c, storage, request)
 		if err != nil {
 			if !arrivals && lacksHistory(err) {
 				a.say("If these are people to be placed, check them with --arrivals.")

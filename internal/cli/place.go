@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/ingest"
+	"github.com/matchaudit/matchaudit/internal/input"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/placing"
 	"github.com/matchaudit/matchaudit/internal/registry"
@@ -56,7 +56,7 @@ a person decides.`,
 }
 
 func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.Store, args []string) (result placing.Result, err error) {
-	request := ingest.Request{Arrivals: true}
+	request := input.Request{Arrivals: true}
 	if err := cmp.Or(sheet.CheckName(f.out), f.apply(c, &request.Source, args)); err != nil {
 		return result, err
 	}
@@ -79,7 +79,7 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 	if f.maxHarm != nil && card.Policy != job.Calibrated {
 		return result, usagef("--max-harm needs --model with a model from `matchaudit train --policy calibrated`")
 	}
-	data, err := ingest.Read(ctx, c, storage, request)
+	data, err := input.Read(ctx, c, storage, request)
 	if err != nil {
 		return result, err
 	}

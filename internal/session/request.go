@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/ingest"
+	"github.com/matchaudit/matchaudit/internal/input"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/version"
@@ -85,11 +85,11 @@ func (s *Session) fingerprint(v view) (string, error) {
 // or with upload through copies in the bucket, for workers that may not share this disk.
 func (s *Session) shareFiles(ctx context.Context, v view, upload bool) error {
 	for i, source := range v.sources {
-		ingest.ForgetCopies(source)
+		input.ForgetCopies(source)
 		if !upload {
 			continue
 		}
-		if err := ingest.Upload(ctx, s.Store, layout.WorkOf(v.run.ID).File(fmt.Sprintf("inputs/%d", i)), source); err != nil {
+		if err := input.Upload(ctx, s.Store, layout.WorkOf(v.run.ID).File(fmt.Sprintf("inputs/%d", i)), source); err != nil {
 			return err
 		}
 	}

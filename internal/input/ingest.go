@@ -1,5 +1,5 @@
-// Package ingest reads a source wherever it is: on this disk, in a bucket, or in warehouses.
-package ingest
+// Package input reads a source wherever it is: on this disk, in a bucket, or in warehouses.
+package input
 
 import (
 	"context"
