@@ -14,8 +14,8 @@ package workflows
 import (
 	"go.temporal.io/sdk/workflow"
 
+	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/source"
 )
 
 // The workflows' names.

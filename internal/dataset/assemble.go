@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/pool"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/pool"
 )
 

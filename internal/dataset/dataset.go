@@ -10,7 +10,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/pool"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
 // oddity is something about a person or a case that is kept, or settled, with a warning.

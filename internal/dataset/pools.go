@@ -4,7 +4,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
 // poolEntry is what stays in memory of a pool.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
 // reading is the state of one call of Read.

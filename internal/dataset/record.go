@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
 // origin is where a record came from.

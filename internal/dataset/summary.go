@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
 // Summary is what was understood of the input. It holds no id and no attribute's value.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
 // absent stands for a column that a table lacks.

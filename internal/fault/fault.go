@@ -9,11 +9,11 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/onnxrt"
 	"github.com/matchaudit/matchaudit/internal/registry"
 	"github.com/matchaudit/matchaudit/internal/results"
 	"github.com/matchaudit/matchaudit/internal/sheet"
-	"github.com/matchaudit/matchaudit/internal/source"
 	"github.com/matchaudit/matchaudit/internal/store"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
 	"github.com/matchaudit/matchaudit/models/calibrated"

@@ -9,8 +9,8 @@ import (
 
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/dataset"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/source"
 	"github.com/matchaudit/matchaudit/internal/store"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
 	"github.com/matchaudit/matchaudit/pool"

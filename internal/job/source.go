@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/snapshot"
-	"github.com/matchaudit/matchaudit/internal/source"
 	"github.com/matchaudit/matchaudit/internal/store"
 )
 

@@ -9,9 +9,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/policy"
-	"github.com/matchaudit/matchaudit/internal/source"
 	"github.com/matchaudit/matchaudit/internal/store"
 	"github.com/matchaudit/matchaudit/models/calibrated"
 	"github.com/matchaudit/matchaudit/models/transformer"

@@ -14,8 +14,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/xuri/excelize/v2"
 
+	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/sheet"
-	"github.com/matchaudit/matchaudit/internal/source"
 )
 
 var columns = []sheet.Column{

@@ -9,7 +9,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
 // cellScanner turns what a driver gives for one column into a cell.

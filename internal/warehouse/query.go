@@ -5,7 +5,7 @@ import (
 	"database/sql"
 	"io"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
 // queryTable is a query's result as a source.Table.

@@ -12,7 +12,7 @@ import (
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/stretchr/testify/require"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/testenv"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/source"
+	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
 // Snapshot is one read-only transaction: all its queries see the database as it
