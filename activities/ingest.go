@@ -3,8 +3,8 @@ package activities
 import (
 	"context"
 
-	"github.com/matchaudit/matchaudit/internal/dataset"
 	"github.com/matchaudit/matchaudit/internal/input"
+	"github.com/matchaudit/matchaudit/internal/input/dataset"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/registry"

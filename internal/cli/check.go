@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/dataset"
 	"github.com/matchaudit/matchaudit/internal/input"
+	"github.com/matchaudit/matchaudit/internal/input/dataset"
 	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/show"
 	"github.com/matchaudit/matchaudit/internal/store"

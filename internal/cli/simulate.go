@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/matchaudit/matchaudit/internal/dataset"
+	"github.com/matchaudit/matchaudit/internal/input/dataset"
 	"github.com/matchaudit/matchaudit/internal/show"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/simulate"

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/dataset"
+	"github.com/matchaudit/matchaudit/internal/input/dataset"
 	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/store"

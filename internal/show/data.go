@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/dataset"
+	"github.com/matchaudit/matchaudit/internal/input/dataset"
 	"github.com/matchaudit/matchaudit/internal/placing"
 )
 

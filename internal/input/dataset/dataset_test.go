@@ -185,7 +185,7 @@ func TestOtherErrorsAreNotBadInput(t *testing.T) {
 }
 
 func TestSTAR(t *testing.T) {
-	const path = "../../../shared/data/star/people.csv"
+	const path = "../../../../shared/data/star/people.csv"
 	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
 		t.Skip("the STAR data are not beside the checkout")
 	}
