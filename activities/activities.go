@@ -17,7 +17,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
 // heartbeatInterval is well under the workflows' heartbeat timeout. Cancellation arrives with a heartbeat.

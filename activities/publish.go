@@ -9,7 +9,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/report"
 	"github.com/matchaudit/matchaudit/internal/results"
-	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/version"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )

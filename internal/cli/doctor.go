@@ -16,7 +16,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/onnxrt"
 	"github.com/matchaudit/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/internal/show"
-	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
 // optional is a fault that leaves the rest working.

@@ -15,7 +15,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/registry"
 	"github.com/matchaudit/matchaudit/internal/sheet"
 	"github.com/matchaudit/matchaudit/internal/show"
-	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
 type placeFlags struct {

@@ -10,7 +10,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/prune"
 	"github.com/matchaudit/matchaudit/internal/show"
-	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
 func (a *app) prune() *cobra.Command {

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/layout"
-	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
 // The kinds of run.

@@ -8,7 +8,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/snapshot"
-	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
 // Table says where one input table is: in a file, or in a warehouse's answer to a query.

@@ -12,7 +12,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/prune"
 	"github.com/matchaudit/matchaudit/internal/snapshot"
-	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
 func TestOnlyWhatIsWhollyOldAndUnneededIsFound(t *testing.T) {

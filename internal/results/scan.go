@@ -13,7 +13,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/sheet"
-	"github.com/matchaudit/matchaudit/internal/store"
+	"github.com/matchaudit/matchaudit/internal/storage/store"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
 
