@@ -6,16 +6,16 @@ import (
 	"io/fs"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/registry"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
 var chosenModel = store.Format[job.Model]{Version: 1}
 
 func (a *attempt) begin(ctx context.Context, in job.BeginInput) (job.BeginResult, error) {
-	work := layout.WorkOf(in.RunID)
-	record, err := job.Records.Get(ctx, a.store, layout.Record(in.RunID))
+	work := keys.WorkOf(in.RunID)
+	record, err := job.Records.Get(ctx, a.store, keys.Record(in.RunID))
 	switch {
 	case err == nil:
 		return job.BeginResult{Finished: &record}, a.store.RemoveAll(ctx, string(work))

@@ -7,9 +7,9 @@ import (
 	"encoding/json"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/simulate"
 )
@@ -42,7 +42,7 @@ func cellKey(cell job.Cell) (string, error) {
 	cell.Transformer = new(shapeOf(job.TrainSettings{Transformer: cell.Transformer, Seed: cell.Seed}))
 	settings, err := json.Marshal(cell)
 	digest := sha256.Sum256(append(settings, cellMethod))
-	return layout.Cell(hex.EncodeToString(digest[:16])), err
+	return keys.Cell(hex.EncodeToString(digest[:16])), err
 }
 
 var simulated = store.Format[job.SimulateResult]{Version: 1}
@@ -55,7 +55,7 @@ func (a *attempt) simulate(ctx context.Context, in job.CellInput) (job.SimulateR
 	if finished, err := a.store.Exists(ctx, key); finished || err != nil {
 		return job.SimulateResult{Finished: finished}, err
 	}
-	work := layout.WorkOf(in.Run.ID)
+	work := keys.WorkOf(in.Run.ID)
 	return simulated.Once(ctx, a.store, work.File("simulated.json"), func() (result job.SimulateResult, err error) {
 		cell := in.Cell
 		simulator, err := simulate.New(simulate.Settings{Pools: cell.Pools, Size: cell.Size, Noise: cell.Noise, Bias: cell.Bias, Seed: cell.Seed})
@@ -67,7 +67,7 @@ func (a *attempt) simulate(ctx context.Context, in job.CellInput) (job.SimulateR
 			return result, err
 		}
 		result.Attributes = first.AttributeNames
-		result.Snapshot, err = snapshot.Write(ctx, a.store, work.File(layout.Snapshots), simulator.Pools(), 0)
+		result.Snapshot, err = snapshot.Write(ctx, a.store, work.File(keys.Snapshots), simulator.Pools(), 0)
 		return result, err
 	})
 }

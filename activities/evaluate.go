@@ -8,7 +8,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -28,7 +28,7 @@ func (a *attempt) evaluate(ctx context.Context, audit job.Audit) (job.AuditResul
 	}
 	id, data := audit.Identity.ID, audit.Data
 	result := job.AuditResult{
-		RunID: id, Summary: tally.Summary(), Report: a.store.Locate(layout.Report(id, reportFile)), Tables: a.store.Locate(layout.Results),
+		RunID: id, Summary: tally.Summary(), Report: a.store.Locate(keys.Report(id, reportFile)), Tables: a.store.Locate(keys.Results),
 		InputDigest: data.Snapshot.Digest, From: data.From, To: data.To, Batches: data.Snapshot.Batches,
 	}
 	if audit.Model != nil {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/registry"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/models/estimate"
 	"github.com/matchaudit/matchaudit/pool"
@@ -79,7 +79,7 @@ func (a *attempt) checkApart(ctx context.Context, in job.FitInput) error {
 // estimator gives a pool's estimates, or nil if no models were fitted.
 type estimator func(*pool.Pool) (*harm.Estimates, error)
 
-func (a *attempt) loadEstimator(ctx context.Context, work layout.Work, fitted bool) (estimator, error) {
+func (a *attempt) loadEstimator(ctx context.Context, work keys.Work, fitted bool) (estimator, error) {
 	var models estimate.Models
 	if fitted {
 		data, err := a.store.Get(ctx, work.File(estimatesFile))

@@ -6,9 +6,9 @@ import (
 	"github.com/matchaudit/matchaudit/internal/input"
 	"github.com/matchaudit/matchaudit/internal/input/dataset"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/registry"
 	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -20,7 +20,7 @@ func (a *attempt) ingest(ctx context.Context, in job.IngestInput) (job.IngestRes
 
 func (a *attempt) takeSnapshot(ctx context.Context, in job.IngestInput) (job.IngestResult, error) {
 	var summary dataset.Summary
-	ref, err := snapshot.Stream(ctx, a.store, layout.Snapshots, in.BatchPools, func(add func(*pool.Pool) error) error {
+	ref, err := snapshot.Stream(ctx, a.store, keys.Snapshots, in.BatchPools, func(add func(*pool.Pool) error) error {
 		data, err := input.Read(ctx, a.config, a.store, input.Request{Source: in.Source, Attributes: in.Attributes, AllowEmpty: in.AllowEmpty, Checked: add})
 		if err != nil {
 			return err

@@ -6,9 +6,9 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/report"
 	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/version"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
@@ -28,12 +28,12 @@ func putRows[R schemas.Row](ctx context.Context, s *store.Store, key string, row
 
 func publishRows[R schemas.Row](ctx context.Context, s *store.Store, runID string, rows []R) error {
 	var row R
-	return putRows(ctx, s, layout.Table(row.Table(), runID), rows)
+	return putRows(ctx, s, keys.Table(row.Table(), runID), rows)
 }
 
 func publishBatches[R schemas.Row](ctx context.Context, s *store.Store, audit job.Audit) error {
 	var row R
-	return s.Write(ctx, layout.Table(row.Table(), audit.Identity.ID), func(w io.Writer) error {
+	return s.Write(ctx, keys.Table(row.Table(), audit.Identity.ID), func(w io.Writer) error {
 		return schemas.Join[R](w, func(add func(*io.SectionReader) error) (err error) {
 			for batch := 0; err == nil && batch < audit.Data.Snapshot.Batches; batch++ {
 				if err = ctx.Err(); err == nil {
@@ -78,7 +78,7 @@ func (a *attempt) writeReport(ctx context.Context, in job.PublishInput, details 
 		From: in.Result.From, To: in.Result.To, Model: in.Result.Model, Summary: in.Result.Summary, Details: details,
 	}
 	if run.Name != "" {
-		for record, err := range results.Records(ctx, a.store, layout.Safe(run.Name)) {
+		for record, err := range results.Records(ctx, a.store, keys.Safe(run.Name)) {
 			if err != nil {
 				return err
 			}
@@ -90,5 +90,5 @@ func (a *attempt) writeReport(ctx context.Context, in job.PublishInput, details 
 			}
 		}
 	}
-	return a.store.Write(ctx, layout.Report(run.ID, reportFile), func(w io.Writer) error { return report.Write(w, page) })
+	return a.store.Write(ctx, keys.Report(run.ID, reportFile), func(w io.Writer) error { return report.Write(w, page) })
 }

@@ -8,14 +8,14 @@ import (
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/figures"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/published"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
 
 func (a *attempt) tabulate(ctx context.Context, in job.ExperimentInput) (job.ExperimentResult, error) {
 	id := in.Run.ID
-	result := job.ExperimentResult{RunID: id, Table: a.store.Locate(layout.Table(schemas.Experiment{}.Table(), id))}
+	result := job.ExperimentResult{RunID: id, Table: a.store.Locate(keys.Table(schemas.Experiment{}.Table(), id))}
 	var cells []cellResult
 	for _, cell := range in.Cells() {
 		key, err := cellKey(cell)
@@ -35,7 +35,7 @@ func (a *attempt) tabulate(ctx context.Context, in job.ExperimentInput) (job.Exp
 		{"pool-gains.png", func(w io.Writer) error { return figures.PoolGains(w, gainPanels(cells)) }},
 		{"utility-by-bias.png", func(w io.Writer) error { return figures.UtilityByBias(w, biasPanels(cells)) }},
 	} {
-		key := layout.Report(id, figure.name)
+		key := keys.Report(id, figure.name)
 		if err := a.store.Write(ctx, key, figure.draw); err != nil {
 			return result, err
 		}

@@ -9,7 +9,7 @@ import (
 	"go.temporal.io/sdk/workflow"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 )
 
 const (
@@ -69,7 +69,7 @@ func identify(ctx workflow.Context, kind string, settings Run) job.Identity {
 	if identity.ID == "" {
 		// A workflow id may be used again, and a reset changes the run id. The first run's id does neither.
 		first := cmp.Or(info.FirstRunID, info.WorkflowExecution.RunID)
-		identity.ID = job.NewID(cmp.Or(layout.Safe(settings.Name), kind), identity.At, first[max(0, len(first)-8):])
+		identity.ID = job.NewID(cmp.Or(keys.Safe(settings.Name), kind), identity.At, first[max(0, len(first)-8):])
 	}
 	return identity
 }
@@ -113,7 +113,7 @@ func (r *run) conduct(ctx workflow.Context, model string, invalid error, steps f
 
 func (r *run) step(name string) { r.progress = Progress{Step: name} }
 
-func (r *run) work() layout.Work { return layout.WorkOf(r.ID) }
+func (r *run) work() keys.Work { return keys.WorkOf(r.ID) }
 
 func (r *run) ingest(ctx workflow.Context, step string, in job.IngestInput) (job.IngestResult, error) {
 	r.step(step)

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 )
 
 // Recurring is what audits and trainings in the file have in common.
@@ -110,7 +110,7 @@ func (c *Config) validate() error {
 }
 
 func (c *Config) checkRecurring(name string, r Recurring) error {
-	faults := []error{layout.CheckName("the name", name), r.Schedule.validate(), checkVariable("webhook_env", r.WebhookEnv)}
+	faults := []error{keys.CheckName("the name", name), r.Schedule.validate(), checkVariable("webhook_env", r.WebhookEnv)}
 	for _, table := range r.Source.Tables() {
 		faults = append(faults, c.checkWarehouse(table.Warehouse))
 	}

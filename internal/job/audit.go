@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 )
 
 // RandomBaseline compares a deployed matcher with a lottery within the capacities.
@@ -105,7 +105,7 @@ type Audit struct {
 }
 
 // Work returns the audit's work folder.
-func (a Audit) Work() layout.Work { return layout.WorkOf(a.Identity.ID) }
+func (a Audit) Work() keys.Work { return keys.WorkOf(a.Identity.ID) }
 
 // SolveInput asks for every policy's placement and harm in some batches.
 type SolveInput struct {

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -78,7 +78,7 @@ func (r Retry) Validate() error {
 // Validate returns what is wrong with the settings.
 func (r Run) Validate() error {
 	if r.ID != "" {
-		if err := layout.CheckName("the run id", r.ID); err != nil {
+		if err := keys.CheckName("the run id", r.ID); err != nil {
 			return err
 		}
 	}

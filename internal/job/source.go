@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/input/source"
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -82,7 +82,7 @@ func (s Source) Validate() error {
 
 // IngestInput asks for a source to be read into a snapshot, once for a run.
 type IngestInput struct {
-	Work layout.Work `json:"work"`
+	Work keys.Work `json:"work"`
 	// Role tells apart the sources of one run.
 	Role       string   `json:"role"`
 	Source     Source   `json:"source"`

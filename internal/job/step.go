@@ -4,8 +4,8 @@
 package job
 
 import (
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 )
 
 // Step is an activity's name, tied to the types of its input and result.
@@ -66,7 +66,7 @@ type SpanResult struct {
 
 // FitInput asks for the outcome and placement models.
 type FitInput struct {
-	Work     layout.Work  `json:"work"`
+	Work     keys.Work    `json:"work"`
 	Snapshot snapshot.Ref `json:"snapshot"`
 	Features []string     `json:"features,omitempty"`
 	CrossFit bool         `json:"cross_fit"`

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/models/transformer"
 )
 
@@ -62,7 +62,7 @@ func (in TrainInput) Validate() error {
 			return err
 		}
 	}
-	return errors.Join(layout.CheckName("the model's name", in.Model), CheckDevice(in.Device), in.Run.Validate(), in.Source.Validate())
+	return errors.Join(keys.CheckName("the model's name", in.Model), CheckDevice(in.Device), in.Run.Validate(), in.Source.Validate())
 }
 
 // CheckDevice returns an error unless device is blank, auto, cpu or cuda.
@@ -87,7 +87,7 @@ func (m Model) String() string { return fmt.Sprintf("%s@%d", m.Name, m.Version) 
 
 // Study is ingested history on which models are trained and judged.
 type Study struct {
-	Work     layout.Work   `json:"work"`
+	Work     keys.Work     `json:"work"`
 	Snapshot snapshot.Ref  `json:"snapshot"`
 	Settings TrainSettings `json:"settings"`
 	// Estimated says that the outcome and placement models are fitted. Without them,

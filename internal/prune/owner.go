@@ -4,8 +4,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -32,16 +32,16 @@ func newRule(kind, pattern string, proves bool) rule {
 }
 
 var rules = []rule{
-	newRule(run, `(`+layout.Results+`/(?:`+strings.Join(results.Tables, "|")+`)/run=([^/]+))/data\.parquet`, true),
-	newRule(run, `(`+layout.Works+`/([^/]+))/(?:`+layout.IngestedPrefix+`[a-z-]+\.json|batches/\d{7}\..+|cell-\d+/simulated\.json|inputs/\d/\d/.+)`, true),
-	newRule(run, `(`+layout.Works+`/([^/]+-\d{8}T\d{6}Z-[0-9a-f]+))/.+`, true),
-	newRule(run, `((?:`+layout.Works+`|`+layout.Reports+`)/([^/]+))/.+`, false),
-	newRule(run, `(`+layout.Runs+`/([^/]+-\d{8}T\d{6}Z-[0-9a-f]+)\.json)`, true),
-	newRule(run, `(`+layout.Runs+`/([^/]+)\.json)`, false),
-	newRule(snap, `(`+layout.Snapshots+`/([0-9a-f]{32}-\d+))/.+`, true),
-	newRule(model, `(`+layout.Models+`/([^/]+))/[^/]+/pools\.json`, true),
-	newRule(model, `(`+layout.Models+`/([^/]+))/.+`, false),
-	newRule(cell, `(`+layout.Cells+`/([0-9a-f]{32})\.json)`, true),
+	newRule(run, `(`+keys.Results+`/(?:`+strings.Join(results.Tables, "|")+`)/run=([^/]+))/data\.parquet`, true),
+	newRule(run, `(`+keys.Works+`/([^/]+))/(?:`+keys.IngestedPrefix+`[a-z-]+\.json|batches/\d{7}\..+|cell-\d+/simulated\.json|inputs/\d/\d/.+)`, true),
+	newRule(run, `(`+keys.Works+`/([^/]+-\d{8}T\d{6}Z-[0-9a-f]+))/.+`, true),
+	newRule(run, `((?:`+keys.Works+`|`+keys.Reports+`)/([^/]+))/.+`, false),
+	newRule(run, `(`+keys.Runs+`/([^/]+-\d{8}T\d{6}Z-[0-9a-f]+)\.json)`, true),
+	newRule(run, `(`+keys.Runs+`/([^/]+)\.json)`, false),
+	newRule(snap, `(`+keys.Snapshots+`/([0-9a-f]{32}-\d+))/.+`, true),
+	newRule(model, `(`+keys.Models+`/([^/]+))/[^/]+/pools\.json`, true),
+	newRule(model, `(`+keys.Models+`/([^/]+))/.+`, false),
+	newRule(cell, `(`+keys.Cells+`/([0-9a-f]{32})\.json)`, true),
 	newRule(temporary, `(`+store.Unfinished+`/([^/]+)).*`, true),
 }
 

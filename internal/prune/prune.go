@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
@@ -73,7 +73,7 @@ func Find(ctx context.Context, s *store.Store, folder string, cutoff time.Time, 
 }
 
 func isIngestNote(key, runID string) bool {
-	return path.Dir(key) == string(layout.WorkOf(runID)) && strings.HasPrefix(path.Base(key), layout.IngestedPrefix)
+	return path.Dir(key) == string(keys.WorkOf(runID)) && strings.HasPrefix(path.Base(key), keys.IngestedPrefix)
 }
 
 // Delete removes an item, starting with what marks it as whole, so that no half of one is ever used.
@@ -81,7 +81,7 @@ func (item Item) Delete(ctx context.Context) error {
 	var markers []string
 	switch item.Kind {
 	case run:
-		markers = []string{layout.Record(item.Name), layout.Table(schemas.Run{}.Table(), item.Name)}
+		markers = []string{keys.Record(item.Name), keys.Table(schemas.Run{}.Table(), item.Name)}
 	case snap:
 		markers = []string{path.Join(item.keys[0], snapshot.Manifest)}
 	}

@@ -9,9 +9,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/prune"
 	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -21,7 +21,7 @@ func TestOnlyWhatIsWhollyOldAndUnneededIsFound(t *testing.T) {
 	s, err := store.Open(ctx, t.TempDir(), t.TempDir())
 	require.NoError(t, err)
 	for _, key := range []string{
-		layout.Record("old"), layout.Table("people", "old"), layout.Table("people", "retried"),
+		keys.Record("old"), keys.Table("people", "old"), keys.Table("people", "retried"),
 		needed + "/manifest.json", "snapshots/" + idle + "/manifest.json", "models/m/v1.json", "models/m/run/pools.json",
 		// A user's own files, in folders that happen to have our names.
 		"work/2024/people.csv", "reports/board/report.html", "tmp/notes.txt", "runs/plan.json", "snapshots/may/a.csv",
@@ -30,7 +30,7 @@ func TestOnlyWhatIsWhollyOldAndUnneededIsFound(t *testing.T) {
 		require.NoError(t, s.Put(ctx, key, nil))
 		require.NoError(t, os.Chtimes(s.Locate(key), time.Time{}, cutoff.Add(-time.Hour)))
 	}
-	require.NoError(t, job.Ingested.Put(ctx, s, layout.WorkOf("retried").Ingested("data"), job.IngestResult{Snapshot: snapshot.Ref{Key: needed}}))
+	require.NoError(t, job.Ingested.Put(ctx, s, keys.WorkOf("retried").Ingested("data"), job.IngestResult{Snapshot: snapshot.Ref{Key: needed}}))
 	found := func(models bool) (names []string) {
 		items, err := prune.Find(ctx, s, "", cutoff, models)
 		require.NoError(t, err)

@@ -18,7 +18,7 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/models/calibrated"
 )
@@ -38,7 +38,7 @@ var (
 	ErrUnsuited = errors.New("the model does not suit")
 
 	cards   = store.Format[Card]{Version: 1}
-	cardKey = regexp.MustCompile(`^` + layout.Models + `/([^/]+)/v(\d+)\.json$`)
+	cardKey = regexp.MustCompile(`^` + keys.Models + `/([^/]+)/v(\d+)\.json$`)
 )
 
 // Card says how a model was made, and how it did on pools that it never saw.
@@ -59,15 +59,15 @@ type Loss struct {
 }
 
 // FileKey returns the key of one of the model's files.
-func (c Card) FileKey(name string) string { return path.Join(layout.Models, c.Name, c.RunID, name) }
+func (c Card) FileKey(name string) string { return path.Join(keys.Models, c.Name, c.RunID, name) }
 
 func keyOf(name string, version int) string {
-	return fmt.Sprintf("%s/%s/v%d.json", layout.Models, name, version)
+	return fmt.Sprintf("%s/%s/v%d.json", keys.Models, name, version)
 }
 
 // versions returns the stored versions of one name, or of all for "", in order.
 func versions(ctx context.Context, s *store.Store, name string) ([]job.Model, error) {
-	entries, err := s.List(ctx, path.Join(layout.Models, name))
+	entries, err := s.List(ctx, path.Join(keys.Models, name))
 	var models []job.Model
 	for _, entry := range entries {
 		if parts := cardKey.FindStringSubmatch(entry.Key); parts != nil {
@@ -94,7 +94,7 @@ func Find(ctx context.Context, s *store.Store, reference string) (Card, error) {
 	unknown := fmt.Errorf("%w: %q; `matchaudit models list` shows those that are stored", ErrUnknown, reference)
 	name, number, pinned := strings.Cut(reference, "@")
 	version, err := strconv.Atoi(strings.TrimPrefix(number, "v"))
-	if layout.CheckName("", name) != nil || pinned && err != nil {
+	if keys.CheckName("", name) != nil || pinned && err != nil {
 		return Card{}, unknown
 	}
 	if !pinned {

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -24,14 +24,14 @@ var (
 // Records yields the finished runs whose ids start with prefix, the last to finish first.
 func Records(ctx context.Context, s *store.Store, prefix string) iter.Seq2[job.Record, error] {
 	return func(yield func(job.Record, error) bool) {
-		entries, err := s.List(ctx, layout.Runs)
+		entries, err := s.List(ctx, keys.Runs)
 		if err != nil {
 			yield(job.Record{}, err)
 			return
 		}
 		slices.SortStableFunc(entries, func(a, b store.Entry) int { return b.Modified.Compare(a.Modified) })
 		for _, entry := range entries {
-			if !strings.HasPrefix(entry.Key, layout.Runs+"/"+prefix) || !strings.HasSuffix(entry.Key, ".json") {
+			if !strings.HasPrefix(entry.Key, keys.Runs+"/"+prefix) || !strings.HasSuffix(entry.Key, ".json") {
 				continue
 			}
 			record, err := job.Records.Get(ctx, s, entry.Key)

@@ -11,8 +11,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/sheet"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
@@ -43,17 +43,17 @@ func view(ctx context.Context, s *store.Store, runID, table string, read func(*p
 	if slices.Contains(AuditTables, table) {
 		marker = schemas.Run{}.Table()
 	}
-	whole := layout.CheckName("", runID) == nil
+	whole := keys.CheckName("", runID) == nil
 	if whole {
 		var err error
-		if whole, err = s.Exists(ctx, layout.Table(marker, runID)); err != nil {
+		if whole, err = s.Exists(ctx, keys.Table(marker, runID)); err != nil {
 			return err
 		}
 	}
 	if !whole {
 		return fmt.Errorf("%w %q with a published table %s; `matchaudit runs list` shows the runs", ErrUnknownRun, runID, table)
 	}
-	return s.View(ctx, layout.Table(table, runID), func(r *io.SectionReader) error {
+	return s.View(ctx, keys.Table(table, runID), func(r *io.SectionReader) error {
 		file, err := schemas.Open(r, table)
 		if err != nil {
 			return err

@@ -19,8 +19,8 @@ import (
 	"go.temporal.io/sdk/converter"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
 	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/workflows"
 )
 
@@ -64,9 +64,9 @@ func (s *Session) entryOf(info *workflow.WorkflowExecutionInfo) Entry {
 		_ = converter.GetDefaultDataConverter().FromPayload(memo, &e.identity) // A team's own converter hides it.
 	}
 	e.RunID, e.Name, e.At = cmp.Or(e.identity.ID, e.workflowID()), cmp.Or(e.identity.Name, e.Kind), e.identity.At
-	if layout.CheckName("", e.RunID) != nil {
+	if keys.CheckName("", e.RunID) != nil {
 		// No worker has opened it, so it has only its workflow's id.
-		e.RunID = layout.Safe(e.RunID)
+		e.RunID = keys.Safe(e.RunID)
 	}
 	if nominal := info.GetSearchAttributes().GetIndexedFields()[job.ScheduledTime]; nominal != nil && e.At.IsZero() {
 		_ = converter.GetDefaultDataConverter().FromPayload(nominal, &e.At) // Temporal writes it as JSON.
@@ -174,8 +174,8 @@ func (s *Session) find(ctx context.Context, id string) (Entry, *job.Record, erro
 	if id == "" {
 		return Entry{}, nil, fmt.Errorf("%w with a blank id", results.ErrUnknownRun)
 	}
-	if layout.CheckName("", id) == nil {
-		if record, err := job.Records.Get(ctx, s.Store, layout.Record(id)); err == nil {
+	if keys.CheckName("", id) == nil {
+		if record, err := job.Records.Get(ctx, s.Store, keys.Record(id)); err == nil {
 			return entryOfRecord(record), &record, nil
 		} else if !errors.Is(err, fs.ErrNotExist) {
 			return Entry{}, nil, err

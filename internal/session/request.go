@@ -10,7 +10,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/internal/input"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/version"
 )
 
@@ -89,7 +89,7 @@ func (s *Session) shareFiles(ctx context.Context, v view, upload bool) error {
 		if !upload {
 			continue
 		}
-		if err := input.Upload(ctx, s.Store, layout.WorkOf(v.run.ID).File(fmt.Sprintf("inputs/%d", i)), source); err != nil {
+		if err := input.Upload(ctx, s.Store, keys.WorkOf(v.run.ID).File(fmt.Sprintf("inputs/%d", i)), source); err != nil {
 			return err
 		}
 	}

@@ -15,7 +15,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/layout"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 )
 
 // The home folder remembers unfinished commands, so that the same command resumes its run:
@@ -64,7 +64,7 @@ func (s *Session) claimRun(ctx context.Context, v view) (*claim, error) {
 		if err != nil {
 			return nil, err
 		}
-		c, err := s.claimPending(ctx, pending, cmp.Or(layout.Safe(v.run.Name), v.kind))
+		c, err := s.claimPending(ctx, pending, cmp.Or(keys.Safe(v.run.Name), v.kind))
 		if !errors.Is(err, errFollowed) {
 			return c, err
 		}
@@ -81,9 +81,9 @@ func (s *Session) claimPending(ctx context.Context, pending, name string) (*clai
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	id, resumed := string(text), layout.CheckName("", string(text)) == nil
+	id, resumed := string(text), keys.CheckName("", string(text)) == nil
 	if resumed {
-		finished, err := s.Store.Exists(ctx, layout.Record(id))
+		finished, err := s.Store.Exists(ctx, keys.Record(id))
 		if err != nil {
 			return nil, err
 		}

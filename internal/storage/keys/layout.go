@@ -1,5 +1,5 @@
-// Package layout names every file in storage.
-package layout
+// Package keys names every file in storage.
+package keys
 
 import (
 	"fmt"
