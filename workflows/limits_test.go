@@ -17,7 +17,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/internal/embedded"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 )
 
 func stub[Input, Result any](w worker.Worker, step job.Step[Input, Result], answer func(Input) Result) {

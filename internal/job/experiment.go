@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/matchaudit/matchaudit/internal/snapshot"
+	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/models/transformer"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )

@@ -4,8 +4,8 @@
 package job
 
 import (
-	"github.com/matchaudit/matchaudit/internal/snapshot"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
+	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 )
 
 // Step is an activity's name, tied to the types of its input and result.
