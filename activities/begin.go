@@ -6,8 +6,8 @@ import (
 	"io/fs"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
+	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/registry"
+	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/models/calibrated"
 )
 

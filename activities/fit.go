@@ -7,8 +7,8 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
+	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/models/estimate"
 	"github.com/matchaudit/matchaudit/pool"

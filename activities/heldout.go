@@ -7,7 +7,7 @@ import (
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/policy"
-	"github.com/matchaudit/matchaudit/internal/registry"
+	"github.com/matchaudit/matchaudit/internal/storage/registry"
 )
 
 // heldOut is how policies do on a study's test pools.

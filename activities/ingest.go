@@ -6,8 +6,8 @@ import (
 	"github.com/matchaudit/matchaudit/internal/input"
 	"github.com/matchaudit/matchaudit/internal/input/dataset"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
+	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/pool"
 )

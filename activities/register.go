@@ -9,7 +9,7 @@ import (
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/policy"
-	"github.com/matchaudit/matchaudit/internal/registry"
+	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/version"
 	"github.com/matchaudit/matchaudit/models/calibrated"
 )

@@ -12,9 +12,9 @@ import (
 	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/placing"
-	"github.com/matchaudit/matchaudit/internal/registry"
 	"github.com/matchaudit/matchaudit/internal/sheet"
 	"github.com/matchaudit/matchaudit/internal/show"
+	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 

@@ -8,9 +8,9 @@ import (
 
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/registry"
 	"github.com/matchaudit/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/internal/show"
+	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/onnxrt/onnxtest"
 	"github.com/matchaudit/matchaudit/internal/placing"
-	"github.com/matchaudit/matchaudit/internal/registry"
+	"github.com/matchaudit/matchaudit/internal/storage/registry"
 )
 
 // newTrainingUser is a user with ONNX Runtime and a small model.

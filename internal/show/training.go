@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/registry"
+	"github.com/matchaudit/matchaudit/internal/storage/registry"
 )
 
 // Training says whether a model beats the matcher, and how it was made.
