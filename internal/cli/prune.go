@@ -8,8 +8,8 @@ import (
 
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/prune"
 	"github.com/matchaudit/matchaudit/internal/show"
+	"github.com/matchaudit/matchaudit/internal/storage/prune"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 

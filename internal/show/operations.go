@@ -5,9 +5,9 @@ import (
 	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/prune"
 	"github.com/matchaudit/matchaudit/internal/schedules"
 	"github.com/matchaudit/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/storage/prune"
 )
 
 // Progress says what a run is doing.
