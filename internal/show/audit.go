@@ -5,7 +5,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/report"
+	"github.com/matchaudit/matchaudit/internal/output/report"
 )
 
 var evidence = map[harm.Evidence]string{

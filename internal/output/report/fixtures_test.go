@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/report"
+	"github.com/matchaudit/matchaudit/internal/output/report"
 	"github.com/matchaudit/matchaudit/models/estimate"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/simulate"
@@ -91,7 +91,7 @@ func render(t *testing.T, in report.Input) string {
 // star reads Project STAR, which the repository may not hold, from beside the checkout.
 func star(t *testing.T) []*pool.Pool {
 	t.Helper()
-	file, err := os.Open("../../../shared/data/star/people.csv")
+	file, err := os.Open("../../../../shared/data/star/people.csv")
 	if os.IsNotExist(err) {
 		t.Skip("the STAR data are not beside the checkout")
 	}
