@@ -6,8 +6,8 @@ import (
 	"errors"
 
 	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/internal/results"
-	"github.com/matchaudit/matchaudit/internal/sheet"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
 )
 

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/internal/results"
-	"github.com/matchaudit/matchaudit/internal/sheet"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/internal/input/source"
-	"github.com/matchaudit/matchaudit/internal/sheet"
+	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/pool"
 )
 

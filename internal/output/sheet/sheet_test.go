@@ -15,7 +15,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/matchaudit/matchaudit/internal/input/source"
-	"github.com/matchaudit/matchaudit/internal/sheet"
+	"github.com/matchaudit/matchaudit/internal/output/sheet"
 )
 
 var columns = []sheet.Column{
