@@ -12,7 +12,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
-	"github.com/matchaudit/matchaudit/internal/placing"
+	"github.com/matchaudit/matchaudit/internal/policy/placing"
 	"github.com/matchaudit/matchaudit/internal/show"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/store"

@@ -11,7 +11,7 @@ import (
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/onnxrt/onnxtest"
-	"github.com/matchaudit/matchaudit/internal/placing"
+	"github.com/matchaudit/matchaudit/internal/policy/placing"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 )
 

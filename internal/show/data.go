@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/input/dataset"
-	"github.com/matchaudit/matchaudit/internal/placing"
+	"github.com/matchaudit/matchaudit/internal/policy/placing"
 )
 
 // Dataset says what was understood of the input.
