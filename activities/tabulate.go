@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/figures"
+	"github.com/matchaudit/matchaudit/internal/experiment/plots"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/published"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
@@ -32,8 +32,8 @@ func (a *attempt) tabulate(ctx context.Context, in job.ExperimentInput) (job.Exp
 		name string
 		draw func(io.Writer) error
 	}{
-		{"pool-gains.png", func(w io.Writer) error { return figures.PoolGains(w, gainPanels(cells)) }},
-		{"utility-by-bias.png", func(w io.Writer) error { return figures.UtilityByBias(w, biasPanels(cells)) }},
+		{"pool-gains.png", func(w io.Writer) error { return plots.PoolGains(w, gainPanels(cells)) }},
+		{"utility-by-bias.png", func(w io.Writer) error { return plots.UtilityByBias(w, biasPanels(cells)) }},
 	} {
 		key := keys.Report(id, figure.name)
 		if err := a.store.Write(ctx, key, figure.draw); err != nil {
@@ -61,23 +61,23 @@ func (c cellResult) rows(runID string) []schemas.Experiment {
 }
 
 // gainPanels draws the first seed, at the published bias if the sweep has it and else at the highest.
-func gainPanels(cells []cellResult) []figures.GainPanel {
+func gainPanels(cells []cellResult) []plots.GainPanel {
 	bias := cells[len(cells)-1].Cell.Bias
 	if slices.ContainsFunc(cells, func(c cellResult) bool { return c.Cell.Bias == published.HarmBias }) {
 		bias = published.HarmBias
 	}
-	var panels []figures.GainPanel
+	var panels []plots.GainPanel
 	for _, c := range cells {
 		if c.Cell.Bias != bias || c.Cell.Seed != cells[0].Cell.Seed {
 			continue
 		}
-		panel := figures.GainPanel{Noise: c.Cell.Noise}
+		panel := plots.GainPanel{Noise: c.Cell.Noise}
 		for _, p := range c.Policies {
 			switch p.Name {
 			case harm.Matcher:
 				panel.Matcher = p.Gains
 			case harm.Transformer, harm.Calibrated, harm.Hindsight:
-				panel.Policies = append(panel.Policies, figures.Series{Name: p.Name, Values: p.Gains})
+				panel.Policies = append(panel.Policies, plots.Series{Name: p.Name, Values: p.Gains})
 			}
 		}
 		panels = append(panels, panel)
@@ -86,17 +86,17 @@ func gainPanels(cells []cellResult) []figures.GainPanel {
 }
 
 // biasPanels averages over the seeds. Cells come by bias, then noise, then seed.
-func biasPanels(cells []cellResult) []figures.BiasPanel {
+func biasPanels(cells []cellResult) []plots.BiasPanel {
 	seeds := 1
 	for seeds < len(cells) && cells[seeds].Cell.Seed != cells[0].Cell.Seed {
 		seeds++
 	}
-	var panels []figures.BiasPanel
+	var panels []plots.BiasPanel
 	for same := range slices.Chunk(cells, seeds) {
 		first := same[0]
-		i := slices.IndexFunc(panels, func(p figures.BiasPanel) bool { return p.Noise == first.Cell.Noise })
+		i := slices.IndexFunc(panels, func(p plots.BiasPanel) bool { return p.Noise == first.Cell.Noise })
 		if i < 0 {
-			i, panels = len(panels), append(panels, figures.BiasPanel{Noise: first.Cell.Noise, Policies: make([]figures.Series, len(first.Policies))})
+			i, panels = len(panels), append(panels, plots.BiasPanel{Noise: first.Cell.Noise, Policies: make([]plots.Series, len(first.Policies))})
 		}
 		panels[i].Bias = append(panels[i].Bias, first.Cell.Bias)
 		for j, p := range first.Policies {

@@ -1,5 +1,5 @@
-// Package figures draws the experiment's results as PNG images.
-package figures
+// Package plots draws the experiment's results as PNG images.
+package plots
 
 import (
 	"errors"
