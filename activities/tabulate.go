@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/experiment/paper"
 	"github.com/matchaudit/matchaudit/internal/experiment/plots"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/published"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
@@ -54,7 +54,7 @@ func (c cellResult) rows(runID string) []schemas.Experiment {
 		if p.Name == harm.Transformer {
 			row.Epsilon = &c.Epsilon
 		}
-		row.PublishedHarmedShare, row.PublishedUtility, row.PublishedRecordedUtility = published.Figures(p.Name, row.Noise, row.Bias)
+		row.PublishedHarmedShare, row.PublishedUtility, row.PublishedRecordedUtility = paper.Figures(p.Name, row.Noise, row.Bias)
 		rows = append(rows, row)
 	}
 	return rows
@@ -63,8 +63,8 @@ func (c cellResult) rows(runID string) []schemas.Experiment {
 // gainPanels draws the first seed, at the published bias if the sweep has it and else at the highest.
 func gainPanels(cells []cellResult) []plots.GainPanel {
 	bias := cells[len(cells)-1].Cell.Bias
-	if slices.ContainsFunc(cells, func(c cellResult) bool { return c.Cell.Bias == published.HarmBias }) {
-		bias = published.HarmBias
+	if slices.ContainsFunc(cells, func(c cellResult) bool { return c.Cell.Bias == paper.HarmBias }) {
+		bias = paper.HarmBias
 	}
 	var panels []plots.GainPanel
 	for _, c := range cells {

@@ -1,7 +1,7 @@
-// Package published holds the results in Lee, Corvelo Benz, Thejaswi and
+// Package paper holds the results in Lee, Corvelo Benz, Thejaswi and
 // Gomez-Rodriguez, "Matchings, Predictions and Counterfactual Harm in Refugee
 // Resettlement Processes" (2024), for 5,000 pools of 100 with 500 test pools.
-package published
+package paper
 
 import (
 	_ "embed" // the two tables
