@@ -79,7 +79,7 @@ linters:
             - "!${base-path}/bench/**"
             - "!${base-path}/internal/cli/**"
             - "!${base-path}/internal/session/**"
-            - "!${base-path}/internal/show/**"
+            - "!${base-path}/internal/output/terminal/**"
             - "!${base-path}/internal/embedded/**"
           deny:
             - pkg: github.com/matchaudit/matchaudit/internal/cli
@@ -97,7 +97,7 @@ linters:
             - "!${base-path}/bench/**"
             - "!${base-path}/internal/cli/**"
             - "!${base-path}/internal/session/**"
-            - "!${base-path}/internal/show/**"
+            - "!${base-path}/internal/output/terminal/**"
             - "!${base-path}/examples/**"
             - "!${base-path}/worker/**"
           deny:
@@ -112,7 +112,7 @@ linters:
             - "!${base-path}/bench/**"
             - "!${base-path}/internal/cli/**"
             - "!${base-path}/internal/session/**"
-            - "!${base-path}/internal/show/**"
+            - "!${base-path}/internal/output/terminal/**"
             - "!${base-path}/examples/**"
             - "!${base-path}/worker/**"
             - "!${base-path}/workflows/**"
@@ -128,7 +128,7 @@ linters:
             - "!${base-path}/bench/**"
             - "!${base-path}/internal/cli/**"
             - "!${base-path}/internal/session/**"
-            - "!${base-path}/internal/show/**"
+            - "!${base-path}/internal/output/terminal/**"
             - "!${base-path}/examples/**"
             - "!${base-path}/worker/**"
             - "!${base-path}/workflows/**"

@@ -13,7 +13,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/input"
 	"github.com/matchaudit/matchaudit/internal/input/dataset"
 	"github.com/matchaudit/matchaudit/internal/input/source"
-	"github.com/matchaudit/matchaudit/internal/show"
+	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -56,7 +56,7 @@ func (a *app) check() *cobra.Command {
 		}
 		defer func() { _ = data.Close() }()
 		a.warn(data.Summary().Warnings)
-		return emit(a, data.Summary(), func(s dataset.Summary) string { return show.Dataset(s, arrivals) })
+		return emit(a, data.Summary(), func(s dataset.Summary) string { return terminal.Dataset(s, arrivals) })
 	})
 	return command
 }

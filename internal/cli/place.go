@@ -12,8 +12,8 @@ import (
 	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
+	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/policy/placing"
-	"github.com/matchaudit/matchaudit/internal/show"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
@@ -50,7 +50,7 @@ a person decides.`,
 		if a.warn(result.Warnings); err != nil {
 			return err
 		}
-		return emit(a, result, show.Placed)
+		return emit(a, result, terminal.Placed)
 	})
 	return command
 }

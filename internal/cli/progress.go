@@ -11,8 +11,8 @@ import (
 
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/session"
-	"github.com/matchaudit/matchaudit/internal/show"
 )
 
 func isTerminal(w io.Writer) bool {
@@ -55,7 +55,7 @@ func (p *progress) Progressed(now session.Activity) {
 	}
 	if !isTerminal(p.stderr) {
 		if now.Progress != last.Progress {
-			p.say("%s", show.Progress(now.Progress))
+			p.say("%s", terminal.Progress(now.Progress))
 		}
 		return
 	}
@@ -99,12 +99,12 @@ func (a *app) follow(run func(session.Watcher) (job.Record, error)) error {
 		return err
 	case record.Training != nil:
 		a.warn(record.Training.Warnings)
-		return emit(a, *record.Training, show.Training)
+		return emit(a, *record.Training, terminal.Training)
 	case record.Experiment != nil:
-		return emit(a, *record.Experiment, show.Experiment)
+		return emit(a, *record.Experiment, terminal.Experiment)
 	}
 	a.warn(record.Audit.Warnings)
-	if err := emit(a, *record.Audit, show.Audit); err != nil {
+	if err := emit(a, *record.Audit, terminal.Audit); err != nil {
 		return err
 	}
 	if limit := record.Audit.Limit; limit != nil && limit.Exceeded {

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/session"
-	"github.com/matchaudit/matchaudit/internal/show"
 )
 
 type runStatus struct {
@@ -33,7 +33,7 @@ func (a *app) runs() *cobra.Command {
 			}
 			return emit(a, slices.DeleteFunc(entries, func(e session.Entry) bool {
 				return name != "" && e.Name != name || status != "" && e.Status != status
-			}), show.Runs)
+			}), terminal.Runs)
 		}),
 	}
 	list.Flags().StringVar(&name, "name", "", "only the runs of this audit or training")
@@ -52,7 +52,7 @@ func (a *app) runs() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return emit(a, detail, show.Run)
+			return emit(a, detail, terminal.Run)
 		}),
 	}, retry, &cobra.Command{
 		Use: "cancel RUN", Short: "Stop a run, and keep its finished steps", Args: takes("RUN"),

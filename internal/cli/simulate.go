@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matchaudit/matchaudit/internal/input/dataset"
-	"github.com/matchaudit/matchaudit/internal/show"
+	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/simulate"
 )
@@ -68,7 +68,7 @@ func (a *app) simulate() *cobra.Command {
 		}
 		made.People = made.Pools * made.Size
 		return emit(a, made, func(made simulated) string {
-			return fmt.Sprintf("Wrote %s in %s to %s.", show.Count(made.People, "person", "people"), show.Count(made.Pools, "pool", "pools"), made.Out)
+			return fmt.Sprintf("Wrote %s in %s to %s.", terminal.Count(made.People, "person", "people"), terminal.Count(made.Pools, "pool", "pools"), made.Out)
 		})
 	}
 	return command

@@ -8,8 +8,8 @@ import (
 
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/session"
-	"github.com/matchaudit/matchaudit/internal/show"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
@@ -71,7 +71,7 @@ func (a *app) models() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return emit(a, cards, show.Models)
+			return emit(a, cards, terminal.Models)
 		}),
 	}, &cobra.Command{
 		Use: "show NAME[@VERSION]", Short: "Show a model's card", Args: takes("NAME"),
@@ -81,7 +81,7 @@ func (a *app) models() *cobra.Command {
 				return err
 			}
 			a.warn(card.Warnings)
-			return emit(a, card, func(card registry.Card) string { return show.Training(card.TrainResult) })
+			return emit(a, card, func(card registry.Card) string { return terminal.Training(card.TrainResult) })
 		}),
 	})
 }

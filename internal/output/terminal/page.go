@@ -1,5 +1,5 @@
-// Package show puts results into words and tables for a terminal.
-package show
+// Package terminal puts results into words and tables for a terminal.
+package terminal
 
 import (
 	"fmt"
