@@ -64,12 +64,12 @@ linters:
           list-mode: lax
           files:
             - "$all"
-            - "!${base-path}/internal/embedded/**"
+            - "!${base-path}/cmd/matchaudit/internal/embedded/**"
           deny:
             - pkg: go.temporal.io/server
-              desc: only internal/embedded imports the Temporal server
+              desc: only cmd/matchaudit/internal/embedded imports the Temporal server
             - pkg: github.com/temporalio/ui-server
-              desc: only internal/embedded imports the Temporal UI
+              desc: only cmd/matchaudit/internal/embedded imports the Temporal UI
         command:
           list-mode: lax
           files:
@@ -77,16 +77,16 @@ linters:
             - "!$test"
             - "!${base-path}/cmd/**"
             - "!${base-path}/bench/**"
-            - "!${base-path}/internal/cli/**"
-            - "!${base-path}/internal/session/**"
+            - "!${base-path}/cmd/matchaudit/internal/cli/**"
+            - "!${base-path}/cmd/matchaudit/internal/session/**"
             - "!${base-path}/internal/output/terminal/**"
-            - "!${base-path}/internal/embedded/**"
+            - "!${base-path}/cmd/matchaudit/internal/embedded/**"
           deny:
-            - pkg: github.com/matchaudit/matchaudit/internal/cli
-              desc: only the command imports internal/cli
-            - pkg: github.com/matchaudit/matchaudit/internal/session
-              desc: only the command imports internal/session
-            - pkg: github.com/matchaudit/matchaudit/internal/embedded
+            - pkg: github.com/matchaudit/matchaudit/cmd/matchaudit/internal/cli
+              desc: only the command imports cmd/matchaudit/internal/cli
+            - pkg: github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session
+              desc: only the command imports cmd/matchaudit/internal/session
+            - pkg: github.com/matchaudit/matchaudit/cmd/matchaudit/internal/embedded
               desc: a program that uses the plugin must not compile the Temporal server
         worker:
           list-mode: lax
@@ -95,8 +95,8 @@ linters:
             - "!$test"
             - "!${base-path}/cmd/**"
             - "!${base-path}/bench/**"
-            - "!${base-path}/internal/cli/**"
-            - "!${base-path}/internal/session/**"
+            - "!${base-path}/cmd/matchaudit/internal/cli/**"
+            - "!${base-path}/cmd/matchaudit/internal/session/**"
             - "!${base-path}/internal/output/terminal/**"
             - "!${base-path}/examples/**"
             - "!${base-path}/worker/**"
@@ -110,8 +110,8 @@ linters:
             - "!$test"
             - "!${base-path}/cmd/**"
             - "!${base-path}/bench/**"
-            - "!${base-path}/internal/cli/**"
-            - "!${base-path}/internal/session/**"
+            - "!${base-path}/cmd/matchaudit/internal/cli/**"
+            - "!${base-path}/cmd/matchaudit/internal/session/**"
             - "!${base-path}/internal/output/terminal/**"
             - "!${base-path}/examples/**"
             - "!${base-path}/worker/**"
@@ -126,8 +126,8 @@ linters:
             - "!$test"
             - "!${base-path}/cmd/**"
             - "!${base-path}/bench/**"
-            - "!${base-path}/internal/cli/**"
-            - "!${base-path}/internal/session/**"
+            - "!${base-path}/cmd/matchaudit/internal/cli/**"
+            - "!${base-path}/cmd/matchaudit/internal/session/**"
             - "!${base-path}/internal/output/terminal/**"
             - "!${base-path}/examples/**"
             - "!${base-path}/worker/**"

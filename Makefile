@@ -53,7 +53,7 @@ bench: build runtime ## Measure speed beside the Python peers, on a quiet machin
 	go run ./bench/calibratedspeed
 
 faults: runtime ## Kill runs at 50 random moments and check that nothing is lost
-	MATCHAUDIT_KILLS=50 go test ./internal/e2e -run Kills -timeout 30m -v
+	MATCHAUDIT_KILLS=50 go test ./cmd/matchaudit/internal/e2e -run Kills -timeout 30m -v
 
 dist: build ## Pack the binary and its manual into dist/
 	rm -rf dist/$(DIST)

@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/matchaudit/matchaudit/internal/cli"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/cli"
 )
 
 func main() { os.Exit(cli.Main(os.Args[1:])) }

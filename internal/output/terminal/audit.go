@@ -16,18 +16,18 @@ var evidence = map[harm.Evidence]string{
 
 // Audit gives the verdict, the policies side by side, and where to find more.
 func Audit(r job.AuditResult) string {
-	var p page
+	var p Page
 	if names := r.Names(); len(names) == 0 {
-		p.paragraph(report.Verdict(r.Summary))
+		p.Paragraph(report.Verdict(r.Summary))
 	} else {
-		p.paragraph(report.Verdict(r.Summary), r.Policies[names[0]].Reason)
+		p.Paragraph(report.Verdict(r.Summary), r.Policies[names[0]].Reason)
 		p.policies(r.Summary)
-		p.paragraph("A pool is harmed if the policy would leave fewer of its people in work, and certified if it",
+		p.Paragraph("A pool is harmed if the policy would leave fewer of its people in work, and certified if it",
 			"cannot be, since nobody who found work is moved.", evidence[r.Evidence])
 	}
 	facts := [][]string{{"Run", r.RunID}}
 	if !r.From.IsZero() || !r.To.IsZero() {
-		facts = append(facts, []string{"Period", "from " + moment(r.From) + " until " + moment(r.To)})
+		facts = append(facts, []string{"Period", "from " + Moment(r.From) + " until " + Moment(r.To)})
 	}
 	if r.Model != "" {
 		facts = append(facts, []string{"Model", r.Model})
@@ -38,12 +38,12 @@ func Audit(r job.AuditResult) string {
 	if r.ResumedBatches > 0 {
 		facts = append(facts, []string{"Resumed", fmt.Sprintf("%d of %d batches were already finished", r.ResumedBatches, r.Batches)})
 	}
-	p.table(append(facts, []string{"Report", r.Report}, []string{"Tables", r.Tables})...)
+	p.Table(append(facts, []string{"Report", r.Report}, []string{"Tables", r.Tables})...)
 	return p.String()
 }
 
-func (p *page) policies(s harm.Summary) {
-	p.line("%s in %s. Of the %s, %s found work.\n", Count(s.People, "person", "people"), Count(s.Pools, "pool", "pools"),
+func (p *Page) policies(s harm.Summary) {
+	p.Line("%s in %s. Of the %s, %s found work.\n", Count(s.People, "person", "people"), Count(s.Pools, "pool", "pools"),
 		Count(s.Recorded.Counted, "job seeker with a known outcome", "job seekers with a known outcome"), percent(s.Recorded.Utility))
 	span := "95% interval"
 	if s.Evidence == harm.Bounds {
@@ -52,7 +52,7 @@ func (p *page) policies(s harm.Summary) {
 	rows := [][]string{{"Policy", "Pools harmed", "Certified", "People moved", "In work", span, "Total score", "Verdict"}}
 	for _, name := range s.Names() {
 		policy := s.Policies[name]
-		ends, between := policy.UtilityInterval, unknown
+		ends, between := policy.UtilityInterval, Unknown
 		if s.Evidence == harm.Bounds {
 			ends = policy.UtilityBounds
 		}
@@ -64,5 +64,5 @@ func (p *page) policies(s harm.Summary) {
 			percent(policy.Utility), between, english.Sprintf("%.2f", policy.TotalScore), string(policy.Verdict),
 		})
 	}
-	p.table(rows...)
+	p.Table(rows...)
 }

@@ -36,9 +36,9 @@ func Dataset(s dataset.Summary, arrivals bool) string {
 	add(s.HasPropensity, "Propensities", "yes")
 	add(len(s.Attributes) > 0, "Attributes", "%s", strings.Join(s.Attributes, ", "))
 	add(true, "Unused columns", "%s", cmp.Or(strings.Join(s.UnusedColumns, ", "), "none"))
-	var p page
-	p.table(facts...)
-	p.line("The data are ready to use.")
+	var p Page
+	p.Table(facts...)
+	p.Line("The data are ready to use.")
 	return p.String()
 }
 
@@ -60,8 +60,8 @@ func Placed(r placing.Result) string {
 	if r.Unplaced > 0 {
 		sentences = append(sentences, Count(r.Unplaced, "person is", "people are")+" unplaced; the reason column says why.")
 	}
-	var p page
-	p.paragraph(sentences...)
-	p.line("Wrote %s", r.Out)
+	var p Page
+	p.Paragraph(sentences...)
+	p.Line("Wrote %s", r.Out)
 	return p.String()
 }

@@ -36,7 +36,7 @@ func beside(rows []schemas.Experiment, policy, format string, scale float64, of 
 
 // Experiment gives a table of harm and one of utility for each bias, averaged over the seeds.
 func Experiment(r job.ExperimentResult) string {
-	var p page
+	var p Page
 	for _, sweep := range split(r.Rows, func(row schemas.Experiment) float64 { return row.Bias }) {
 		harmed := [][]string{append([]string{"Noise"}, experimentPolicies...)}
 		utility := [][]string{append([]string{"Noise", "realised"}, experimentPolicies...)}
@@ -59,12 +59,12 @@ func Experiment(r job.ExperimentResult) string {
 			}
 			harmed, utility = append(harmed, harms), append(utility, utilities)
 		}
-		p.line("Bias %g: percent of %s harmed\n", sweep[0].Bias, Count(sweep[0].TestPools, "test pool", "test pools"))
-		p.table(harmed...)
-		p.line("Bias %g: utility, as realised by the default policy and counterfactual for the others\n", sweep[0].Bias)
-		p.table(utility...)
+		p.Line("Bias %g: percent of %s harmed\n", sweep[0].Bias, Count(sweep[0].TestPools, "test pool", "test pools"))
+		p.Table(harmed...)
+		p.Line("Bias %g: utility, as realised by the default policy and counterfactual for the others\n", sweep[0].Bias)
+		p.Table(utility...)
 	}
-	p.paragraph("In brackets: Lee et al. (2024), with 5,000 pools and 50 epochs. The calibrated policy sees the four features;",
+	p.Paragraph("In brackets: Lee et al. (2024), with 5,000 pools and 50 epochs. The calibrated policy sees the four features;",
 		"advised is that policy held to a 10% chance of harm.")
 	facts := [][]string{{"Run", r.RunID}, {"Table", r.Table}}
 	for _, path := range r.Figures {
@@ -73,7 +73,7 @@ func Experiment(r job.ExperimentResult) string {
 	if r.ReusedCells > 0 {
 		facts = append(facts, []string{"Reused", Count(r.ReusedCells, "finished cell", "finished cells")})
 	}
-	p.table(facts...)
+	p.Table(facts...)
 	return p.String()
 }
 

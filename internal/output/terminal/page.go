@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	unknown = "-"
+	// Unknown stands for a figure that cannot be known.
+	Unknown = "-"
 	width   = 100
 )
 
@@ -29,16 +30,17 @@ func Count[N int | int64](n N, one, many string) string {
 
 func formatted(format string, scale float64, value *float64) string {
 	if value == nil {
-		return unknown
+		return Unknown
 	}
 	return fmt.Sprintf(format, scale**value)
 }
 
 func percent(share *float64) string { return formatted("%.1f%%", 100, share) }
 
-func moment(t time.Time) string {
+// Moment writes a time in UTC.
+func Moment(t time.Time) string {
 	if t.IsZero() {
-		return unknown
+		return Unknown
 	}
 	return t.UTC().Format("2006-01-02 15:04:05Z")
 }
@@ -53,13 +55,14 @@ func printable(text string) string {
 	}, text)
 }
 
-// page is text being put together.
-type page struct{ strings.Builder }
+// Page is text being put together.
+type Page struct{ strings.Builder }
 
-func (p *page) line(format string, args ...any) { _, _ = fmt.Fprintf(p, format+"\n", args...) }
+// Line adds one line.
+func (p *Page) Line(format string, args ...any) { _, _ = fmt.Fprintf(p, format+"\n", args...) }
 
-// paragraph wraps sentences, and leaves a blank line after them.
-func (p *page) paragraph(sentences ...string) {
+// Paragraph wraps sentences, and leaves a blank line after them.
+func (p *Page) Paragraph(sentences ...string) {
 	column := 0
 	for word := range strings.FieldsSeq(printable(strings.Join(sentences, " "))) {
 		if column > 0 && column+1+len(word) > width {
@@ -75,8 +78,8 @@ func (p *page) paragraph(sentences ...string) {
 	p.WriteString("\n\n")
 }
 
-// table aligns rows, and leaves a blank line after them.
-func (p *page) table(rows ...[]string) {
+// Table aligns rows, and leaves a blank line after them.
+func (p *Page) Table(rows ...[]string) {
 	w := tabwriter.NewWriter(p, 0, 0, 2, ' ', 0)
 	for _, row := range rows {
 		for i := range row {
@@ -88,8 +91,8 @@ func (p *page) table(rows ...[]string) {
 	p.WriteByte('\n')
 }
 
-// list is a table of items, or a sentence if there are none.
-func list[T any](items []T, none string, header []string, row func(T) []string) string {
+// List is a table of items, or a sentence if there are none.
+func List[T any](items []T, none string, header []string, row func(T) []string) string {
 	if len(items) == 0 {
 		return none
 	}
@@ -97,7 +100,7 @@ func list[T any](items []T, none string, header []string, row func(T) []string) 
 	for _, item := range items {
 		rows = append(rows, row(item))
 	}
-	var p page
-	p.table(rows...)
+	var p Page
+	p.Table(rows...)
 	return p.String()
 }

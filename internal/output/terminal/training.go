@@ -10,10 +10,10 @@ import (
 
 // Training says whether a model beats the matcher, and how it was made.
 func Training(r job.TrainResult) string {
-	var p page
-	p.paragraph(r.Conclusion, "On the test pools:")
+	var p Page
+	p.Paragraph(r.Conclusion, "On the test pools:")
 	p.policies(r.Test)
-	p.paragraph(evidence[r.Test.Evidence])
+	p.Paragraph(evidence[r.Test.Evidence])
 	order := "at random"
 	if r.Split.ByDate {
 		order = "by date"
@@ -35,18 +35,18 @@ func Training(r job.TrainResult) string {
 		}
 		facts = append(facts, []string{"Epsilon", epsilon}, []string{"Epochs", epochs})
 	}
-	p.table(append(facts, []string{"Validation loss", fmt.Sprintf("%.6g", r.ValidationLoss)}, []string{"Run", r.RunID}, []string{"Card", r.Card})...)
+	p.Table(append(facts, []string{"Validation loss", fmt.Sprintf("%.6g", r.ValidationLoss)}, []string{"Run", r.RunID}, []string{"Card", r.Card})...)
 	return p.String()
 }
 
 // Models lists stored models.
 func Models(cards []registry.Card) string {
 	header := []string{"Model", "Policy", "Created", "Training pools", "Beats the matcher"}
-	return list(cards, "No models yet. `matchaudit train` makes one.", header, func(c registry.Card) []string {
+	return List(cards, "No models yet. `matchaudit train` makes one.", header, func(c registry.Card) []string {
 		beats := "no"
 		if c.BeatsMatcher {
 			beats = "yes"
 		}
-		return []string{c.String(), c.Policy, moment(c.Created), english.Sprint(c.Split.Training), beats}
+		return []string{c.String(), c.Policy, Moment(c.Created), english.Sprint(c.Split.Training), beats}
 	})
 }

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/storage/prune"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
@@ -55,7 +55,7 @@ than AGE. It keeps models unless asked, and does not touch warehouses or your in
 				return err
 			}
 		}
-		return emit(a, items, func(items []prune.Item) string { return terminal.Pruned(items, dryRun) })
+		return emit(a, items, func(items []prune.Item) string { return status.Pruned(items, dryRun) })
 	})
 	return command
 }

@@ -1,12 +1,14 @@
-package terminal
+// Package status describes runs, schedules and services for a terminal.
+package status
 
 import (
 	"fmt"
 	"strings"
 
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/schedules"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/schedules"
-	"github.com/matchaudit/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/storage/prune"
 )
 
@@ -20,36 +22,36 @@ func Progress(p job.Progress) string {
 
 // Runs lists runs.
 func Runs(entries []session.Entry) string {
-	return list(entries, "No runs.", []string{"Run", "Name", "Kind", "Status", "As of", "Finished"}, func(e session.Entry) []string {
-		return []string{e.RunID, e.Name, e.Kind, e.Status, moment(e.At), moment(e.Finished)}
+	return terminal.List(entries, "No runs.", []string{"Run", "Name", "Kind", "Status", "As of", "Finished"}, func(e session.Entry) []string {
+		return []string{e.RunID, e.Name, e.Kind, e.Status, terminal.Moment(e.At), terminal.Moment(e.Finished)}
 	})
 }
 
 // Run describes one run.
 func Run(d session.Detail) string {
-	var p page
-	p.line("%s", strings.TrimSpace(Runs([]session.Entry{d.Entry}))+"\n")
+	var p terminal.Page
+	p.Line("%s", strings.TrimSpace(Runs([]session.Entry{d.Entry}))+"\n")
 	switch {
 	case d.Audit != nil:
-		p.WriteString(Audit(*d.Audit))
+		p.WriteString(terminal.Audit(*d.Audit))
 		for _, warning := range d.Audit.Warnings {
-			p.paragraph("Warning:", warning)
+			p.Paragraph("Warning:", warning)
 		}
 	case d.Training != nil:
-		p.WriteString(Training(*d.Training))
+		p.WriteString(terminal.Training(*d.Training))
 	case d.Experiment != nil:
-		p.WriteString(Experiment(*d.Experiment))
+		p.WriteString(terminal.Experiment(*d.Experiment))
 	case d.Progress != nil:
-		if p.line("Now %s", Progress(d.Progress.Progress)); d.Progress.Retrying != "" {
-			p.line("On attempt %d, after: %s", d.Progress.Attempt, d.Progress.Retrying)
+		if p.Line("Now %s", Progress(d.Progress.Progress)); d.Progress.Retrying != "" {
+			p.Line("On attempt %d, after: %s", d.Progress.Attempt, d.Progress.Retrying)
 		}
 	case d.Status == session.Completed:
-		p.line("Its results are not in this storage.")
+		p.Line("Its results are not in this storage.")
 	default:
 		if d.Error != "" {
-			p.line("Cause: %s", d.Error)
+			p.Line("Cause: %s", d.Error)
 		}
-		p.line("To go on: matchaudit runs retry %s", d.RunID)
+		p.Line("To go on: matchaudit runs retry %s", d.RunID)
 	}
 	return p.String()
 }
@@ -59,17 +61,17 @@ func Change(c schedules.Change) string { return c.Name + ": " + c.Change }
 
 // Changes says what an apply did.
 func Changes(changes []schedules.Change) string {
-	return list(changes, "No schedules.", []string{"Schedule", "Change"}, func(c schedules.Change) []string { return []string{c.Name, c.Change} })
+	return terminal.List(changes, "No schedules.", []string{"Schedule", "Change"}, func(c schedules.Change) []string { return []string{c.Name, c.Change} })
 }
 
 // Schedules lists schedules.
 func Schedules(statuses []schedules.Status) string {
-	return list(statuses, "No schedules.", []string{"Schedule", "Kind", "When", "Runs", "Next"}, func(s schedules.Status) []string {
-		next := unknown
+	return terminal.List(statuses, "No schedules.", []string{"Schedule", "Kind", "When", "Runs", "Next"}, func(s schedules.Status) []string {
+		next := terminal.Unknown
 		if s.Paused {
 			next = "paused"
 		} else if len(s.Next) > 0 {
-			next = moment(s.Next[0])
+			next = terminal.Moment(s.Next[0])
 		}
 		return []string{s.Name, s.Kind, s.When, fmt.Sprint(s.Runs), next}
 	})
@@ -96,9 +98,9 @@ func Serving(s Service) string {
 	for _, change := range s.Schedules {
 		facts = append(facts, []string{"Schedule", Change(change)})
 	}
-	var p page
-	p.table(facts...)
-	p.line("Ready. Ctrl-C stops it.")
+	var p terminal.Page
+	p.Table(facts...)
+	p.Line("Ready. Ctrl-C stops it.")
 	return p.String()
 }
 
@@ -111,7 +113,7 @@ type Finding struct {
 
 // Findings lists doctor's checks.
 func Findings(findings []Finding) string {
-	return list(findings, "", []string{"Check", "Status", "Detail"}, func(f Finding) []string { return []string{f.Name, f.Status, f.Detail} })
+	return terminal.List(findings, "", []string{"Check", "Status", "Detail"}, func(f Finding) []string { return []string{f.Name, f.Status, f.Detail} })
 }
 
 // Pruned lists what was deleted, or would be.
@@ -120,7 +122,7 @@ func Pruned(items []prune.Item, dryRun bool) string {
 	if dryRun {
 		verb = "Would delete"
 	}
-	return list(items, "Nothing is that old.", []string{verb, "Name", "Last written", "Size"}, func(item prune.Item) []string {
-		return []string{item.Kind, item.Name, moment(item.Modified), english.Sprintf("%d kB", (item.Bytes+999)/1000)}
+	return terminal.List(items, "Nothing is that old.", []string{verb, "Name", "Last written", "Size"}, func(item prune.Item) []string {
+		return []string{item.Kind, item.Name, terminal.Moment(item.Modified), terminal.Count((item.Bytes+999)/1000, "kB", "kB")}
 	})
 }

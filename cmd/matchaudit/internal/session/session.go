@@ -15,8 +15,8 @@ import (
 	"go.temporal.io/sdk/log"
 	sdk "go.temporal.io/sdk/worker"
 
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/embedded"
 	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/embedded"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/version"
 	"github.com/matchaudit/matchaudit/worker"

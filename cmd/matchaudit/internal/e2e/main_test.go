@@ -18,10 +18,10 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/matchaudit/matchaudit/internal/cli"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/cli"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/output/terminal"
-	"github.com/matchaudit/matchaudit/internal/session"
 )
 
 const (
@@ -202,14 +202,14 @@ func (u *user) simulate(out string, pools, size int, more ...string) {
 }
 
 // service starts `serve` or `worker` on free ports, and waits until it is ready.
-func (u *user) service(line string) (*process, terminal.Service) {
+func (u *user) service(line string) (*process, status.Service) {
 	u.t.Helper()
 	if strings.HasPrefix(line, "serve") {
 		line += " --port 0 --ui-port 0"
 	}
 	p := u.start(line + " --json --listen 127.0.0.1:0")
 	p.until(func() bool { return strings.HasSuffix(p.stdout.String(), "\n}\n") })
-	return p, decode[terminal.Service](u.t, p.stdout.String())
+	return p, decode[status.Service](u.t, p.stdout.String())
 }
 
 // records parses CSV into a map for each row.

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/matchaudit/matchaudit/internal/output/terminal"
-	"github.com/matchaudit/matchaudit/internal/schedules"
-	"github.com/matchaudit/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/schedules"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
 )
 
 func managerOf(s *session.Session) schedules.Manager {
@@ -27,7 +27,7 @@ func (a *app) schedule() *cobra.Command {
 				if runs {
 					a.warnIfUnserved(ctx, s)
 				}
-				return emit(a, schedules.Change{Name: args[0], Change: change}, terminal.Change)
+				return emit(a, schedules.Change{Name: args[0], Change: change}, status.Change)
 			}),
 		}
 	}
@@ -54,7 +54,7 @@ func (a *app) schedule() *cobra.Command {
 					return err
 				}
 				a.warnIfUnserved(ctx, s)
-				return emit(a, changes, terminal.Changes)
+				return emit(a, changes, status.Changes)
 			}),
 		},
 		&cobra.Command{
@@ -64,7 +64,7 @@ func (a *app) schedule() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				return emit(a, statuses, terminal.Schedules)
+				return emit(a, statuses, status.Schedules)
 			}),
 		},
 		verb("trigger NAME", "Start a run now", "triggered", true, schedules.Manager.Trigger),

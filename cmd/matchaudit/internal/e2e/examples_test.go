@@ -19,7 +19,7 @@ import (
 )
 
 func checkout(t *testing.T, name string) (path, text string) {
-	path, err := filepath.Abs(filepath.Join("../..", name))
+	path, err := filepath.Abs(filepath.Join("../../../..", name))
 	require.NoError(t, err)
 	data, _ := os.ReadFile(path) // A folder has no text.
 	return path, string(data)

@@ -15,9 +15,9 @@ import (
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/log"
 
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/schedules"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/schedules"
-	"github.com/matchaudit/matchaudit/internal/session"
 )
 
 var quiet = log.NewStructuredLogger(slog.New(slog.DiscardHandler))

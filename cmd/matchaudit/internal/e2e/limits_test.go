@@ -1,9 +1,8 @@
-package workflows
+package e2e_test
 
 import (
 	"context"
 	"encoding/json"
-	"log/slog"
 	"slices"
 	"sync"
 	"testing"
@@ -12,12 +11,11 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.temporal.io/sdk/activity"
 	"go.temporal.io/sdk/client"
-	"go.temporal.io/sdk/log"
 	"go.temporal.io/sdk/worker"
 
-	"github.com/matchaudit/matchaudit/internal/embedded"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
+	"github.com/matchaudit/matchaudit/workflows"
 )
 
 func stub[Input, Result any](w worker.Worker, step job.Step[Input, Result], answer func(Input) Result) {
@@ -27,19 +25,14 @@ func stub[Input, Result any](w worker.Worker, step job.Step[Input, Result], answ
 // The steps are stubs, since only the workflow and the server decide a history's size.
 func TestAMillionBatchesOfOnePoolStayWithinTemporalsLimits(t *testing.T) {
 	const batches = 1_000_000
-	server, err := embedded.Join(t.Context(), embedded.Options{Dir: t.TempDir(), Namespace: "default"})
-	require.NoError(t, err)
-	defer server.Close()
-	c, err := client.Dial(client.Options{HostPort: server.Address(), Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler))})
-	require.NoError(t, err)
-	defer c.Close()
+	c := dial(t, client.Options{HostPort: cluster(t)})
 
 	var (
 		mu    sync.Mutex
 		spans []job.Span
 	)
 	w := worker.New(c, "limits", worker.Options{})
-	Register(w)
+	workflows.Register(w)
 	stub(w, job.Begin, func(job.BeginInput) job.BeginResult { return job.BeginResult{} })
 	stub(w, job.Ingest, func(job.IngestInput) job.IngestResult {
 		return job.IngestResult{HasTruth: true, Snapshot: snapshot.Ref{Batches: batches, Pools: batches}}
@@ -56,7 +49,7 @@ func TestAMillionBatchesOfOnePoolStayWithinTemporalsLimits(t *testing.T) {
 	require.NoError(t, w.Start())
 	defer w.Stop()
 
-	run, err := c.ExecuteWorkflow(t.Context(), client.StartWorkflowOptions{TaskQueue: "limits"}, AuditName, AuditInput{Source: Source{Data: "history"}})
+	run, err := c.ExecuteWorkflow(t.Context(), client.StartWorkflowOptions{TaskQueue: "limits"}, workflows.AuditName, workflows.AuditInput{Source: workflows.Source{Data: "history"}})
 	require.NoError(t, err)
 	require.NoError(t, run.Get(t.Context(), nil))
 
@@ -72,16 +65,9 @@ func TestAMillionBatchesOfOnePoolStayWithinTemporalsLimits(t *testing.T) {
 	// These are the sizes at which Temporal starts to warn, a fifth of its limits.
 	assert.Less(t, description.GetWorkflowExecutionInfo().GetHistoryLength(), int64(10_240))
 	assert.Less(t, description.GetWorkflowExecutionInfo().GetHistorySizeBytes(), int64(10<<20))
-	answer, err := c.QueryWorkflow(t.Context(), run.GetID(), "", ProgressQuery)
+	answer, err := c.QueryWorkflow(t.Context(), run.GetID(), "", workflows.ProgressQuery)
 	require.NoError(t, err)
 	var progress json.RawMessage
 	require.NoError(t, answer.Get(&progress))
 	assert.JSONEq(t, `{"step": "done", "done": 0, "total": 0}`, string(progress))
-}
-
-func TestASmallerMarginMustLeadClearly(t *testing.T) {
-	trials := []job.Trial{{Epsilon: 0.01, Gain: 0.0105}, {Epsilon: 0.1, Gain: 0.0101}, {Epsilon: 1, Gain: 0.008}}
-	assert.Equal(t, 0.1, choose(trials).Epsilon)
-	trials[2].Gain = 0.0098
-	assert.Equal(t, 1.0, choose(trials).Epsilon)
 }

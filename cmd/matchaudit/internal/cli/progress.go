@@ -9,10 +9,11 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/output/terminal"
-	"github.com/matchaudit/matchaudit/internal/session"
 )
 
 func isTerminal(w io.Writer) bool {
@@ -55,7 +56,7 @@ func (p *progress) Progressed(now session.Activity) {
 	}
 	if !isTerminal(p.stderr) {
 		if now.Progress != last.Progress {
-			p.say("%s", terminal.Progress(now.Progress))
+			p.say("%s", status.Progress(now.Progress))
 		}
 		return
 	}

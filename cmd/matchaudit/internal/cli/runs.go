@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
 	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/output/terminal"
-	"github.com/matchaudit/matchaudit/internal/session"
 )
 
 type runStatus struct {
@@ -18,13 +18,13 @@ type runStatus struct {
 
 func (a *app) runs() *cobra.Command {
 	var (
-		name, status string
+		name, wanted string
 		local        bool
 	)
 	list := &cobra.Command{
 		Use: "list", Short: "List runs, the newest first", Args: takes(),
 		RunE: a.connected(func(ctx context.Context, s *session.Session, _ []string) error {
-			if !slices.Contains([]string{"", session.Running, session.Completed, session.Failed, session.Cancelled}, status) {
+			if !slices.Contains([]string{"", session.Running, session.Completed, session.Failed, session.Cancelled}, wanted) {
 				return usagef("--status must be running, completed, failed or cancelled")
 			}
 			entries, err := s.List(ctx)
@@ -32,12 +32,12 @@ func (a *app) runs() *cobra.Command {
 				return err
 			}
 			return emit(a, slices.DeleteFunc(entries, func(e session.Entry) bool {
-				return name != "" && e.Name != name || status != "" && e.Status != status
-			}), terminal.Runs)
+				return name != "" && e.Name != name || wanted != "" && e.Status != wanted
+			}), status.Runs)
 		}),
 	}
 	list.Flags().StringVar(&name, "name", "", "only the runs of this audit or training")
-	list.Flags().StringVar(&status, "status", "", "only running, completed, failed or cancelled runs")
+	list.Flags().StringVar(&wanted, "status", "", "only running, completed, failed or cancelled runs")
 	retry := &cobra.Command{
 		Use: "retry RUN", Short: "Go on with a failed or cancelled run from its finished steps, and wait for it", Args: takes("RUN"),
 		RunE: a.connected(func(ctx context.Context, s *session.Session, args []string) error {
@@ -52,7 +52,7 @@ func (a *app) runs() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return emit(a, detail, terminal.Run)
+			return emit(a, detail, status.Run)
 		}),
 	}, retry, &cobra.Command{
 		Use: "cancel RUN", Short: "Stop a run, and keep its finished steps", Args: takes("RUN"),

@@ -18,7 +18,7 @@ import (
 
 func TestSTARGivesItsKnownFigures(t *testing.T) {
 	t.Parallel()
-	star, err := filepath.Abs("../../../shared/data/star/people.csv")
+	star, err := filepath.Abs("../../../../../shared/data/star/people.csv")
 	require.NoError(t, err)
 	if _, err := os.Stat(star); err != nil {
 		t.Skip("the STAR data are not beside the checkout")

@@ -14,10 +14,10 @@ import (
 	"github.com/spf13/pflag"
 	"go.temporal.io/sdk/client"
 
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/metrics"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
 	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/metrics"
-	"github.com/matchaudit/matchaudit/internal/output/terminal"
-	"github.com/matchaudit/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/internal/version"
 )
 
@@ -67,7 +67,7 @@ func (s *service) port(flag string, port int) int {
 }
 
 // work serves the queues until a signal or a fault. It prints where it listens once it is ready.
-func (s *service) work(ctx context.Context, connection *session.Session, ready terminal.Service) error {
+func (s *service) work(ctx context.Context, connection *session.Session, ready status.Service) error {
 	listener, err := net.Listen("tcp", s.listen)
 	if err != nil && !s.flags.Changed("listen") {
 		listener, err = net.Listen("tcp", "127.0.0.1:0")
@@ -97,7 +97,7 @@ func (s *service) work(ctx context.Context, connection *session.Session, ready t
 	ready.Address, ready.Namespace = connection.Address, connection.Namespace
 	ready.Health, ready.Metrics = "http://"+listener.Addr().String()+"/healthz", "http://"+listener.Addr().String()+"/metrics"
 	s.log.Info("Ready", "Version", version.String(), "Address", ready.Address, "TaskQueues", ready.TaskQueues)
-	if err = emit(s.app, ready, terminal.Serving); err == nil {
+	if err = emit(s.app, ready, status.Serving); err == nil {
 		select {
 		case <-ctx.Done():
 		case err = <-connection.Faults():
@@ -132,7 +132,7 @@ If a Temporal address is configured, it applies the schedules and runs the worke
 			return err
 		}
 		defer func() { _ = release() }()
-		ready := terminal.Service{TaskQueues: c.Temporal.Queues()}
+		ready := status.Service{TaskQueues: c.Temporal.Queues()}
 		if connection.Server != nil {
 			var stopUI func()
 			if ready.UI, stopUI, err = connection.Server.StartUI(s.port("ui-port", uiPort)); err != nil {
@@ -178,7 +178,7 @@ Workers on several machines share their work through a storage URL.`,
 		if err != nil {
 			return err
 		}
-		return s.work(ctx, connection, terminal.Service{TaskQueues: names})
+		return s.work(ctx, connection, status.Service{TaskQueues: names})
 	})
 	return command
 }

@@ -12,10 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/onnxrt"
 	"github.com/matchaudit/matchaudit/internal/output/terminal"
-	"github.com/matchaudit/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -26,12 +27,12 @@ func (a *app) doctor() *cobra.Command {
 	return &cobra.Command{
 		Use: "doctor", Short: "Check Temporal, storage, warehouses and ONNX Runtime", Args: takes(),
 		RunE: a.configured(func(ctx context.Context, c *config.Config, _ []string) error {
-			var findings []terminal.Finding
+			var findings []status.Finding
 			failed := 0
 			examine := func(name string, check func(context.Context, *config.Config) (string, error)) {
 				ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
 				defer cancel()
-				finding := terminal.Finding{Name: name, Status: "ok"}
+				finding := status.Finding{Name: name, Status: "ok"}
 				var err error
 				if finding.Detail, err = check(ctx, c); errors.As(err, &optional{}) {
 					finding.Status, finding.Detail = "warning", err.Error()
@@ -47,7 +48,7 @@ func (a *app) doctor() *cobra.Command {
 				examine("warehouse "+name, func(ctx context.Context, c *config.Config) (string, error) { return checkWarehouse(ctx, c, name) })
 			}
 			examine("onnx runtime", checkRuntime)
-			if err := emit(a, findings, terminal.Findings); err != nil || failed == 0 {
+			if err := emit(a, findings, status.Findings); err != nil || failed == 0 {
 				return err
 			}
 			return fmt.Errorf("%s failed", terminal.Count(failed, "check", "checks"))
