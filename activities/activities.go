@@ -120,7 +120,7 @@ func classify(ctx context.Context, err error) error {
 		return final(job.BadInput, err.Error())
 	case errors.Is(err, fs.ErrNotExist):
 		return final(job.Refused, err.Error()+"; check that every worker on the task queue has the same storage")
-	case fault.IsLasting(err):
+	case fault.IsPermanent(err):
 		return final(job.Refused, err.Error())
 	}
 	return temporal.NewApplicationError(err.Error(), "Passing")

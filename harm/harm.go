@@ -12,18 +12,17 @@
 package harm
 
 import (
-	"errors"
-
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
 var (
 	// ErrInput marks a placement, chances or options that do not fit the pool.
-	ErrInput = errors.New("cannot judge the pool")
+	ErrInput = fault.Permanent("cannot judge the pool")
 	// ErrMismatch marks pools or tallies that differ in their evidence or options.
-	ErrMismatch = errors.New("cannot be tallied together")
+	ErrMismatch = fault.Permanent("cannot be tallied together")
 	// ErrFormat marks a stored tally that is damaged or too new.
-	ErrFormat = errors.New("unreadable tally")
+	ErrFormat = fault.Permanent("unreadable tally")
 )
 
 // The names of the built-in policies. A Tally takes any other name too.

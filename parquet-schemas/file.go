@@ -12,6 +12,8 @@ import (
 	"strconv"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // FormatVersion is written to every file. Readers accept it and every earlier one.
@@ -24,9 +26,9 @@ const (
 
 var (
 	// ErrNewerFormat marks a file that a later release wrote.
-	ErrNewerFormat = errors.New("written by a newer matchaudit; upgrade to read it")
+	ErrNewerFormat = fault.Permanent("written by a newer matchaudit; upgrade to read it")
 	// ErrOtherTable marks a Parquet file that does not hold the table asked for.
-	ErrOtherTable = errors.New("not the matchaudit table asked for")
+	ErrOtherTable = fault.Permanent("not the matchaudit table asked for")
 )
 
 // Row is the row type of one of this package's tables.

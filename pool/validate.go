@@ -1,13 +1,14 @@
 package pool
 
 import (
-	"errors"
 	"fmt"
 	"math"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // ErrInvalid marks a pool that breaks the contract of its type.
-var ErrInvalid = errors.New("invalid pool")
+var ErrInvalid = fault.BadInput("invalid pool")
 
 // Validate checks shapes, ranges and that each case is fixed to at most one
 // location. It names people by index, since ids must stay out of logs.

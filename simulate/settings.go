@@ -3,14 +3,15 @@
 package simulate
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // ErrSettings marks settings, or a pool number, outside their range.
-var ErrSettings = errors.New("invalid simulation")
+var ErrSettings = fault.BadInput("invalid simulation")
 
 const (
 	maxPools = 10_000_000

@@ -6,14 +6,14 @@
 // functions are safe for concurrent use and do not change the pool.
 package solver
 
-import "errors"
+import "github.com/matchaudit/matchaudit/internal/fault"
 
 var (
 	// ErrInfeasible marks placements that must be kept and exceed a capacity.
-	ErrInfeasible = errors.New("placements exceed capacity")
+	ErrInfeasible = fault.BadInput("placements exceed capacity")
 	// ErrUnverified marks a repair that failed its check where the theory says
 	// that it must pass. It is a fault in the solver, not in the pool.
-	ErrUnverified = errors.New("the repaired scores move an employed person")
+	ErrUnverified = fault.Permanent("the repaired scores move an employed person")
 	// ErrRange marks a margin, a size or a repaired score that the solver cannot represent.
-	ErrRange = errors.New("out of the solver's range")
+	ErrRange = fault.BadInput("out of the solver's range")
 )

@@ -16,6 +16,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
@@ -31,7 +32,7 @@ const (
 )
 
 // ErrInvalid marks a configuration that cannot be used.
-var ErrInvalid = errors.New("bad configuration")
+var ErrInvalid = fault.BadInput("bad configuration")
 
 // Config is temporal.yaml, with its defaults filled in and its paths absolute.
 type Config struct {

@@ -1,50 +1,47 @@
-// Package fault sorts errors by who can mend them, which decides retries and exit codes.
+// Package fault marks errors by who can mend them, which decides retries and exit codes.
+// An error that is not marked, and wraps none that is, counts as transient.
 package fault
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"slices"
 	"syscall"
-
-	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/input/source"
-	"github.com/matchaudit/matchaudit/internal/onnxrt"
-	"github.com/matchaudit/matchaudit/internal/output/sheet"
-	"github.com/matchaudit/matchaudit/internal/results"
-	"github.com/matchaudit/matchaudit/internal/storage/registry"
-	"github.com/matchaudit/matchaudit/internal/storage/store"
-	"github.com/matchaudit/matchaudit/internal/warehouse"
-	"github.com/matchaudit/matchaudit/models/calibrated"
-	"github.com/matchaudit/matchaudit/models/estimate"
-	"github.com/matchaudit/matchaudit/models/transformer"
-	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
-	"github.com/matchaudit/matchaudit/pool"
-	"github.com/matchaudit/matchaudit/simulate"
-	"github.com/matchaudit/matchaudit/solver"
 )
 
-var badInput = []error{
-	source.ErrBadInput, pool.ErrInvalid, config.ErrInvalid, store.ErrLocation, sheet.ErrFormat, sheet.ErrTooLarge,
-	solver.ErrInfeasible, solver.ErrRange, simulate.ErrSettings, transformer.ErrSettings, transformer.ErrPool,
-	estimate.ErrTooFewOutcomes, estimate.ErrLocations, estimate.ErrFeature, calibrated.ErrLimit, calibrated.ErrProposal,
-	registry.ErrUnknown, registry.ErrUnsuited, results.ErrUnknownRun, results.ErrUnknownTable, onnxrt.ErrDevice, onnxrt.ErrArchive,
+// Every marked error matches one of these under errors.Is.
+var (
+	// ErrBadInput is a fault in the data or the settings.
+	ErrBadInput = errors.New("bad input")
+	// ErrPermanent is a fault that, with good input, stays until a person mends it.
+	ErrPermanent = errors.New("permanent fault")
+)
+
+type marked struct {
+	error
+	kind error
 }
 
-var lasting = []error{
-	warehouse.ErrPermanent, syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, syscall.EROFS, syscall.ENOTDIR, fs.ErrPermission,
-	store.ErrNewerFormat, schemas.ErrNewerFormat, schemas.ErrOtherTable, estimate.ErrFormat, transformer.ErrFormat, harm.ErrFormat,
-	onnxrt.ErrMissing, onnxrt.ErrLoad, onnxrt.ErrNoCUDA, transformer.ErrDiverged, transformer.ErrMismatch,
-	solver.ErrUnverified, harm.ErrInput, harm.ErrMismatch,
+func (m *marked) Unwrap() []error { return []error{m.error, m.kind} }
+
+// BadInput is fmt.Errorf for an error that matches ErrBadInput.
+func BadInput(format string, args ...any) error {
+	return &marked{fmt.Errorf(format, args...), ErrBadInput}
 }
 
-func among(kinds []error, err error) bool {
-	return slices.ContainsFunc(kinds, func(kind error) bool { return errors.Is(err, kind) })
+// Permanent is fmt.Errorf for an error that matches ErrPermanent.
+func Permanent(format string, args ...any) error {
+	return &marked{fmt.Errorf(format, args...), ErrPermanent}
 }
+
+// systemFaults are permanent too. They are the operating system's, so they cannot be marked.
+var systemFaults = []error{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, syscall.EROFS, syscall.ENOTDIR, fs.ErrPermission}
 
 // IsBadInput reports whether the data or the settings are at fault.
-func IsBadInput(err error) bool { return among(badInput, err) }
+func IsBadInput(err error) bool { return errors.Is(err, ErrBadInput) }
 
-// IsLasting reports whether, with good input, the fault stays until a person mends it.
-func IsLasting(err error) bool { return among(lasting, err) }
+// IsPermanent reports whether a retry is useless although the input may be good.
+func IsPermanent(err error) bool {
+	return errors.Is(err, ErrPermanent) || slices.ContainsFunc(systemFaults, func(kind error) bool { return errors.Is(err, kind) })
+}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	ort "github.com/yalue/onnxruntime_go"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // The devices. Auto, which "" also means, takes CUDA if it works and else the CPU.
@@ -16,9 +18,9 @@ const (
 
 var (
 	// ErrNoCUDA means that CUDA was asked for and cannot be had.
-	ErrNoCUDA = errors.New("CUDA is not available (it needs a GPU, its drivers, and the GPU build of ONNX Runtime from `matchaudit runtime install --from ARCHIVE`)")
+	ErrNoCUDA = fault.Permanent("CUDA is not available (it needs a GPU, its drivers, and the GPU build of ONNX Runtime from `matchaudit runtime install --from ARCHIVE`)")
 	// ErrDevice marks an unknown device name.
-	ErrDevice = errors.New("the device must be auto, cpu or cuda")
+	ErrDevice = fault.BadInput("the device must be auto, cpu or cuda")
 )
 
 // Info describes a working installation.

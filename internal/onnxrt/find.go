@@ -3,12 +3,13 @@ package onnxrt
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // LibraryVariable is the environment variable that names a library to use.
@@ -18,7 +19,7 @@ const LibraryVariable = "ONNXRUNTIME_LIB"
 const currentFile = "current"
 
 // ErrMissing means that there is no library to load.
-var ErrMissing = errors.New("ONNX Runtime is not installed (run `matchaudit runtime install`)")
+var ErrMissing = fault.Permanent("ONNX Runtime is not installed (run `matchaudit runtime install`)")
 
 // Find returns the library to load: the one that ONNXRUNTIME_LIB names, else
 // the configured one, else the latest install in the user's cache. A named

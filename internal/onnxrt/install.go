@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 const (
@@ -30,7 +32,7 @@ var (
 	// ErrDigest means that the downloaded package is not the pinned one.
 	ErrDigest = errors.New("the ONNX Runtime package does not have the pinned SHA-256 digest")
 	// ErrArchive marks a file that holds no usable library.
-	ErrArchive = errors.New("not a usable ONNX Runtime archive")
+	ErrArchive = fault.BadInput("not a usable ONNX Runtime archive")
 )
 
 // Install puts the CPU library in the user's cache, unless it is there, and

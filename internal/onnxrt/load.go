@@ -1,16 +1,17 @@
 package onnxrt
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"sync"
 
 	ort "github.com/yalue/onnxruntime_go"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // ErrLoad marks a library that exists and cannot be used.
-var ErrLoad = errors.New("cannot load ONNX Runtime")
+var ErrLoad = fault.Permanent("cannot load ONNX Runtime")
 
 // loaded is the process's one library. It is never unloaded, since a session
 // may still be running when a worker stops.

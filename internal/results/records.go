@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
@@ -16,9 +17,9 @@ import (
 
 var (
 	// ErrUnknownRun marks an id that names no run, or no published one.
-	ErrUnknownRun = errors.New("there is no run")
+	ErrUnknownRun = fault.BadInput("there is no run")
 	// ErrUnknownTable marks a table that a run does not have.
-	ErrUnknownTable = errors.New("there is no table")
+	ErrUnknownTable = fault.BadInput("there is no table")
 )
 
 // Records yields the finished runs whose ids start with prefix, the last to finish first.

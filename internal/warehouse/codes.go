@@ -16,9 +16,9 @@ import (
 // statement or a name in it. In others it may quote a row or the user's name.
 
 // stateFaults has whole SQLSTATEs, and classes of them by their first two characters.
-var stateFaults = map[string]fault{
-	"08": passing(causeLost), "40": passing(causeConflict), "53": passing(causeBusy), "57": passing(causeRestarting),
-	"53100": passing(causeDiskFull), "55P03": passing(causeLocked), "57014": passing(causeStopped),
+var stateFaults = map[string]diagnosis{
+	"08": transient(causeLost), "40": transient(causeConflict), "53": transient(causeBusy), "57": transient(causeRestarting),
+	"53100": transient(causeDiskFull), "55P03": transient(causeLocked), "57014": transient(causeStopped),
 
 	"28": permanent(causeLogin), "3D": permanent(causeNoDatabase), "3F": permanent("the schema does not exist"),
 	"42": permanent(causeBadQuery), "0A": permanent(causeBadQuery), "42501": permanent(causeForbidden),
@@ -27,16 +27,16 @@ var stateFaults = map[string]fault{
 	"45": permanent("a function or trigger raised an error"), "P0": permanent("a function or trigger raised an error"),
 }
 
-func stateFault(state string) fault {
+func stateFault(state string) diagnosis {
 	for _, key := range []string{state, state[:2]} {
 		if problem, ok := stateFaults[key]; ok {
 			return problem
 		}
 	}
-	return passing(causeOther)
+	return transient(causeOther)
 }
 
-func diagnoseState(err stateError) fault {
+func diagnoseState(err stateError) diagnosis {
 	state := err.SQLState()
 	problem := stateFault(state)
 	// An error from inside a function (Where) may quote SQL that was built from rows.
@@ -50,10 +50,10 @@ func diagnoseState(err stateError) fault {
 }
 
 // mysqlFaults has the errors whose SQLSTATE is too general, or misleads.
-var mysqlFaults = map[uint16]fault{
-	1021: passing(causeDiskFull), 1114: passing(causeDiskFull), 1053: passing(causeRestarting),
-	1040: passing(causeBusy), 1203: passing(causeBusy), 1226: passing(causeBusy), 1461: passing(causeBusy),
-	1205: passing(causeLocked), 1317: passing(causeStopped), 1927: passing(causeLost),
+var mysqlFaults = map[uint16]diagnosis{
+	1021: transient(causeDiskFull), 1114: transient(causeDiskFull), 1053: transient(causeRestarting),
+	1040: transient(causeBusy), 1203: transient(causeBusy), 1226: transient(causeBusy), 1461: transient(causeBusy),
+	1205: transient(causeLocked), 1317: transient(causeStopped), 1927: transient(causeLost),
 
 	1044: permanent("the database does not exist, or the user may not use it"), 1049: permanent(causeNoDatabase),
 	1046: permanent("the DSN names no database"), 1130: permanent("the server does not admit this host"),
@@ -68,7 +68,7 @@ var mysqlFaults = map[uint16]fault{
 // mysqlDatabaseName is how the server puts the DSN's database before a table's or function's name.
 var mysqlDatabaseName = regexp.MustCompile(`^(Table '|FUNCTION )[^.]*\.`)
 
-func diagnoseMySQL(err *mysql.MySQLError) fault {
+func diagnoseMySQL(err *mysql.MySQLError) diagnosis {
 	problem, ok := mysqlFaults[err.Number]
 	if !ok {
 		problem = stateFault(string(err.SQLState[:]))
@@ -82,11 +82,11 @@ func diagnoseMySQL(err *mysql.MySQLError) fault {
 	return problem
 }
 
-var sqliteFaults = map[int]fault{
-	sqlitelib.SQLITE_BUSY:       passing(causeLocked),
-	sqlitelib.SQLITE_LOCKED:     passing(causeLocked),
-	sqlitelib.SQLITE_FULL:       passing(causeDiskFull),
-	sqlitelib.SQLITE_IOERR:      passing("the database's file could not be read or written"),
+var sqliteFaults = map[int]diagnosis{
+	sqlitelib.SQLITE_BUSY:       transient(causeLocked),
+	sqlitelib.SQLITE_LOCKED:     transient(causeLocked),
+	sqlitelib.SQLITE_FULL:       transient(causeDiskFull),
+	sqlitelib.SQLITE_IOERR:      transient("the database's file could not be read or written"),
 	sqlitelib.SQLITE_ERROR:      permanent("the statement is not valid, or a value does not suit a function in it"),
 	sqlitelib.SQLITE_CANTOPEN:   permanent("the database does not exist, or its file cannot be opened"),
 	sqlitelib.SQLITE_NOTADB:     permanent("the file is not a SQLite database"),
@@ -101,11 +101,11 @@ var sqliteFaults = map[int]fault{
 var sqliteStatementError = regexp.MustCompile(
 	`^SQL logic error: ((?:no such (?:table|column|function)|(?:ambiguous|duplicate) column name): .*|near ".*": syntax error|incomplete input) \(1\)$`)
 
-func diagnoseSQLite(err *sqlite.Error) fault {
+func diagnoseSQLite(err *sqlite.Error) diagnosis {
 	const primaryCode = 0xff
 	problem, ok := sqliteFaults[err.Code()&primaryCode]
 	if !ok {
-		problem = passing(causeOther)
+		problem = transient(causeOther)
 	}
 	if match := sqliteStatementError.FindStringSubmatch(err.Error()); match != nil {
 		problem.cause = match[1]

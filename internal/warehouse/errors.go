@@ -14,11 +14,9 @@ import (
 
 	"github.com/go-sql-driver/mysql"
 	"modernc.org/sqlite"
-)
 
-// ErrPermanent marks a fault that no retry mends, such as a wrong password or a
-// bad query. Any other error may pass.
-var ErrPermanent = errors.New("permanent warehouse fault")
+	"github.com/matchaudit/matchaudit/internal/fault"
+)
 
 // Causes that several databases share.
 const (
@@ -39,22 +37,22 @@ const (
 	causeOther      = "the server reported an error"
 )
 
-// fault is an error whose text is known to be free of secrets and row values.
-type fault struct {
+// diagnosis is an error whose text is known to be free of secrets and row values.
+type diagnosis struct {
 	cause     string
 	permanent bool
 	// missingTable is set where the cause may be that a table does not exist.
 	missingTable bool
 }
 
-func (f fault) Error() string { return f.cause }
+func (d diagnosis) Error() string { return d.cause }
 
-// Is reports whether the fault is ErrPermanent.
-func (f fault) Is(target error) bool { return f.permanent && target == ErrPermanent }
+// Is reports whether the problem is fault.ErrPermanent.
+func (d diagnosis) Is(target error) bool { return d.permanent && target == fault.ErrPermanent }
 
-func passing(cause string) fault { return fault{cause: cause} }
+func transient(cause string) diagnosis { return diagnosis{cause: cause} }
 
-func permanent(cause string) fault { return fault{cause: cause, permanent: true} }
+func permanent(cause string) diagnosis { return diagnosis{cause: cause, permanent: true} }
 
 func permanentf(format string, args ...any) error { return permanent(fmt.Sprintf(format, args...)) }
 
@@ -66,8 +64,8 @@ func describe(ctx context.Context, step string, err error) error {
 	if ctx.Err() != nil {
 		return fmt.Errorf("%s: %w", step, ctx.Err())
 	}
-	problem, _ := diagnose(err)
-	return fmt.Errorf("%s: %w", step, problem)
+	cause, _ := diagnose(err)
+	return fmt.Errorf("%s: %w", step, cause)
 }
 
 // stateError is what most drivers offer to give a standard SQLSTATE.
@@ -77,8 +75,8 @@ type stateError interface {
 }
 
 // diagnose finds an error's cause, and reports whether its type was one that it knows.
-func diagnose(err error) (fault, bool) {
-	if known, ok := errors.AsType[fault](err); ok {
+func diagnose(err error) (diagnosis, bool) {
+	if known, ok := errors.AsType[diagnosis](err); ok {
 		return known, true
 	}
 	if server, ok := errors.AsType[*mysql.MySQLError](err); ok {
@@ -90,50 +88,50 @@ func diagnose(err error) (fault, bool) {
 	if server, ok := errors.AsType[stateError](err); ok && len(server.SQLState()) == 5 {
 		return diagnoseState(server), true
 	}
-	if problem, ok := diagnoseConnection(err); ok {
-		return problem, true
+	if cause, ok := diagnoseConnection(err); ok {
+		return cause, true
 	}
 	for _, clue := range clues {
 		if clue.words.MatchString(err.Error()) {
-			return clue.fault, false
+			return clue.diagnosis, false
 		}
 	}
-	return passing(fmt.Sprintf("the driver gave an error (%T) whose text is withheld, as it may quote data", err)), false
+	return transient(fmt.Sprintf("the driver gave an error (%T) whose text is withheld, as it may quote data", err)), false
 }
 
-func diagnoseConnection(err error) (fault, bool) {
+func diagnoseConnection(err error) (diagnosis, bool) {
 	if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
 		return permanent("the server's TLS certificate is not trusted, or is for another host"), true
 	}
 	if _, ok := errors.AsType[*net.DNSError](err); ok {
 		// A host's name can be gone for as long as its container restarts.
-		return passing("the server's host name was not found"), true
+		return transient("the server's host name was not found"), true
 	}
 	if errors.Is(err, syscall.ECONNREFUSED) {
-		return passing("the connection was refused"), true
+		return transient("the connection was refused"), true
 	}
 	if network, ok := errors.AsType[net.Error](err); ok && network.Timeout() {
-		return passing("the server did not answer in time"), true
+		return transient("the server did not answer in time"), true
 	}
 	if _, ok := errors.AsType[*net.OpError](err); ok {
-		return passing("the connection failed or was lost"), true
+		return transient("the connection failed or was lost"), true
 	}
 	for _, lost := range []error{io.EOF, io.ErrUnexpectedEOF, driver.ErrBadConn, sql.ErrConnDone, sql.ErrTxDone, mysql.ErrInvalidConn} {
 		if errors.Is(err, lost) {
-			return passing(causeLost), true
+			return transient(causeLost), true
 		}
 	}
-	return fault{}, false
+	return diagnosis{}, false
 }
 
 // clues tell the cause from the words of an error that has no code. The first match counts.
 var clues = []struct {
-	words *regexp.Regexp
-	fault fault
+	words     *regexp.Regexp
+	diagnosis diagnosis
 }{
-	{regexp.MustCompile(`(?i)deadlock`), passing(causeConflict)},
-	{regexp.MustCompile(`(?i)no space left|disk (is )?full`), passing(causeDiskFull)},
-	{regexp.MustCompile(`(?i)conn(ection)? (was )?(refused|reset|closed|lost)|broken pipe|time(d )?out`), passing(causeLost)},
+	{regexp.MustCompile(`(?i)deadlock`), transient(causeConflict)},
+	{regexp.MustCompile(`(?i)no space left|disk (is )?full`), transient(causeDiskFull)},
+	{regexp.MustCompile(`(?i)conn(ection)? (was )?(refused|reset|closed|lost)|broken pipe|time(d )?out`), transient(causeLost)},
 	{regexp.MustCompile(`(?i)refused TLS|not support TLS`), permanent("the DSN asks for TLS, which the server does not offer")},
 	{regexp.MustCompile(`(?i)this user requires|authentication plugin`), permanent("the DSN does not allow the user's way of logging in")},
 	{regexp.MustCompile(`(?i)password|authenticat|log[io]n (failed|denied)`), permanent(causeLogin)},

@@ -110,7 +110,7 @@ func beginMySQLPublish(ctx context.Context, _ *dialect, conn *sql.Conn, runID st
 		return nil, err
 	}
 	if !held.Bool {
-		return nil, passing(causeLocked)
+		return nil, transient(causeLocked)
 	}
 	return conn.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelReadCommitted})
 }

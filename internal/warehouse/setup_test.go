@@ -12,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/stretchr/testify/require"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/testenv"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
@@ -158,7 +159,7 @@ func drain(table source.Table) ([]string, error) {
 func (s site) requireFault(t *testing.T, err error, permanent bool, cause string) {
 	t.Helper()
 	require.ErrorContains(t, err, cause)
-	require.Equal(t, permanent, errors.Is(err, warehouse.ErrPermanent), "permanence of: %v", err)
+	require.Equal(t, permanent, errors.Is(err, fault.ErrPermanent), "permanence of: %v", err)
 	secrets := []string{marker, s.dsn, "auditor", "127.0.0.1"}
 	if s.server != nil {
 		secrets = append(secrets, s.server.Password)

@@ -35,7 +35,7 @@ type Warehouse struct {
 }
 
 // Open checks the configuration and reads the DSN from the environment. It
-// does not connect, and all its errors are ErrPermanent.
+// does not connect, and all its errors are permanent.
 func Open(config Config) (*Warehouse, error) {
 	dialect, err := dialectOf(config)
 	if err != nil {

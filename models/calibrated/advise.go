@@ -1,10 +1,10 @@
 package calibrated
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/solver"
@@ -12,9 +12,9 @@ import (
 
 var (
 	// ErrLimit marks a limit on harm that is not a chance.
-	ErrLimit = errors.New("the limit on the chance of harm must be from 0 to 1")
+	ErrLimit = fault.BadInput("the limit on the chance of harm must be from 0 to 1")
 	// ErrProposal marks a proposal that splits a case or contradicts a fixed location.
-	ErrProposal = errors.New("the proposal breaks a rule")
+	ErrProposal = fault.BadInput("the proposal breaks a rule")
 )
 
 const (

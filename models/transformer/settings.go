@@ -5,9 +5,9 @@
 package transformer
 
 import (
-	"errors"
 	"fmt"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/onnxrt"
 )
 
@@ -25,15 +25,15 @@ const (
 
 var (
 	// ErrSettings marks settings outside their range.
-	ErrSettings = errors.New("invalid transformer settings")
+	ErrSettings = fault.BadInput("invalid transformer settings")
 	// ErrPool marks a pool or an example that does not fit the model, or the lack of any.
-	ErrPool = errors.New("unsuitable data for the transformer")
+	ErrPool = fault.BadInput("unsuitable data for the transformer")
 	// ErrFormat marks a checkpoint or a model that is damaged, foreign or too new.
-	ErrFormat = errors.New("unreadable transformer file")
+	ErrFormat = fault.Permanent("unreadable transformer file")
 	// ErrMismatch marks a checkpoint from other settings or another number of locations.
-	ErrMismatch = errors.New("the checkpoint is from another training run")
+	ErrMismatch = fault.Permanent("the checkpoint is from another training run")
 	// ErrDiverged means that the arithmetic overflowed. Trying again gives the same.
-	ErrDiverged = errors.New("the transformer's numbers are not finite")
+	ErrDiverged = fault.Permanent("the transformer's numbers are not finite")
 
 	// ErrNoRuntime means that ONNX Runtime is not installed.
 	ErrNoRuntime = onnxrt.ErrMissing

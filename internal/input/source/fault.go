@@ -1,13 +1,14 @@
 package source
 
 import (
-	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // ErrBadInput marks every error that the data or the input settings cause, and that no retry mends.
-var ErrBadInput = errors.New("bad input")
+var ErrBadInput = fault.ErrBadInput
 
 // MaxFaults is the number of faults that are listed together before reading stops.
 const MaxFaults = 10

@@ -15,13 +15,15 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 var (
 	// ErrFormat marks a path whose extension names no format.
-	ErrFormat = errors.New("the name must end in .csv, .parquet or .xlsx")
+	ErrFormat = fault.BadInput("the name must end in .csv, .parquet or .xlsx")
 	// ErrTooLarge marks rows or text that do not fit a workbook.
-	ErrTooLarge = errors.New("too large for xlsx; write CSV or Parquet")
+	ErrTooLarge = fault.BadInput("too large for xlsx; write CSV or Parquet")
 )
 
 // encoder writes rows in one format.

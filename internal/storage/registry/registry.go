@@ -17,6 +17,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
@@ -33,9 +34,9 @@ const (
 
 var (
 	// ErrUnknown marks a name or a version that is not stored.
-	ErrUnknown = errors.New("no such model")
+	ErrUnknown = fault.BadInput("no such model")
 	// ErrUnsuited marks data or a use that a model was not trained for.
-	ErrUnsuited = errors.New("the model does not suit")
+	ErrUnsuited = fault.BadInput("the model does not suit")
 
 	cards   = store.Format[Card]{Version: 1}
 	cardKey = regexp.MustCompile(`^` + keys.Models + `/([^/]+)/v(\d+)\.json$`)

@@ -15,10 +15,12 @@ import (
 	_ "gocloud.dev/blob/gcsblob"   // gs://
 	_ "gocloud.dev/blob/s3blob"    // s3://
 	"gocloud.dev/gcerrors"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // ErrLocation marks a storage URL that cannot be used as it is written.
-var ErrLocation = errors.New("bad storage URL")
+var ErrLocation = fault.BadInput("bad storage URL")
 
 // bucket is a backend in cloud storage. The URL's path is a prefix of every key.
 type bucket struct {

@@ -6,10 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // ErrNewerFormat marks a document that a later release wrote.
-var ErrNewerFormat = errors.New("written by a newer matchaudit; upgrade to read it")
+var ErrNewerFormat = fault.Permanent("written by a newer matchaudit; upgrade to read it")
 
 // Format is a kind of JSON document, stamped with its version.
 type Format[Content any] struct{ Version int }

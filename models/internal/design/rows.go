@@ -3,19 +3,19 @@ package design
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
 var (
 	// ErrLocations marks a pool with a location that the model does not know.
-	ErrLocations = errors.New("the locations differ from the model's")
+	ErrLocations = fault.BadInput("the locations differ from the model's")
 	// ErrFeature marks a feature that a pool has no attribute for.
-	ErrFeature = errors.New("the data lack a feature")
+	ErrFeature = fault.BadInput("the data lack a feature")
 )
 
 // Beyond these, a score or a capacity would only cost the sums their precision.

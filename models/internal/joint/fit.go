@@ -2,12 +2,12 @@ package joint
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/models/internal/choice"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/ridge"
@@ -15,7 +15,7 @@ import (
 )
 
 // ErrTooFewOutcomes marks a history with too few known outcomes to learn from.
-var ErrTooFewOutcomes = errors.New("too few known outcomes")
+var ErrTooFewOutcomes = fault.BadInput("too few known outcomes")
 
 const (
 	// fewestOutcomes is the least that a history needs, and that a location needs to go without a warning.

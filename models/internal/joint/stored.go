@@ -2,12 +2,13 @@ package joint
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // ErrFormat marks bytes that are not a model that this program can use.
-var ErrFormat = errors.New("unreadable model")
+var ErrFormat = fault.Permanent("unreadable model")
 
 // Header begins every stored model, which is a JSON object.
 type Header struct {

@@ -14,7 +14,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/schedules"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/fault"
@@ -88,7 +87,7 @@ func (a *app) explain(err error) int {
 		return exitBadInput
 	case failure != nil:
 		a.say("Its finished steps are kept. To go on: matchaudit runs retry %s", failure.RunID)
-	case fault.IsBadInput(err) || errors.Is(err, schedules.ErrUnknown) || errors.Is(err, session.ErrStatus):
+	case fault.IsBadInput(err):
 		return exitBadInput
 	}
 	return exitFailed

@@ -16,6 +16,7 @@ import (
 	"go.temporal.io/sdk/converter"
 
 	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // ownerMemo marks our schedules. Its task queue tells apart deployments that share a namespace.
@@ -23,7 +24,7 @@ const ownerMemo = "matchaudit-schedule"
 
 var (
 	// ErrUnknown marks a name that has no schedule.
-	ErrUnknown = errors.New("no such schedule")
+	ErrUnknown = fault.BadInput("no such schedule")
 	// ErrForeign marks a schedule that has one of our ids and that we did not make.
 	ErrForeign = errors.New("was not made by matchaudit, so it is left alone")
 )

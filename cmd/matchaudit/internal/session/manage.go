@@ -2,17 +2,17 @@ package session
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/converter"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/job"
 )
 
 // ErrStatus marks a run whose status rules out what was asked.
-var ErrStatus = errors.New("not possible")
+var ErrStatus = fault.BadInput("not possible")
 
 // Detail is one run with its result, its cause of failure, or its progress.
 type Detail struct {
