@@ -14,7 +14,7 @@ package workflows
 import (
 	"go.temporal.io/sdk/workflow"
 
-	"github.com/matchaudit/matchaudit/internal/input/source"
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 	"github.com/matchaudit/matchaudit/internal/job"
 )
 
@@ -63,7 +63,7 @@ type (
 	// Table is a file, or a warehouse and a query.
 	Table = job.Table
 	// Dialect settles what input files leave open.
-	Dialect = source.Dialect
+	Dialect = dialect.Dialect
 	// Destination names a warehouse for the result tables.
 	Destination = job.Destination
 	// Duration is a time.Duration that is written as in "365d".

@@ -16,6 +16,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/job"
@@ -39,7 +40,7 @@ type Config struct {
 	Temporal    Temporal                    `yaml:"temporal"`
 	Storage     string                      `yaml:"storage"`
 	Retry       job.Retry                   `yaml:"retry"`
-	Input       source.Dialect              `yaml:"input"`
+	Input       dialect.Dialect             `yaml:"input"`
 	Device      string                      `yaml:"device"`
 	Library     string                      `yaml:"onnxruntime_lib"`
 	Threads     int                         `yaml:"threads"`
@@ -166,7 +167,7 @@ func (c *Config) CompleteSource(dir string, s *job.Source) {
 }
 
 // Overlay returns base with each setting that top has.
-func Overlay(base, top source.Dialect) source.Dialect {
+func Overlay(base, top dialect.Dialect) source.Dialect {
 	top.Encoding, top.Delimiter = cmp.Or(top.Encoding, base.Encoding), cmp.Or(top.Delimiter, base.Delimiter)
 	top.Decimal, top.DateOrder = cmp.Or(top.Decimal, base.Decimal), cmp.Or(top.DateOrder, base.DateOrder)
 	top.Sheet = cmp.Or(top.Sheet, base.Sheet)

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/matchaudit/matchaudit/internal/api/shape"
 	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
-	"github.com/matchaudit/matchaudit/models/transformer"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
 
@@ -27,8 +27,8 @@ type ExperimentInput struct {
 	Size   int `json:"size,omitempty"`
 	Epochs int `json:"epochs,omitempty"`
 	// Epsilon is the repair's margin. 0 chooses it in each cell.
-	Epsilon     float64               `json:"epsilon,omitempty"`
-	Transformer *transformer.Settings `json:"transformer,omitempty"`
+	Epsilon     float64         `json:"epsilon,omitempty"`
+	Transformer *shape.Settings `json:"transformer,omitempty"`
 	// Parallel is the number of cells that run at once, on one thread each: 2 by default.
 	Parallel          int    `json:"parallel,omitempty"`
 	TrainingTaskQueue string `json:"training_task_queue,omitempty"`
@@ -36,14 +36,14 @@ type ExperimentInput struct {
 
 // Cell is all that decides the result of one simulated history.
 type Cell struct {
-	Noise       float64               `json:"noise"`
-	Bias        float64               `json:"bias"`
-	Seed        uint64                `json:"seed"`
-	Pools       int                   `json:"pools"`
-	Size        int                   `json:"size"`
-	Epochs      int                   `json:"epochs"`
-	Epsilon     float64               `json:"epsilon"`
-	Transformer *transformer.Settings `json:"transformer,omitempty"`
+	Noise       float64         `json:"noise"`
+	Bias        float64         `json:"bias"`
+	Seed        uint64          `json:"seed"`
+	Pools       int             `json:"pools"`
+	Size        int             `json:"size"`
+	Epochs      int             `json:"epochs"`
+	Epsilon     float64         `json:"epsilon"`
+	Transformer *shape.Settings `json:"transformer,omitempty"`
 }
 
 // DefaultEpochs is the published length of training.

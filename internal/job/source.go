@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/input/source"
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
@@ -32,7 +32,7 @@ type Source struct {
 	Capacities Table `json:"capacities,omitzero" yaml:"capacities"`
 	Scores     Table `json:"scores,omitzero" yaml:"scores"`
 	// Input settles what the files leave open.
-	Input source.Dialect `json:"input,omitzero" yaml:"input"`
+	Input dialect.Dialect `json:"input,omitzero" yaml:"input"`
 	// Window is the length of a period that ends OutcomeLag before the run's time.
 	Window     Duration `json:"window,omitempty" yaml:"window"`
 	OutcomeLag Duration `json:"outcome_lag,omitempty" yaml:"outcome_lag"`

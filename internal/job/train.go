@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api/shape"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
-	"github.com/matchaudit/matchaudit/models/transformer"
 )
 
 // The policies that can be trained.
@@ -41,7 +41,7 @@ type TrainSettings struct {
 	// Seed draws the split, the first weights and the shuffles.
 	Seed uint64 `json:"seed,omitempty" yaml:"seed"`
 	// Transformer replaces the default shape and optimiser.
-	Transformer *transformer.Settings `json:"transformer,omitempty" yaml:"-"`
+	Transformer *shape.Settings `json:"transformer,omitempty" yaml:"-"`
 	// Device is "auto", "cpu" or "cuda". Blank is the training worker's setting.
 	Device string `json:"device,omitempty" yaml:"device"`
 }

@@ -124,7 +124,7 @@ func (t *Trainer) meanLoss(ctx context.Context, list []*Example, lossOf func([]*
 var errOverflow = fmt.Errorf("%w: scale the scores down, or train with a lower learning_rate", ErrDiverged)
 
 func finite(values []float32) bool {
-	return !slices.ContainsFunc(values, func(x float32) bool { return !within(float64(x), -math.MaxFloat32, math.MaxFloat32) })
+	return !slices.ContainsFunc(values, func(x float32) bool { return !(math.Abs(float64(x)) <= math.MaxFloat32) })
 }
 
 // Epochs returns the number of epochs done, those of a restored checkpoint included.

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/matchaudit/matchaudit/internal/input/source"
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -28,16 +28,16 @@ type locations struct {
 func newLocations(aliases map[string]string) *locations {
 	ls := &locations{aliases: map[string]string{}, index: map[string]int{}}
 	for _, alias := range slices.Sorted(maps.Keys(aliases)) {
-		ls.aliases[source.Fold(alias)] = source.Tidy(aliases[alias])
+		ls.aliases[dialect.Fold(alias)] = dialect.Tidy(aliases[alias])
 	}
 	return ls
 }
 
 func (ls *locations) resolve(written string) (name, key string) {
-	if name, found := ls.aliases[source.Fold(written)]; found {
-		return name, source.Fold(name)
+	if name, found := ls.aliases[dialect.Fold(written)]; found {
+		return name, dialect.Fold(name)
 	}
-	return source.Tidy(written), source.Fold(written)
+	return dialect.Tidy(written), dialect.Fold(written)
 }
 
 // add returns a location's number in the order of first use, and its tidied name.
@@ -83,7 +83,7 @@ type spelling struct {
 func (ls *locations) respell(spellings map[string]*spelling) {
 	uses := map[int]map[string]int64{}
 	for _, s := range spellings {
-		if s.location == pool.None || source.Fold(s.name) != source.Fold(ls.names[s.location]) {
+		if s.location == pool.None || dialect.Fold(s.name) != dialect.Fold(ls.names[s.location]) {
 			continue
 		}
 		if uses[s.location] == nil {
@@ -113,7 +113,7 @@ func (ls *locations) find(written string) int {
 // mismatch explains a location that find does not know.
 func (ls *locations) mismatch(written, quoted string) string {
 	cause := "the location " + quoted + " has no scores"
-	if name, aliased := ls.aliases[source.Fold(written)]; aliased {
+	if name, aliased := ls.aliases[dialect.Fold(written)]; aliased {
 		cause = fmt.Sprintf("input.locations maps %s to %q, which has no scores", quoted, name)
 		written = name
 	}
@@ -127,7 +127,7 @@ func (ls *locations) mismatch(written, quoted string) string {
 // A name that holds the text, or is held in it, counts as close.
 func nearest(text string, names []string) (best string, edits int) {
 	const longest = 100
-	folded := func(s string) []rune { runes := []rune(source.Fold(s)); return runes[:min(len(runes), longest)] }
+	folded := func(s string) []rune { runes := []rune(dialect.Fold(s)); return runes[:min(len(runes), longest)] }
 	a, bestRank := folded(text), 0.0
 	for _, name := range names {
 		b := folded(name)

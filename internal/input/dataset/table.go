@@ -47,7 +47,7 @@ func (r *reading) withTable(ctx context.Context, role source.Role, open Opener, 
 		reading: r, source: from, summary: TableSummary{Role: role, Name: from.Name()},
 		used: make([]bool, len(from.Columns())), numbers: source.NewNumbers(from, r.spec.Dialect), places: map[string]*spelling{},
 	}
-	if folder, ok := from.(source.Folder); ok {
+	if folder, ok := from.(dialect.Folder); ok {
 		t.summary.Name = folder.FolderName()
 	}
 	r.names[role] = t.summary.Name
@@ -193,7 +193,7 @@ func (t *table) describe() {
 			t.warn("%s: the column %q is not used; if it means %s, rename it or map it under input.columns", s.Name, name, key)
 		}
 	}
-	hasSheet := slices.ContainsFunc(s.OtherSheets, func(name string) bool { return source.Fold(name) == string(source.Capacities) })
+	hasSheet := slices.ContainsFunc(s.OtherSheets, func(name string) bool { return dialect.Fold(name) == string(source.Capacities) })
 	if hasSheet && s.Role == source.People && t.spec.Capacities == nil {
 		t.warn("%s has a sheet of capacities that was not read; to use it, give the workbook as --capacities too", s.Name)
 	}

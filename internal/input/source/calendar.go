@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
 
 var (
@@ -40,7 +42,7 @@ func parseDate(text string) Date {
 	if len(text) > longest {
 		return none
 	}
-	text, clock, ok := cutClock(strings.ToLower(Tidy(text)))
+	text, clock, ok := cutClock(strings.ToLower(dialect.Tidy(text)))
 	if !ok {
 		return none
 	}

@@ -8,6 +8,8 @@ import (
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
 
 // Kind is the type that a table gives to a cell.
@@ -105,7 +107,7 @@ func (c *Cell) Trimmed() []byte {
 	if first, last := c.text[0], c.text[len(c.text)-1]; isGraphicASCII(first) && isGraphicASCII(last) {
 		return c.text
 	}
-	return bytes.TrimFunc(c.text, func(r rune) bool { return unicode.IsSpace(r) || isInvisible(r) })
+	return bytes.TrimFunc(c.text, func(r rune) bool { return unicode.IsSpace(r) || dialect.IsInvisible(r) })
 }
 
 func isGraphicASCII(b byte) bool { return b > ' ' && b < utf8.RuneSelf }

@@ -6,17 +6,17 @@ import (
 	"math/bits"
 	"strings"
 	"time"
+
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
 
-// The orders in which a date's three numbers may come.
+// The indexes of dialect.DateOrders.
 const (
 	dayFirst = iota
 	monthFirst
 	yearFirst
 	orderCount
 )
-
-var orderNames = [orderCount]string{"dmy", "mdy", "ymd"}
 
 // orderSet has a bit for each order.
 type orderSet uint8
@@ -25,17 +25,11 @@ const allOrders orderSet = 1<<orderCount - 1
 
 func (s orderSet) first() int { return bits.TrailingZeros8(uint8(s)) }
 
-// dateOrders returns no orders for an unusable setting.
-func (d Dialect) dateOrders() orderSet {
-	if d.DateOrder == "" {
-		return allOrders
+func dateOrders(d Dialect) orderSet {
+	if order := dialect.DateOrder(d); order >= 0 {
+		return 1 << order
 	}
-	for order, name := range orderNames {
-		if strings.EqualFold(d.DateOrder, name) {
-			return 1 << order
-		}
-	}
-	return 0
+	return allOrders
 }
 
 // Date is a date under each order, until Dates.Resolve picks one. Dates compare with ==.
@@ -81,7 +75,7 @@ type Dates struct {
 
 // NewDates returns a reader of a table's dates.
 func NewDates(table Table, d Dialect) *Dates {
-	return &Dates{table: table, form: FormOf(table), orders: d.dateOrders(), parsed: map[string]Date{}}
+	return &Dates{table: table, form: FormOf(table), orders: dateOrders(d), parsed: map[string]Date{}}
 }
 
 // Date reads a cell that is not blank. An error is a cause, for the caller to place.
@@ -118,7 +112,7 @@ func (d *Dates) learn(c *Cell, column string, date Date) (Date, error) {
 	case date.orders() == 0:
 		return date, errors.New(c.Quoted() + " is not a date; write it like 2025-03-31")
 	case date.orders()&d.orders == 0:
-		return date, errors.New(c.Quoted() + " is not a date in the order " + orderNames[d.orders.first()] +
+		return date, errors.New(c.Quoted() + " is not a date in the order " + dialect.DateOrders[d.orders.first()] +
 			", which --date-order or the rows above set")
 	}
 	d.orders &= date.orders()
@@ -136,7 +130,7 @@ func (d *Dates) Settle() *Fault {
 		return nil
 	}
 	var choices []string
-	for order, name := range orderNames {
+	for order, name := range dialect.DateOrders {
 		if d.orders&(1<<order) != 0 {
 			choices = append(choices, name)
 		}
@@ -157,7 +151,7 @@ func (d *Dates) Order() string {
 	if d.orders&(d.orders-1) != 0 {
 		return ""
 	}
-	return orderNames[d.orders.first()]
+	return dialect.DateOrders[d.orders.first()]
 }
 
 // Same reports whether two dates agree in every order that is not yet ruled out.

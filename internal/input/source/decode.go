@@ -13,6 +13,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
 
 type namedCharset struct {
@@ -85,7 +87,7 @@ func findCharset(start []byte, d Dialect) namedCharset {
 	case zeros[0] > len(start)/8 && zeros[1] < zeros[0]/4:
 		return utf16BE
 	case d.Encoding != "":
-		return namedCharset{name: strings.ToLower(d.Encoding), charset: d.charset()}
+		return namedCharset{name: strings.ToLower(d.Encoding), charset: dialect.Charset(d)}
 	default:
 		return namedCharset{}
 	}

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
 
 // Files holds the paths of the three tables. Capacities and Scores may be blank.
@@ -99,7 +101,7 @@ func entriesFor(role Role, entries []string) []string {
 // roleOf returns the role that a file's name gives it, or "".
 func roleOf(name string) Role {
 	stem, _, _ := strings.Cut(name, ".")
-	if role := Role(Fold(stem)); role == People || role == Capacities || role == Scores {
+	if role := Role(dialect.Fold(stem)); role == People || role == Capacities || role == Scores {
 		return role
 	}
 	return ""

@@ -3,11 +3,22 @@ package source
 import (
 	"slices"
 	"strings"
-	"unicode"
 
-	"golang.org/x/text/cases"
-	"golang.org/x/text/unicode/norm"
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
+
+// Role is which of the three tables a file holds.
+type Role string
+
+// The roles, which are also the names of the files in a folder.
+const (
+	People     Role = "people"
+	Capacities Role = "capacities"
+	Scores     Role = "scores"
+)
+
+// Dialect settles what a file leaves open.
+type Dialect = dialect.Dialect
 
 // The columns that have a meaning.
 const (
@@ -35,31 +46,6 @@ var knownColumns = []string{
 	FixedLocation, BaselineLocation, PoolDate, Propensity, Capacity, Score,
 }
 
-// Tidy returns a name without stray spaces and invisible marks, and with its accents composed.
-func Tidy(name string) string {
-	visible := strings.Map(func(r rune) rune {
-		if isInvisible(r) {
-			return -1
-		}
-		return r
-	}, name)
-	return norm.NFC.String(strings.Join(strings.Fields(visible), " "))
-}
-
-// isInvisible is true of byte-order marks, zero-width spaces and marks of direction.
-func isInvisible(r rune) bool {
-	return r == '\uFEFF' || r == '\u200B' || r == '\u200E' || r == '\u200F' || r == '\u2060'
-}
-
-// Fold returns the key by which headers and locations match: case, stray spaces,
-// the style of an apostrophe and the choice of space, hyphen or underscore make no difference.
-func Fold(name string) string {
-	folded := strings.ReplaceAll(cases.Fold().String(norm.NFKC.String(Tidy(name))), "’", "'")
-	return strings.Join(strings.FieldsFunc(folded, isSeparator), "_")
-}
-
-func isSeparator(r rune) bool { return r == '_' || unicode.IsSpace(r) || unicode.Is(unicode.Pd, r) }
-
 // Header is a column's name, as written and as understood.
 type Header struct {
 	// Written is the tidied header.
@@ -75,12 +61,12 @@ func (h Header) Location(prefix string) (string, bool) {
 	if !strings.HasPrefix(h.Key, prefix) {
 		return "", false
 	}
-	name := strings.TrimFunc(h.Name, isSeparator)
-	end := strings.IndexFunc(name, isSeparator)
+	name := strings.TrimFunc(h.Name, dialect.IsSeparator)
+	end := strings.IndexFunc(name, dialect.IsSeparator)
 	if end < 0 {
 		return h.Key[len(prefix):], true
 	}
-	return strings.TrimFunc(name[end:], isSeparator), true
+	return strings.TrimFunc(name[end:], dialect.IsSeparator), true
 }
 
 // Known reports whether the column has a meaning in any of the tables.
@@ -102,9 +88,9 @@ func NewNamer(d Dialect) Namer {
 	n := Namer{exact: map[string]string{}}
 	for from, to := range d.Columns {
 		if prefix, found := strings.CutSuffix(from, "*"); found {
-			n.prefixes = append(n.prefixes, prefixRule{Fold(prefix), strings.TrimSuffix(to, "*")})
+			n.prefixes = append(n.prefixes, prefixRule{dialect.Fold(prefix), strings.TrimSuffix(to, "*")})
 		} else {
-			n.exact[Fold(from)] = Tidy(to)
+			n.exact[dialect.Fold(from)] = dialect.Tidy(to)
 		}
 	}
 	slices.SortFunc(n.prefixes, func(a, b prefixRule) int { return strings.Compare(b.from, a.from) })
@@ -113,9 +99,9 @@ func NewNamer(d Dialect) Namer {
 
 // Header returns what a column is called.
 func (n Namer) Header(written string) Header {
-	h := Header{Written: Tidy(written)}
+	h := Header{Written: dialect.Tidy(written)}
 	h.Name = n.rename(h.Written)
-	h.Key = Fold(h.Name)
+	h.Key = dialect.Fold(h.Name)
 	joined := strings.ReplaceAll(h.Key, "_", "")
 	for _, known := range knownColumns {
 		if joined == strings.ReplaceAll(known, "_", "") {
@@ -126,7 +112,7 @@ func (n Namer) Header(written string) Header {
 }
 
 func (n Namer) rename(name string) string {
-	key := Fold(name)
+	key := dialect.Fold(name)
 	if to, found := n.exact[key]; found {
 		return to
 	}
@@ -135,8 +121,8 @@ func (n Namer) rename(name string) string {
 			continue
 		}
 		for end, r := range name {
-			if isSeparator(r) && Fold(name[:end]) == rule.from {
-				return rule.to + strings.TrimFunc(name[end:], isSeparator)
+			if dialect.IsSeparator(r) && dialect.Fold(name[:end]) == rule.from {
+				return rule.to + strings.TrimFunc(name[end:], dialect.IsSeparator)
 			}
 		}
 	}

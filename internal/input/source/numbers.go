@@ -7,6 +7,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
 
 // Numbers reads the numbers of one table. "1,234" and "1.234" may each be a
@@ -29,7 +31,7 @@ type markUse struct {
 
 // NewNumbers returns a reader of a table's numbers.
 func NewNumbers(table Table, d Dialect) *Numbers {
-	return &Numbers{table: table, mark: d.decimalMark()}
+	return &Numbers{table: table, mark: dialect.DecimalMark(d)}
 }
 
 func (n *Numbers) use(mark byte) *markUse {
@@ -99,7 +101,7 @@ func (n *Numbers) notANumber(c *Cell) error {
 
 // Settle returns the first number that is still ambiguous at the end of the table, or nil.
 func (n *Numbers) Settle() *Fault {
-	semicolons := FormOf(n.table).Delimiter == delimiterNames[';']
+	semicolons := FormOf(n.table).Delimiter == dialect.DelimiterNames[';']
 	switch {
 	case n.comma.doubt != nil && n.Mark() != ',':
 		return n.comma.doubt

@@ -8,6 +8,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
 
 // textTable reads delimited text.
@@ -37,7 +39,7 @@ func openText(in *input, d Dialect, gzipped bool) (Table, error) {
 	delimiter, header := findHeader(sample, d, *decoder)
 	t.decoder = decoder
 	t.scanner = newScanner(in.name, bufio.NewReaderSize(io.MultiReader(bytes.NewReader(sample), text), 1<<16), delimiter, decoder)
-	t.form.Delimiter = delimiterNames[delimiter]
+	t.form.Delimiter = dialect.DelimiterNames[delimiter]
 	if t.form.Delimiter == "" {
 		t.form.Delimiter = string(delimiter)
 	}
@@ -50,9 +52,9 @@ func openText(in *input, d Dialect, gzipped bool) (Table, error) {
 
 // findHeader tries each delimiter, and keeps the one that gives the best header.
 func findHeader(sample []byte, d Dialect, decoder textDecoder) (delimiter byte, best headerGuess) {
-	candidates := []byte(delimiters)
+	candidates := []byte(dialect.Delimiters)
 	if d.Delimiter != "" {
-		candidates = []byte{d.delimiter()}
+		candidates = []byte{dialect.Delimiter(d)}
 	}
 	delimiter = candidates[0]
 	for _, candidate := range candidates {

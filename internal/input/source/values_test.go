@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
 
 func tableOf(t *testing.T, delimiter string) Table {
@@ -112,9 +114,9 @@ func TestDates(t *testing.T) {
 
 func TestFold(t *testing.T) {
 	for _, name := range []string{"coeur d'alene_nord", " COEUR  D’ALENE-Nord\u200b", "Coeur\u00a0d'Alene – Nord"} {
-		require.Equal(t, "coeur_d'alene_nord", Fold(name))
+		require.Equal(t, "coeur_d'alene_nord", dialect.Fold(name))
 	}
-	require.NotEqual(t, Fold("regular"), Fold("regular+"))
+	require.NotEqual(t, dialect.Fold("regular"), dialect.Fold("regular+"))
 }
 
 func TestSettingsThatMeanNothing(t *testing.T) {

@@ -6,6 +6,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
 
 // sheetTable reads one sheet of a workbook.
@@ -77,7 +79,7 @@ func (b *workbook) chooseSheet(role Role, d Dialect) (worksheet, error) {
 	if set {
 		wanted = d.Sheet
 	}
-	if i := slices.IndexFunc(b.sheets, func(s worksheet) bool { return Fold(s.name) == Fold(wanted) }); i >= 0 {
+	if i := slices.IndexFunc(b.sheets, func(s worksheet) bool { return dialect.Fold(s.name) == dialect.Fold(wanted) }); i >= 0 {
 		return b.sheets[i], nil
 	}
 	if set {
@@ -176,7 +178,7 @@ func (t *sheetTable) checkMerged() error {
 }
 
 func (t *sheetTable) fault(row int64, column int, cause string) Fault {
-	return Fault{File: t.in.name, Row: row, Column: Tidy(t.header.names[column]), Cause: cause}
+	return Fault{File: t.in.name, Row: row, Column: dialect.Tidy(t.header.names[column]), Cause: cause}
 }
 
 func (t *sheetTable) Select(needed []bool) { t.needed = needed }

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/matchaudit/matchaudit/internal/input/source"
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
@@ -90,7 +90,7 @@ func Load(ctx context.Context, s *store.Store, rt transformer.Runtime, card Card
 
 // Suits returns ErrUnsuited unless the locations, in order, are the model's, however they are spelt.
 func Suits(model job.Model, locations []string) error {
-	same := func(a, b string) bool { return source.Fold(a) == source.Fold(b) }
+	same := func(a, b string) bool { return dialect.Fold(a) == dialect.Fold(b) }
 	if slices.EqualFunc(model.Locations, locations, same) {
 		return nil
 	}

@@ -1,6 +1,8 @@
-package source
+// Package dialect holds the settings that say how an agency writes its files, and the rule by which names match.
+package dialect
 
 import (
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -9,16 +11,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
-)
 
-// Role is which of the three tables a file holds.
-type Role string
-
-// The roles, which are also the names of the files in a folder.
-const (
-	People     Role = "people"
-	Capacities Role = "capacities"
-	Scores     Role = "scores"
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // Dialect settles what a file leaves open. A blank setting is worked out from
@@ -43,42 +37,49 @@ type Dialect struct {
 
 // Validate refuses a setting that means nothing.
 func (d Dialect) Validate() error {
-	var faults Faults
+	var faults []error
 	refuse := func(valid bool, format string, args ...any) {
 		if !valid {
-			faults.Add(Faultf("", format, args...))
+			faults = append(faults, fault.BadInput(format, args...))
 		}
 	}
-	refuse(d.Encoding == "" || d.charset() != nil,
+	refuse(d.Encoding == "" || Charset(d) != nil,
 		"the encoding %q is unknown; try utf-8, utf-16 or windows-1252", d.Encoding)
-	refuse(d.Delimiter == "" || d.delimiter() != 0,
+	refuse(d.Delimiter == "" || Delimiter(d) != 0,
 		"the delimiter %q is not comma, semicolon, tab, pipe or one punctuation mark", d.Delimiter)
-	refuse(d.Decimal == "" || d.decimalMark() != 0, "the decimal mark %q is not point or comma", d.Decimal)
-	refuse(d.dateOrders() != 0, "the date order %q is not dmy, mdy or ymd", d.DateOrder)
+	refuse(d.Decimal == "" || DecimalMark(d) != 0, "the decimal mark %q is not point or comma", d.Decimal)
+	refuse(d.DateOrder == "" || DateOrder(d) >= 0, "the date order %q is not dmy, mdy or ymd", d.DateOrder)
 	for _, from := range slices.Sorted(maps.Keys(d.Columns)) {
 		refuse(strings.HasSuffix(from, "*") == strings.HasSuffix(d.Columns[from], "*"),
 			"input.columns maps %q to %q, but a * must end both or neither", from, d.Columns[from])
 	}
-	checkMap(&faults, "input.columns", d.Columns)
-	checkMap(&faults, "input.locations", d.Locations)
-	return faults.Err()
+	return errors.Join(slices.Concat(faults, checkMap("input.columns", d.Columns), checkMap("input.locations", d.Locations))...)
 }
 
-func checkMap(faults *Faults, setting string, names map[string]string) {
+func checkMap(setting string, names map[string]string) (faults []error) {
 	targets := map[string]string{}
 	for _, from := range slices.Sorted(maps.Keys(names)) {
 		key, to := Fold(from), Fold(names[from])
 		if key == "" || to == "" {
-			faults.Add(Faultf("", "%s maps %q to %q, and neither may be blank", setting, from, names[from]))
+			faults = append(faults, fault.BadInput("%s maps %q to %q, and neither may be blank", setting, from, names[from]))
 		} else if earlier, taken := targets[key]; taken && earlier != to {
-			faults.Add(Faultf("", "%s maps %q to two names", setting, from))
+			faults = append(faults, fault.BadInput("%s maps %q to two names", setting, from))
 		}
 		targets[key] = to
 	}
+	return faults
 }
 
-// charset returns nil for a blank or unknown encoding.
-func (d Dialect) charset() encoding.Encoding {
+// The readers of a Dialect are functions, since its methods are public through package workflows.
+
+// DateOrders names the orders in which a date's three numbers may come.
+var DateOrders = []string{"dmy", "mdy", "ymd"}
+
+// DateOrder returns an index into DateOrders, or -1 for a blank or unusable setting.
+func DateOrder(d Dialect) int { return slices.Index(DateOrders, strings.ToLower(d.DateOrder)) }
+
+// Charset returns nil for a blank or unknown encoding.
+func Charset(d Dialect) encoding.Encoding {
 	name := strings.ToLower(strings.TrimSpace(d.Encoding))
 	switch strings.NewReplacer("-", "", "_", "").Replace(name) {
 	case "utf8", "utf8sig", "utf8bom":
@@ -93,14 +94,15 @@ func (d Dialect) charset() encoding.Encoding {
 	return charset
 }
 
-// delimiters are those that are looked for, the likeliest first.
-const delimiters = ",;\t|"
+// Delimiters are those that are looked for, the likeliest first.
+const Delimiters = ",;\t|"
 
-var delimiterNames = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", '|': "pipe"}
+// DelimiterNames are the words that settings and messages use.
+var DelimiterNames = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", '|': "pipe"}
 
-// delimiter returns 0 for a blank or unusable setting.
-func (d Dialect) delimiter() byte {
-	for delimiter, name := range delimiterNames {
+// Delimiter returns 0 for a blank or unusable setting.
+func Delimiter(d Dialect) byte {
+	for delimiter, name := range DelimiterNames {
 		if strings.EqualFold(d.Delimiter, name) {
 			return delimiter
 		}
@@ -108,15 +110,15 @@ func (d Dialect) delimiter() byte {
 	switch {
 	case d.Delimiter == `\t`:
 		return '\t'
-	case len(d.Delimiter) == 1 && strings.Contains(delimiters+":~^!#$&*@\x01\x1f", d.Delimiter):
+	case len(d.Delimiter) == 1 && strings.Contains(Delimiters+":~^!#$&*@\x01\x1f", d.Delimiter):
 		return d.Delimiter[0]
 	default:
 		return 0
 	}
 }
 
-// decimalMark returns 0 for a blank or unusable setting.
-func (d Dialect) decimalMark() byte {
+// DecimalMark returns 0 for a blank or unusable setting.
+func DecimalMark(d Dialect) byte {
 	switch strings.ToLower(d.Decimal) {
 	case ".", "point", "dot", "period":
 		return '.'
