@@ -14,9 +14,10 @@ import (
 	"go.temporal.io/sdk/activity"
 	"go.temporal.io/sdk/temporal"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/fault"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -41,23 +42,23 @@ type Registry interface {
 
 // Register adds every step under its name.
 func (s *Steps) Register(r Registry) {
-	register(r, s, job.Begin, (*attempt).begin)
-	register(r, s, job.Ingest, (*attempt).ingest)
-	register(r, s, job.Fit, (*attempt).fit)
-	register(r, s, job.Solve, (*attempt).solve)
-	register(r, s, job.Evaluate, (*attempt).evaluate)
-	register(r, s, job.Publish, (*attempt).publish)
-	register(r, s, job.WriteBack, (*attempt).writeBack)
-	register(r, s, job.Notify, (*attempt).notify)
-	register(r, s, job.Finish, (*attempt).finish)
-	register(r, s, job.Split, (*attempt).split)
-	register(r, s, job.Repair, (*attempt).repair)
-	register(r, s, job.Learn, (*attempt).learn)
-	register(r, s, job.Calibrate, (*attempt).calibrate)
-	register(r, s, job.Register, (*attempt).register)
-	register(r, s, job.Simulate, (*attempt).simulate)
-	register(r, s, job.Judge, (*attempt).judge)
-	register(r, s, job.Tabulate, (*attempt).tabulate)
+	register(r, s, step.Begin, (*attempt).begin)
+	register(r, s, step.Ingest, (*attempt).ingest)
+	register(r, s, step.Fit, (*attempt).fit)
+	register(r, s, step.Solve, (*attempt).solve)
+	register(r, s, step.Evaluate, (*attempt).evaluate)
+	register(r, s, step.Publish, (*attempt).publish)
+	register(r, s, step.WriteBack, (*attempt).writeBack)
+	register(r, s, step.Notify, (*attempt).notify)
+	register(r, s, step.Finish, (*attempt).finish)
+	register(r, s, step.Split, (*attempt).split)
+	register(r, s, step.Repair, (*attempt).repair)
+	register(r, s, step.Learn, (*attempt).learn)
+	register(r, s, step.Calibrate, (*attempt).calibrate)
+	register(r, s, step.Register, (*attempt).register)
+	register(r, s, step.Simulate, (*attempt).simulate)
+	register(r, s, step.Judge, (*attempt).judge)
+	register(r, s, step.Tabulate, (*attempt).tabulate)
 }
 
 // attempt is one try at one step.
@@ -77,13 +78,13 @@ func (s *Steps) storage(ctx context.Context) (_ *store.Store, err error) {
 	return s.store, err
 }
 
-func register[Input, Result any](r Registry, s *Steps, name job.Step[Input, Result], step func(*attempt, context.Context, Input) (Result, error)) {
+func register[Input, Result any](r Registry, s *Steps, name step.Name[Input, Result], do func(*attempt, context.Context, Input) (Result, error)) {
 	r.RegisterActivityWithOptions(func(ctx context.Context, in Input) (result Result, err error) {
 		a, start := &attempt{config: s.config}, time.Now()
 		defer a.heartbeat(ctx)()
 		// The webhook must be able to tell of storage that cannot be opened.
-		if a.store, err = s.storage(ctx); err == nil || string(name) == string(job.Notify) {
-			result, err = step(a, ctx, in)
+		if a.store, err = s.storage(ctx); err == nil || string(name) == string(step.Notify) {
+			result, err = do(a, ctx, in)
 		}
 		if err == nil {
 			activity.GetLogger(ctx).Info("Step finished", "Seconds", time.Since(start).Round(time.Millisecond).Seconds())
@@ -117,13 +118,13 @@ func classify(ctx context.Context, err error) error {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case fault.IsBadInput(err):
-		return final(job.BadInput, err.Error())
+		return final(api.BadInput, err.Error())
 	case errors.Is(err, fs.ErrNotExist):
-		return final(job.Refused, err.Error()+"; check that every worker on the task queue has the same storage")
+		return final(api.Refused, err.Error()+"; check that every worker on the task queue has the same storage")
 	case fault.IsPermanent(err):
-		return final(job.Refused, err.Error())
+		return final(api.Refused, err.Error())
 	}
-	return temporal.NewApplicationError(err.Error(), "Passing")
+	return temporal.NewApplicationError(err.Error(), "Passing") // The type is in stored histories.
 }
 
 func final(kind, message string) error {

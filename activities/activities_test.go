@@ -7,8 +7,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/pool"
@@ -45,7 +46,7 @@ func TestTheLatestPoolsAreHeldOutWhereAllHaveDates(t *testing.T) {
 	heldOut := func(part byte, seed uint64) (ids []string) {
 		ref, err := snapshot.Write(t.Context(), s, "snapshots", pool.Of(pools...), 3)
 		require.NoError(t, err)
-		study := job.Study{Work: "work/run", Snapshot: ref, Settings: job.TrainSettings{Seed: seed}}
+		study := step.Study{Work: "work/run", Snapshot: ref, Settings: api.TrainSettings{Seed: seed}}
 		_, err = a.split(t.Context(), study)
 		require.NoError(t, err)
 		for p, err := range a.part(t.Context(), study, part) {

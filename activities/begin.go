@@ -5,30 +5,32 @@ import (
 	"errors"
 	"io/fs"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
-var chosenModel = store.Format[job.Model]{Version: 1}
+var chosenModel = store.Format[api.Model]{Version: 1}
 
-func (a *attempt) begin(ctx context.Context, in job.BeginInput) (job.BeginResult, error) {
+func (a *attempt) begin(ctx context.Context, in step.BeginInput) (step.BeginResult, error) {
 	work := keys.WorkOf(in.RunID)
-	record, err := job.Records.Get(ctx, a.store, keys.Record(in.RunID))
+	record, err := results.Format.Get(ctx, a.store, keys.Record(in.RunID))
 	switch {
 	case err == nil:
-		return job.BeginResult{Finished: &record}, a.store.RemoveAll(ctx, string(work))
+		return step.BeginResult{Finished: &record}, a.store.RemoveAll(ctx, string(work))
 	case !errors.Is(err, fs.ErrNotExist):
-		return job.BeginResult{}, err
+		return step.BeginResult{}, err
 	case in.Model == "":
-		return job.BeginResult{}, nil
+		return step.BeginResult{}, nil
 	}
-	model, err := once(ctx, a, chosenModel, work.File("model.json"), in.Reread, func() (job.Model, error) {
+	model, err := once(ctx, a, chosenModel, work.File("model.json"), in.Reread, func() (api.Model, error) {
 		card, err := registry.Find(ctx, a.store, in.Model)
 		return card.Model, err
-	}, job.Model.String)
-	return job.BeginResult{Model: &model}, err
+	}, api.Model.String)
+	return step.BeginResult{Model: &model}, err
 }
 
 // once keeps a run's first reading of something that may change. With reread it
@@ -43,7 +45,7 @@ func once[T any](ctx context.Context, a *attempt, format store.Format[T], key st
 	}
 	first, err := format.Claim(ctx, a.store, key, now)
 	if err == nil && identity(first) != identity(now) {
-		err = final(job.SourceChanged, "the data or the model changed after the run began")
+		err = final(step.SourceChanged, "the data or the model changed after the run began")
 	}
 	return first, err
 }

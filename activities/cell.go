@@ -6,8 +6,9 @@ import (
 	"encoding/hex"
 	"encoding/json"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
@@ -24,7 +25,7 @@ const (
 var cellResults = store.Format[cellResult]{Version: 1}
 
 type cellResult struct {
-	Cell            job.Cell     `json:"cell"`
+	Cell            api.Cell     `json:"cell"`
 	Epsilon         float64      `json:"epsilon"`
 	RecordedUtility float64      `json:"recorded_utility"`
 	Policies        []cellPolicy `json:"policies"`
@@ -38,25 +39,25 @@ type cellPolicy struct {
 	Gains []float64 `json:"gains"`
 }
 
-func cellKey(cell job.Cell) (string, error) {
-	cell.Transformer = new(shapeOf(job.TrainSettings{Transformer: cell.Transformer, Seed: cell.Seed}))
+func cellKey(cell api.Cell) (string, error) {
+	cell.Transformer = new(shapeOf(api.TrainSettings{Transformer: cell.Transformer, Seed: cell.Seed}))
 	settings, err := json.Marshal(cell)
 	digest := sha256.Sum256(append(settings, cellMethod))
 	return keys.Cell(hex.EncodeToString(digest[:16])), err
 }
 
-var simulated = store.Format[job.SimulateResult]{Version: 1}
+var simulated = store.Format[step.SimulateResult]{Version: 1}
 
-func (a *attempt) simulate(ctx context.Context, in job.CellInput) (job.SimulateResult, error) {
+func (a *attempt) simulate(ctx context.Context, in step.CellInput) (step.SimulateResult, error) {
 	key, err := cellKey(in.Cell)
 	if err != nil {
-		return job.SimulateResult{}, err
+		return step.SimulateResult{}, err
 	}
 	if finished, err := a.store.Exists(ctx, key); finished || err != nil {
-		return job.SimulateResult{Finished: finished}, err
+		return step.SimulateResult{Finished: finished}, err
 	}
 	work := keys.WorkOf(in.Run.ID)
-	return simulated.Once(ctx, a.store, work.File("simulated.json"), func() (result job.SimulateResult, err error) {
+	return simulated.Once(ctx, a.store, work.File("simulated.json"), func() (result step.SimulateResult, err error) {
 		cell := in.Cell
 		simulator, err := simulate.New(simulate.Settings{Pools: cell.Pools, Size: cell.Size, Noise: cell.Noise, Bias: cell.Bias, Seed: cell.Seed})
 		if err != nil {
@@ -72,21 +73,21 @@ func (a *attempt) simulate(ctx context.Context, in job.CellInput) (job.SimulateR
 	})
 }
 
-func (a *attempt) judge(ctx context.Context, in job.JudgeInput) (job.Done, error) {
+func (a *attempt) judge(ctx context.Context, in step.JudgeInput) (step.Done, error) {
 	key, err := cellKey(in.Cell)
 	if err != nil {
-		return job.Done{}, err
+		return step.Done{}, err
 	}
 	if _, err := cellResults.Once(ctx, a.store, key, func() (cellResult, error) { return a.judgeCell(ctx, in) }); err != nil {
-		return job.Done{}, err
+		return step.Done{}, err
 	}
 	// A long sweep would otherwise hold every cell's history until it ends.
-	return job.Done{}, a.store.RemoveAll(ctx, string(in.Study.Work))
+	return step.Done{}, a.store.RemoveAll(ctx, string(in.Study.Work))
 }
 
-func (a *attempt) judgeCell(ctx context.Context, in job.JudgeInput) (cellResult, error) {
+func (a *attempt) judgeCell(ctx context.Context, in step.JudgeInput) (cellResult, error) {
 	policies := policy.Set{Yardsticks: true, MaxHarm: new(advisedHarm)}
-	for _, name := range []string{job.Transformer, job.Calibrated} {
+	for _, name := range []string{api.Transformer, api.Calibrated} {
 		model, err := a.loadTrained(ctx, in.Study, name, in.Chosen)
 		if err != nil {
 			return cellResult{}, err

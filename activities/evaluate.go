@@ -7,7 +7,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
@@ -21,13 +22,13 @@ const (
 
 var auditDetails = store.Format[harm.Details]{Version: 1}
 
-func (a *attempt) evaluate(ctx context.Context, audit job.Audit) (job.AuditResult, error) {
+func (a *attempt) evaluate(ctx context.Context, audit step.Audit) (api.AuditResult, error) {
 	tally, noted, err := a.mergeBatches(ctx, audit)
 	if err != nil {
-		return job.AuditResult{}, err
+		return api.AuditResult{}, err
 	}
 	id, data := audit.Identity.ID, audit.Data
-	result := job.AuditResult{
+	result := api.AuditResult{
 		RunID: id, Summary: tally.Summary(), Report: a.store.Locate(keys.Report(id, reportFile)), Tables: a.store.Locate(keys.Results),
 		InputDigest: data.Snapshot.Digest, From: data.From, To: data.To, Batches: data.Snapshot.Batches,
 	}
@@ -42,7 +43,7 @@ func (a *attempt) evaluate(ctx context.Context, audit job.Audit) (job.AuditResul
 }
 
 // mergeBatches adds the batches in their order, so that the sums round the same way every time.
-func (a *attempt) mergeBatches(ctx context.Context, audit job.Audit) (*harm.Tally, caveats, error) {
+func (a *attempt) mergeBatches(ctx context.Context, audit step.Audit) (*harm.Tally, caveats, error) {
 	total, noted := &harm.Tally{}, caveats{}
 	for first := 0; first < audit.Data.Snapshot.Batches; first += readAhead {
 		parts := make([]batchTally, min(readAhead, audit.Data.Snapshot.Batches-first))
@@ -71,16 +72,16 @@ func (a *attempt) mergeBatches(ctx context.Context, audit job.Audit) (*harm.Tall
 }
 
 // applyLimit judges the policy that is in use or on trial: the deployed one, else the model's, else the matcher.
-func applyLimit(result *job.AuditResult, most float64) {
+func applyLimit(result *api.AuditResult, most float64) {
 	for _, name := range []string{harm.Deployed, harm.Advised, harm.Calibrated, harm.Transformer, harm.Matcher} {
 		audited, present := result.Policies[name]
 		if !present {
 			continue
 		}
 		if share := audited.HarmedShare; share != nil {
-			result.Limit = &job.Limit{Policy: name, HarmedShare: *share, MaxHarmedShare: most, Exceeded: *share > most}
+			result.Limit = &api.Limit{Policy: name, HarmedShare: *share, MaxHarmedShare: most, Exceeded: *share > most}
 		} else if bounds := audited.HarmedBounds; bounds != nil && bounds[0] > most {
-			result.Limit = &job.Limit{Policy: name, HarmedShare: bounds[0], AtLeast: true, MaxHarmedShare: most, Exceeded: true}
+			result.Limit = &api.Limit{Policy: name, HarmedShare: bounds[0], AtLeast: true, MaxHarmedShare: most, Exceeded: true}
 		} else {
 			result.Warnings = append(result.Warnings, "The harmed share cannot be known from these data, so max_harmed_share was not checked.")
 		}

@@ -6,9 +6,11 @@ import (
 	"fmt"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
+	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/models/estimate"
 	"github.com/matchaudit/matchaudit/pool"
@@ -16,17 +18,17 @@ import (
 
 const estimatesFile = "estimates.bin"
 
-var fitted = store.Format[job.FitResult]{Version: 1}
+var fitted = store.Format[step.FitResult]{Version: 1}
 
-func (a *attempt) fit(ctx context.Context, in job.FitInput) (job.FitResult, error) {
-	return fitted.Once(ctx, a.store, in.Work.File("fit.json"), func() (job.FitResult, error) {
+func (a *attempt) fit(ctx context.Context, in step.FitInput) (step.FitResult, error) {
+	return fitted.Once(ctx, a.store, in.Work.File("fit.json"), func() (step.FitResult, error) {
 		if err := a.checkApart(ctx, in); err != nil {
-			return job.FitResult{}, err
+			return step.FitResult{}, err
 		}
 		var outcomes int
 		counting := func(yield func(*pool.Pool, error) bool) {
 			outcomes = 0
-			for p, err := range in.Snapshot.All(ctx, a.store) {
+			for p, err := range snapshot.All(ctx, a.store, in.Snapshot) {
 				for i := 0; err == nil && i < len(p.People); i++ {
 					if p.People[i].Counted() {
 						outcomes++
@@ -39,25 +41,25 @@ func (a *attempt) fit(ctx context.Context, in job.FitInput) (job.FitResult, erro
 		}
 		models, err := estimate.Fit(ctx, counting, estimate.Options{Features: in.Features, CrossFit: in.CrossFit})
 		if errors.Is(err, estimate.ErrTooFewOutcomes) {
-			return job.FitResult{Warnings: []string{"Too few outcomes are known to estimate anything, so the audit gives bounds alone."}}, nil
+			return step.FitResult{Warnings: []string{"Too few outcomes are known to estimate anything, so the audit gives bounds alone."}}, nil
 		} else if err != nil {
-			return job.FitResult{}, err
+			return step.FitResult{}, err
 		}
 		data, err := models.MarshalBinary()
 		if err != nil {
-			return job.FitResult{}, err
+			return step.FitResult{}, err
 		}
-		return job.FitResult{Fitted: true, Outcomes: outcomes, Warnings: models.Warnings()}, a.store.Put(ctx, in.Work.File(estimatesFile), data)
+		return step.FitResult{Fitted: true, Outcomes: outcomes, Warnings: models.Warnings()}, a.store.Put(ctx, in.Work.File(estimatesFile), data)
 	})
 }
 
 // checkApart refuses models that would judge, without cross-fitting, the outcomes that they learnt from.
-func (a *attempt) checkApart(ctx context.Context, in job.FitInput) error {
+func (a *attempt) checkApart(ctx context.Context, in step.FitInput) error {
 	if in.Audited == nil {
 		return nil
 	}
 	seen, shared := map[string]bool{}, 0
-	for _, pools := range []pool.Sequence{in.Snapshot.All(ctx, a.store), in.Audited.All(ctx, a.store)} {
+	for _, pools := range []pool.Sequence{snapshot.All(ctx, a.store, in.Snapshot), snapshot.All(ctx, a.store, *in.Audited)} {
 		for p, err := range pools {
 			if err != nil {
 				return err
@@ -70,7 +72,7 @@ func (a *attempt) checkApart(ctx context.Context, in job.FitInput) error {
 		}
 	}
 	if shared > 0 {
-		return final(job.BadInput, fmt.Sprintf(
+		return final(api.BadInput, fmt.Sprintf(
 			"the models must be fitted on other pools than those audited, and %d are in both: end fit_on before the audited period starts", shared))
 	}
 	return nil

@@ -5,8 +5,9 @@ import (
 	"errors"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 )
 
@@ -17,7 +18,7 @@ type heldOut struct {
 	pools map[string][]harm.PoolResult
 }
 
-func (a *attempt) judgeTestPools(ctx context.Context, study job.Study, policies policy.Set) (heldOut, error) {
+func (a *attempt) judgeTestPools(ctx context.Context, study step.Study, policies policy.Set) (heldOut, error) {
 	estimate, err := a.loadEstimator(ctx, study.Work, study.Estimated)
 	if err != nil {
 		return heldOut{}, err
@@ -52,8 +53,8 @@ type trained struct {
 	curve []registry.Loss
 }
 
-func (a *attempt) loadTrained(ctx context.Context, study job.Study, policyName string, chosen job.Trial) (model trained, err error) {
-	if policyName == job.Calibrated {
+func (a *attempt) loadTrained(ctx context.Context, study step.Study, policyName string, chosen api.Trial) (model trained, err error) {
+	if policyName == api.Calibrated {
 		weights, err := a.store.Get(ctx, study.Work.File(registry.CalibratedFile))
 		if err != nil {
 			return model, err

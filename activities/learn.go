@@ -8,8 +8,10 @@ import (
 	"io/fs"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
+	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/models/transformer"
 	"github.com/matchaudit/matchaudit/pool"
@@ -28,7 +30,7 @@ type checkpoint struct {
 // learnt is a finished call of learn. It has its own file, which a late attempt's checkpoint cannot replace.
 type learnt struct {
 	checkpoint
-	Trial job.Trial `json:"trial"`
+	Trial api.Trial `json:"trial"`
 	Graph []byte    `json:"graph"`
 }
 
@@ -37,17 +39,17 @@ var (
 	learnings   = store.Format[learnt]{Version: 1}
 )
 
-func learntKey(study job.Study, epsilon float64, epochs int) string {
+func learntKey(study step.Study, epsilon float64, epochs int) string {
 	return study.Work.File(fmt.Sprintf("epsilon-%g/after-%d.json", epsilon, epochs))
 }
 
-func (a *attempt) runtime(study job.Study) transformer.Runtime {
+func (a *attempt) runtime(study step.Study) transformer.Runtime {
 	runtime := a.config.Runtime()
 	runtime.Device, runtime.Threads = cmp.Or(study.Settings.Device, runtime.Device), cmp.Or(study.Threads, runtime.Threads)
 	return runtime
 }
 
-func shapeOf(settings job.TrainSettings) transformer.Settings {
+func shapeOf(settings api.TrainSettings) transformer.Settings {
 	shape := transformer.DefaultSettings()
 	if settings.Transformer != nil {
 		shape = *settings.Transformer
@@ -56,7 +58,7 @@ func shapeOf(settings job.TrainSettings) transformer.Settings {
 	return shape
 }
 
-func (a *attempt) learn(ctx context.Context, in job.LearnInput) (job.Trial, error) {
+func (a *attempt) learn(ctx context.Context, in step.LearnInput) (api.Trial, error) {
 	found := in.Epochs
 	done, err := learnings.Once(ctx, a.store, learntKey(in.Study, in.Epsilon, in.Epochs), func() (done learnt, err error) {
 		done, found, err = a.runEpochs(ctx, in)
@@ -67,7 +69,7 @@ func (a *attempt) learn(ctx context.Context, in job.LearnInput) (job.Trial, erro
 }
 
 // runEpochs trains from the last checkpoint, and also returns how many epochs that held.
-func (a *attempt) runEpochs(ctx context.Context, in job.LearnInput) (_ learnt, found int, err error) {
+func (a *attempt) runEpochs(ctx context.Context, in step.LearnInput) (_ learnt, found int, err error) {
 	data, err := a.loadExamples(ctx, in.Study, in.Epsilon)
 	if err != nil {
 		return learnt{}, 0, err
@@ -94,7 +96,7 @@ func (a *attempt) runEpochs(ctx context.Context, in job.LearnInput) (_ learnt, f
 		return learnt{}, found, err
 	}
 	state.Trainer = nil
-	done := learnt{checkpoint: state, Graph: trainer.TrainingGraph(), Trial: job.Trial{
+	done := learnt{checkpoint: state, Graph: trainer.TrainingGraph(), Trial: api.Trial{
 		Epsilon: in.Epsilon, Epochs: in.Epochs, BestEpoch: state.BestEpoch,
 		ValidationLoss: state.Curve[state.BestEpoch-1].Validation, Device: trainer.Device(),
 	}}
@@ -125,7 +127,7 @@ type examples struct {
 	pools []*pool.Pool
 }
 
-func (a *attempt) loadExamples(ctx context.Context, study job.Study, epsilon float64) (data examples, err error) {
+func (a *attempt) loadExamples(ctx context.Context, study step.Study, epsilon float64) (data examples, err error) {
 	parts, err := splits.Get(ctx, a.store, study.Work.File(splitFile))
 	if err != nil {
 		return data, err
@@ -135,7 +137,7 @@ func (a *attempt) loadExamples(ctx context.Context, study job.Study, epsilon flo
 		if err != nil {
 			return data, err
 		}
-		for p, err := range study.Snapshot.Batch(ctx, a.store, batch) {
+		for p, err := range snapshot.Batch(ctx, a.store, study.Snapshot, batch) {
 			if err != nil {
 				return data, err
 			}
@@ -152,8 +154,8 @@ func (a *attempt) loadExamples(ctx context.Context, study job.Study, epsilon flo
 }
 
 // validate fills in the trial's harm and gain, by which margins compare where their losses do not.
-func (a *attempt) validate(ctx context.Context, study job.Study, done *learnt, pools []*pool.Pool) error {
-	model, err := registry.Decode(a.runtime(study), job.Transformer, done.Best)
+func (a *attempt) validate(ctx context.Context, study step.Study, done *learnt, pools []*pool.Pool) error {
+	model, err := registry.Decode(a.runtime(study), api.Transformer, done.Best)
 	if err != nil {
 		return err
 	}

@@ -10,7 +10,8 @@ import (
 	"os"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 )
 
 // A redirect would turn the POST into a GET that drops the event and still succeeds.
@@ -20,28 +21,28 @@ var webhookClient = &http.Client{
 }
 
 // notify never quotes the URL, or an error that might, since a webhook's URL is its secret.
-func (*attempt) notify(ctx context.Context, in job.NotifyInput) (job.Done, error) {
+func (*attempt) notify(ctx context.Context, in step.NotifyInput) (step.Done, error) {
 	body, err := json.Marshal(in.Event)
 	if err != nil {
-		return job.Done{}, err
+		return step.Done{}, err
 	}
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, os.Getenv(in.WebhookEnv), bytes.NewReader(body))
 	if err != nil || request.URL.Scheme != "http" && request.URL.Scheme != "https" {
-		return job.Done{}, final(job.Refused, "the variable "+in.WebhookEnv+" does not hold an http or https URL")
+		return step.Done{}, final(api.Refused, "the variable "+in.WebhookEnv+" does not hold an http or https URL")
 	}
 	request.Header.Set("Content-Type", "application/json")
 	response, err := webhookClient.Do(request)
 	if err != nil {
-		return job.Done{}, errors.New("the webhook in " + in.WebhookEnv + " cannot be reached")
+		return step.Done{}, errors.New("the webhook in " + in.WebhookEnv + " cannot be reached")
 	}
 	_ = response.Body.Close()
 	code := response.StatusCode
 	answer := fmt.Sprintf("the webhook in %s answered %d %s", in.WebhookEnv, code, http.StatusText(code))
 	switch {
 	case code < http.StatusMultipleChoices:
-		return job.Done{}, nil
+		return step.Done{}, nil
 	case code >= http.StatusInternalServerError || code == http.StatusTooManyRequests || code == http.StatusRequestTimeout:
-		return job.Done{}, errors.New(answer)
+		return step.Done{}, errors.New(answer)
 	}
-	return job.Done{}, final(job.Refused, answer)
+	return step.Done{}, final(api.Refused, answer)
 }

@@ -5,9 +5,10 @@ import (
 	"io"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/output/report"
 	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/version"
@@ -31,7 +32,7 @@ func publishRows[R schemas.Row](ctx context.Context, s *store.Store, runID strin
 	return putRows(ctx, s, keys.Table(row.Table(), runID), rows)
 }
 
-func publishBatches[R schemas.Row](ctx context.Context, s *store.Store, audit job.Audit) error {
+func publishBatches[R schemas.Row](ctx context.Context, s *store.Store, audit step.Audit) error {
 	var row R
 	return s.Write(ctx, keys.Table(row.Table(), audit.Identity.ID), func(w io.Writer) error {
 		return schemas.Join[R](w, func(add func(*io.SectionReader) error) (err error) {
@@ -46,15 +47,15 @@ func publishBatches[R schemas.Row](ctx context.Context, s *store.Store, audit jo
 }
 
 // publish writes the run's row last, since that is what makes it count as published.
-func (a *attempt) publish(ctx context.Context, in job.PublishInput) (job.Done, error) {
+func (a *attempt) publish(ctx context.Context, in step.PublishInput) (step.Done, error) {
 	id := in.Audit.Identity.ID
 	details, err := auditDetails.Get(ctx, a.store, in.Audit.Work().File(detailsFile))
 	if err != nil {
-		return job.Done{}, err
+		return step.Done{}, err
 	}
 	run, err := results.RunRow(in.Audit, in.Result)
 	if err != nil {
-		return job.Done{}, err
+		return step.Done{}, err
 	}
 	for _, write := range []func() error{
 		func() error { return publishBatches[schemas.Person](ctx, a.store, in.Audit) },
@@ -65,20 +66,20 @@ func (a *attempt) publish(ctx context.Context, in job.PublishInput) (job.Done, e
 		func() error { return publishRows(ctx, a.store, id, []schemas.Run{run}) },
 	} {
 		if err := write(); err != nil {
-			return job.Done{}, err
+			return step.Done{}, err
 		}
 	}
-	return job.Done{}, nil
+	return step.Done{}, nil
 }
 
-func (a *attempt) writeReport(ctx context.Context, in job.PublishInput, details harm.Details) error {
+func (a *attempt) writeReport(ctx context.Context, in step.PublishInput, details harm.Details) error {
 	run := in.Audit.Identity
 	page := report.Input{
 		RunID: run.ID, Name: run.Name, Time: run.At, Version: version.String(), Digest: in.Result.InputDigest,
 		From: in.Result.From, To: in.Result.To, Model: in.Result.Model, Summary: in.Result.Summary, Details: details,
 	}
 	if run.Name != "" {
-		for record, err := range results.Records(ctx, a.store, keys.Safe(run.Name)) {
+		for record, err := range results.Records(ctx, a.store, api.SafeName(run.Name)) {
 			if err != nil {
 				return err
 			}

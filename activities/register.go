@@ -7,35 +7,36 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/version"
 	"github.com/matchaudit/matchaudit/models/calibrated"
 )
 
-func (a *attempt) register(ctx context.Context, in job.RegisterInput) (job.TrainResult, error) {
+func (a *attempt) register(ctx context.Context, in step.RegisterInput) (api.TrainResult, error) {
 	settings := in.Study.Settings
 	model, err := a.loadTrained(ctx, in.Study, settings.Policy, in.Chosen)
 	if err != nil {
-		return job.TrainResult{}, err
+		return api.TrainResult{}, err
 	}
 	defer model.Close()
 	held, err := a.judgeTestPools(ctx, in.Study, policy.Set{Models: []policy.Model{model.Model}})
 	if err != nil {
-		return job.TrainResult{}, err
+		return api.TrainResult{}, err
 	}
 	var seen registry.Seen
 	for p, err := range a.part(ctx, in.Study, training, validation) {
 		if err != nil {
-			return job.TrainResult{}, err
+			return api.TrainResult{}, err
 		}
 		seen = append(seen, registry.Fingerprint(p))
 	}
 	card := registry.Card{
 		Created: time.Now().UTC().Truncate(time.Second), ProgramVersion: version.String(), Settings: settings, Curve: model.curve,
-		TrainResult: job.TrainResult{
-			RunID: in.RunID, Model: job.Model{Name: settings.Model, Policy: settings.Policy, Locations: in.Data.Locations},
+		TrainResult: api.TrainResult{
+			RunID: in.RunID, Model: api.Model{Name: settings.Model, Policy: settings.Policy, Locations: in.Data.Locations},
 			InputDigest: in.Data.Snapshot.Digest, Split: in.Split, Test: held.summary, Trials: in.Trials,
 			ValidationLoss: in.Chosen.ValidationLoss, Epochs: in.Chosen.Epochs, BestEpoch: in.Chosen.BestEpoch, Epsilon: in.Chosen.Epsilon,
 			Device: in.Chosen.Device, ResumedFromEpoch: in.ResumedFromEpoch, Warnings: append([]string{}, in.Data.Warnings...),

@@ -3,8 +3,9 @@ package activities
 import (
 	"context"
 
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/internal/step"
+	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/solver"
@@ -21,11 +22,11 @@ type repair struct {
 	Scores []float64 `json:"scores"`
 }
 
-func (a *attempt) repair(ctx context.Context, in job.RepairInput) (job.SpanResult, error) {
+func (a *attempt) repair(ctx context.Context, in step.RepairInput) (step.SpanResult, error) {
 	key := func(batch int) string { return in.Study.Work.Batch(batch, repairsFile) }
 	return a.unfinished(ctx, in.Span, key, func(batch int) error {
 		var all []repair
-		for p, err := range in.Study.Snapshot.Batch(ctx, a.store, batch) {
+		for p, err := range snapshot.Batch(ctx, a.store, in.Study.Snapshot, batch) {
 			if err != nil {
 				return err
 			}

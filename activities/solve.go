@@ -6,10 +6,12 @@ import (
 	"io"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
+	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 	"github.com/matchaudit/matchaudit/pool"
@@ -27,7 +29,7 @@ type batchTally struct {
 }
 
 // unfinished calls do for each batch of a span that does not have its last file yet.
-func (a *attempt) unfinished(ctx context.Context, span job.Span, lastFile func(int) string, do func(batch int) error) (result job.SpanResult, err error) {
+func (a *attempt) unfinished(ctx context.Context, span step.Span, lastFile func(int) string, do func(batch int) error) (result step.SpanResult, err error) {
 	for batch := span.First; err == nil && batch < span.End; batch++ {
 		var finished bool
 		if finished, err = a.store.Exists(ctx, lastFile(batch)); finished {
@@ -41,31 +43,31 @@ func (a *attempt) unfinished(ctx context.Context, span job.Span, lastFile func(i
 
 // auditor judges the pools of one audit.
 type auditor struct {
-	job.Audit
+	step.Audit
 	policies policy.Set
 	estimate estimator
 	seen     registry.Seen
 }
 
-func (a *attempt) solve(ctx context.Context, in job.SolveInput) (_ job.SpanResult, err error) {
+func (a *attempt) solve(ctx context.Context, in step.SolveInput) (_ step.SpanResult, err error) {
 	audit := auditor{Audit: in.Audit, policies: policy.Set{Yardsticks: true, MaxHarm: in.Audit.Settings.MaxHarm}}
 	if audit.estimate, err = a.loadEstimator(ctx, audit.Work(), audit.Fit.Fitted); err != nil {
-		return job.SpanResult{}, err
+		return step.SpanResult{}, err
 	}
 	if audit.Model != nil {
 		card, err := registry.Find(ctx, a.store, audit.Model.String())
 		if err != nil {
-			return job.SpanResult{}, err
+			return step.SpanResult{}, err
 		}
 		if audit.seen, err = registry.SeenBy(ctx, a.store, card); err != nil {
-			return job.SpanResult{}, err
+			return step.SpanResult{}, err
 		}
 		// Batches already fill the cores, and every worker must give the same bits.
 		runtime := a.config.Runtime()
 		runtime.Threads, runtime.Device = 1, "cpu"
 		model, err := registry.Load(ctx, a.store, runtime, card)
 		if err != nil {
-			return job.SpanResult{}, err
+			return step.SpanResult{}, err
 		}
 		defer model.Close()
 		audit.policies.Models = []policy.Model{model.Model}
@@ -88,7 +90,7 @@ func (a *attempt) solveBatch(ctx context.Context, audit auditor, batch int) erro
 	tally, work := harm.NewTally(options), audit.Work()
 	err := a.store.Write(ctx, work.Batch(batch, partFile[schemas.Person]()), func(w io.Writer) error {
 		return schemas.Stream(w, func(add func([]schemas.Person) error) error {
-			for p, err := range audit.Data.Snapshot.Batch(ctx, a.store, batch) {
+			for p, err := range snapshot.Batch(ctx, a.store, audit.Data.Snapshot, batch) {
 				if err != nil {
 					return err
 				}
@@ -123,7 +125,7 @@ func (audit auditor) judge(p *pool.Pool, tally *harm.Tally) ([]policy.Choice, []
 	if audit.Settings.IgnoreTruth {
 		p.Truth = pool.Matrix{}
 	}
-	if audit.Settings.Baseline == job.RandomBaseline {
+	if audit.Settings.Baseline == api.RandomBaseline {
 		id := fnv.New64a()
 		_, _ = id.Write([]byte(p.ID))
 		lottery, err := solver.Lottery(p, audit.Settings.Seed^id.Sum64())

@@ -6,16 +6,16 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/experiment/paper"
 	"github.com/matchaudit/matchaudit/internal/experiment/plots"
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
 
-func (a *attempt) tabulate(ctx context.Context, in job.ExperimentInput) (job.ExperimentResult, error) {
+func (a *attempt) tabulate(ctx context.Context, in api.ExperimentInput) (api.ExperimentResult, error) {
 	id := in.Run.ID
-	result := job.ExperimentResult{RunID: id, Table: a.store.Locate(keys.Table(schemas.Experiment{}.Table(), id))}
+	result := api.ExperimentResult{RunID: id, Table: a.store.Locate(keys.Table(schemas.Experiment{}.Table(), id))}
 	var cells []cellResult
 	for _, cell := range in.Cells() {
 		key, err := cellKey(cell)

@@ -5,9 +5,9 @@ import (
 	"context"
 	"errors"
 
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
 )
 
@@ -24,12 +24,12 @@ var (
 )
 
 // writeBack copies the published tables, so the warehouse holds exactly what the Parquet files do.
-func (a *attempt) writeBack(ctx context.Context, in job.WriteBackInput) (job.Done, error) {
+func (a *attempt) writeBack(ctx context.Context, in step.WriteBackInput) (step.Done, error) {
 	var tables []warehouse.Table
 	for _, name := range results.AuditTables {
 		columns, err := results.Columns(ctx, a.store, in.RunID, name)
 		if err != nil {
-			return job.Done{}, err
+			return step.Done{}, err
 		}
 		table := warehouse.Table{Name: cmp.Or(in.Destination.TablePrefix, "matchaudit_") + name}
 		for _, column := range columns {
@@ -50,8 +50,8 @@ func (a *attempt) writeBack(ctx context.Context, in job.WriteBackInput) (job.Don
 	}
 	destination, err := a.config.OpenWarehouse(in.Destination.Warehouse)
 	if err != nil {
-		return job.Done{}, err
+		return step.Done{}, err
 	}
 	defer func() { _ = destination.Close() }()
-	return job.Done{}, destination.Publish(ctx, in.RunID, tables)
+	return step.Done{}, destination.Publish(ctx, in.RunID, tables)
 }

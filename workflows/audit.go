@@ -7,17 +7,18 @@ import (
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 )
 
 // Audit reads history, places each pool by every policy, judges the harm, and
 // publishes tables and a report. Harm past the limit is a result, not an error.
 func Audit(ctx workflow.Context, in AuditInput) (AuditResult, error) {
-	ctx, r, err := open(ctx, job.KindAudit, in.Run)
+	ctx, r, err := open(ctx, api.KindAudit, in.Run)
 	if err != nil {
 		return AuditResult{}, err
 	}
-	record, err := r.conduct(ctx, in.Model, in.Validate(), func(model *job.Model, record *job.Record) error {
+	record, err := r.execute(ctx, in.Model, in.Validate(), func(model *api.Model, record *step.Record) error {
 		audit, err := r.prepareAudit(ctx, in, model)
 		if err != nil {
 			return err
@@ -35,16 +36,16 @@ func Audit(ctx workflow.Context, in AuditInput) (AuditResult, error) {
 	return *record.Audit, nil
 }
 
-func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *job.Model) (audit job.Audit, err error) {
-	audit = job.Audit{Identity: r.Identity, Settings: in.AuditSettings, Model: model}
+func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *api.Model) (audit step.Audit, err error) {
+	audit = step.Audit{Identity: r.Identity, Settings: in.AuditSettings, Model: model}
 	attributes := slices.Concat(in.Features, in.GroupBy)
 	if model != nil {
 		attributes = append(attributes, model.Features...)
-		if in.MaxHarm != nil && model.Policy != job.Calibrated {
+		if in.MaxHarm != nil && model.Policy != api.Calibrated {
 			return audit, badInput(errors.New("max_harm needs a calibrated model, and " + model.Name + " is a " + model.Policy))
 		}
 	}
-	audit.Data, err = r.ingest(ctx, "reading the data", job.IngestInput{
+	audit.Data, err = r.ingest(ctx, "reading the data", step.IngestInput{
 		Role: "data", Source: in.Source, Attributes: attributes, BatchPools: in.BatchPools, Model: model,
 		AllowEmpty: in.Source.Bounded(),
 	})
@@ -56,44 +57,44 @@ func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *job.Model
 	case in.NoEstimates || data.HasTruth && !in.IgnoreTruth:
 		return audit, nil
 	}
-	fit := job.FitInput{Work: r.work(), Snapshot: audit.Data.Snapshot, Features: in.Features, CrossFit: in.FitOn == nil}
+	fit := step.FitInput{Work: r.work(), Snapshot: audit.Data.Snapshot, Features: in.Features, CrossFit: in.FitOn == nil}
 	if in.FitOn != nil {
-		earlier, err := r.ingest(ctx, "reading the history to fit on", job.IngestInput{Role: "fit-on", Source: in.FitSource(), Attributes: in.Features})
+		earlier, err := r.ingest(ctx, "reading the history to fit on", step.IngestInput{Role: "fit-on", Source: in.FitSource(), Attributes: in.Features})
 		if err != nil {
 			return audit, err
 		}
 		fit.Snapshot, fit.Audited, audit.Earlier = earlier.Snapshot, new(audit.Data.Snapshot), true
 	}
-	r.step("fitting the outcome and placement models")
-	audit.Fit, err = call(ctx, job.Fit, fit)
+	r.report("fitting the outcome and placement models")
+	audit.Fit, err = call(ctx, step.Fit, fit)
 	return audit, err
 }
 
-func (r *run) judgeAudit(ctx workflow.Context, audit job.Audit) (AuditResult, error) {
+func (r *run) judgeAudit(ctx workflow.Context, audit step.Audit) (AuditResult, error) {
 	// Spans have no use for the warnings, and there may be hundreds of spans.
 	lean := audit
 	lean.Data.Warnings, lean.Data.Locations, lean.Fit.Warnings, lean.Settings.FitOn = nil, nil, nil, nil
 	resumed, err := r.overBatches(ctx, "matching and repairing", audit.Data.Snapshot.Batches,
-		func(ctx workflow.Context, span job.Span) (job.SpanResult, error) {
-			return call(ctx, job.Solve, job.SolveInput{Audit: lean, Span: span})
+		func(ctx workflow.Context, span step.Span) (step.SpanResult, error) {
+			return call(ctx, step.Solve, step.SolveInput{Audit: lean, Span: span})
 		})
 	if err != nil {
 		return AuditResult{}, err
 	}
-	r.step("adding up the harm")
-	result, err := call(ctx, job.Evaluate, audit)
+	r.report("adding up the harm")
+	result, err := call(ctx, step.Evaluate, audit)
 	result.ResumedBatches = resumed
 	return result, err
 }
 
-func (r *run) publishAudit(ctx workflow.Context, audit job.Audit, result *AuditResult) error {
-	r.step("publishing")
-	if _, err := call(ctx, job.Publish, job.PublishInput{Audit: audit, Result: *result}); err != nil {
+func (r *run) publishAudit(ctx workflow.Context, audit step.Audit, result *AuditResult) error {
+	r.report("publishing")
+	if _, err := call(ctx, step.Publish, step.PublishInput{Audit: audit, Result: *result}); err != nil {
 		return err
 	}
 	// The alarm comes first, so that a warehouse that is down cannot silence it.
 	if limit := result.Limit; limit != nil && limit.Exceeded {
-		err := r.notify(ctx, job.Event{
+		err := r.notify(ctx, step.Event{
 			Event: "harm_limit_exceeded", Text: "matchaudit: in run " + r.ID + " " + limit.String(),
 			Pools: audit.Data.Snapshot.Pools, People: audit.Data.Snapshot.People, Limit: limit,
 		})
@@ -106,7 +107,7 @@ func (r *run) publishAudit(ctx workflow.Context, audit job.Audit, result *AuditR
 	if audit.Settings.Publish.Warehouse == "" {
 		return nil
 	}
-	r.step("publishing to the warehouse")
-	_, err := call(ctx, job.WriteBack, job.WriteBackInput{RunID: r.ID, Destination: audit.Settings.Publish})
+	r.report("publishing to the warehouse")
+	_, err := call(ctx, step.WriteBack, step.WriteBackInput{RunID: r.ID, Destination: audit.Settings.Publish})
 	return err
 }

@@ -7,25 +7,26 @@ import (
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/workflow"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 )
 
 // Experiment trains and judges every policy on simulated history, for each noise
 // level, bias and seed. A cell that any earlier run finished is not done again.
 func Experiment(ctx workflow.Context, in ExperimentInput) (ExperimentResult, error) {
-	ctx, r, err := open(ctx, job.KindExperiment, in.Run)
+	ctx, r, err := open(ctx, api.KindExperiment, in.Run)
 	if err != nil {
 		return ExperimentResult{}, err
 	}
 	in.Run.ID = r.ID
-	record, err := r.conduct(ctx, "", in.Validate(), func(_ *job.Model, record *job.Record) error {
+	record, err := r.execute(ctx, "", in.Validate(), func(_ *api.Model, record *step.Record) error {
 		cells, reused := in.Cells(), 0
 		err := r.each(ctx, "running the cells", len(cells), cmp.Or(in.Parallel, 2), func(ctx workflow.Context, i int) error {
 			ctx = workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{
 				WaitForCancellation: true, ParentClosePolicy: enums.PARENT_CLOSE_POLICY_TERMINATE,
 			})
 			var finished bool
-			err := workflow.ExecuteChildWorkflow(ctx, cellName, job.CellInput{
+			err := workflow.ExecuteChildWorkflow(ctx, cellName, step.CellInput{
 				Run: Run{ID: fmt.Sprintf("%s/cell-%d", r.ID, i), Retry: in.Run.Retry}, Cell: cells[i], TrainingTaskQueue: in.TrainingTaskQueue,
 			}).Get(ctx, &finished)
 			if finished {
@@ -36,8 +37,8 @@ func Experiment(ctx workflow.Context, in ExperimentInput) (ExperimentResult, err
 		if err != nil {
 			return err
 		}
-		r.step("publishing")
-		result, err := call(ctx, job.Tabulate, in)
+		r.report("publishing")
+		result, err := call(ctx, step.Tabulate, in)
 		result.ReusedCells, record.Experiment = reused, &result
 		return err
 	})
@@ -48,31 +49,31 @@ func Experiment(ctx workflow.Context, in ExperimentInput) (ExperimentResult, err
 }
 
 // cell runs one cell of an experiment, and reports whether it was already finished.
-func cell(ctx workflow.Context, in job.CellInput) (bool, error) {
-	ctx, r, err := open(ctx, job.KindExperiment, in.Run)
+func cell(ctx workflow.Context, in step.CellInput) (bool, error) {
+	ctx, r, err := open(ctx, api.KindExperiment, in.Run)
 	if err != nil {
 		return false, err
 	}
-	r.step("simulating")
-	history, err := call(ctx, job.Simulate, in)
+	r.report("simulating")
+	history, err := call(ctx, step.Simulate, in)
 	if err != nil || history.Finished {
 		return history.Finished, err
 	}
-	study := job.Study{Work: r.work(), Snapshot: history.Snapshot, Threads: 1, Settings: job.TrainSettings{
+	study := step.Study{Work: r.work(), Snapshot: history.Snapshot, Threads: 1, Settings: api.TrainSettings{
 		Features: history.Attributes, Epochs: in.Cell.Epochs, Epsilon: in.Cell.Epsilon, Seed: in.Cell.Seed, Transformer: in.Cell.Transformer,
 	}}
-	if _, err := call(ctx, job.Split, study); err != nil {
+	if _, err := call(ctx, step.Split, study); err != nil {
 		return false, err
 	}
-	trained := job.RegisterInput{Study: study}
+	trained := step.RegisterInput{Study: study}
 	if err := r.trainTransformer(ctx, in.TrainingTaskQueue, &trained); err != nil {
 		return false, err
 	}
-	r.step("training the calibrated policy")
-	if _, err := call(ctx, job.Calibrate, study); err != nil {
+	r.report("training the calibrated policy")
+	if _, err := call(ctx, step.Calibrate, study); err != nil {
 		return false, err
 	}
-	r.step("judging the policies on the test pools")
-	_, err = call(onQueue(ctx, in.TrainingTaskQueue), job.Judge, job.JudgeInput{Cell: in.Cell, Study: study, Chosen: trained.Chosen})
+	r.report("judging the policies on the test pools")
+	_, err = call(onQueue(ctx, in.TrainingTaskQueue), step.Judge, step.JudgeInput{Cell: in.Cell, Study: study, Chosen: trained.Chosen})
 	return false, err
 }

@@ -3,7 +3,7 @@ package workflows
 import (
 	"go.temporal.io/sdk/workflow"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/step"
 )
 
 const (
@@ -14,8 +14,8 @@ const (
 )
 
 // each runs do for 0 to count-1, at most width at once. The first error cancels the rest.
-func (r *run) each(ctx workflow.Context, step string, count, width int, do func(workflow.Context, int) error) error {
-	r.progress = Progress{Step: step, Total: count}
+func (r *run) each(ctx workflow.Context, stage string, count, width int, do func(workflow.Context, int) error) error {
+	r.progress = Progress{Step: stage, Total: count}
 	ctx, cancel := workflow.WithCancel(ctx)
 	defer cancel()
 	var first error
@@ -40,10 +40,10 @@ func (r *run) each(ctx workflow.Context, step string, count, width int, do func(
 }
 
 // overBatches shares batches among spans, and returns how many were already finished.
-func (r *run) overBatches(ctx workflow.Context, step string, batches int, do func(workflow.Context, job.Span) (job.SpanResult, error)) (int, error) {
+func (r *run) overBatches(ctx workflow.Context, stage string, batches int, do func(workflow.Context, step.Span) (step.SpanResult, error)) (int, error) {
 	spans, resumed := min(batches, maxSpans), 0
-	err := r.each(ctx, step, spans, maxPending, func(ctx workflow.Context, i int) error {
-		result, err := do(ctx, job.Span{First: i * batches / spans, End: (i + 1) * batches / spans})
+	err := r.each(ctx, stage, spans, maxPending, func(ctx workflow.Context, i int) error {
+		result, err := do(ctx, step.Span{First: i * batches / spans, End: (i + 1) * batches / spans})
 		resumed += result.Resumed
 		return err
 	})

@@ -8,7 +8,8 @@ import (
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 )
 
@@ -23,7 +24,7 @@ const (
 
 // run is the state that every kind of run shares.
 type run struct {
-	job.Identity
+	step.Identity
 	kind       string
 	webhookEnv string
 	reread     bool
@@ -33,7 +34,7 @@ type run struct {
 // open gives a run its identity, its progress query and its steps' options.
 func open(ctx workflow.Context, kind string, settings Run) (workflow.Context, *run, error) {
 	r := &run{Identity: identify(ctx, kind, settings), kind: kind, webhookEnv: settings.WebhookEnv, reread: settings.Reread}
-	r.step("starting")
+	r.report("starting")
 	if err := workflow.SetQueryHandler(ctx, ProgressQuery, func() (Progress, error) { return r.progress, nil }); err != nil {
 		return nil, nil, err
 	}
@@ -55,12 +56,12 @@ func open(ctx workflow.Context, kind string, settings Run) (workflow.Context, *r
 	}), r, nil
 }
 
-func identify(ctx workflow.Context, kind string, settings Run) job.Identity {
+func identify(ctx workflow.Context, kind string, settings Run) step.Identity {
 	info := workflow.GetInfo(ctx)
-	identity := job.Identity{ID: settings.ID, Name: settings.Name, At: settings.At}
+	identity := step.Identity{ID: settings.ID, Name: settings.Name, At: settings.At}
 	if identity.At.IsZero() {
 		var scheduled bool
-		nominal := temporal.NewSearchAttributeKeyTime(job.ScheduledTime)
+		nominal := temporal.NewSearchAttributeKeyTime(step.ScheduledTime)
 		if identity.At, scheduled = workflow.GetTypedSearchAttributes(ctx).GetTime(nominal); !scheduled {
 			identity.At = info.WorkflowStartTime
 		}
@@ -69,27 +70,27 @@ func identify(ctx workflow.Context, kind string, settings Run) job.Identity {
 	if identity.ID == "" {
 		// A workflow id may be used again, and a reset changes the run id. The first run's id does neither.
 		first := cmp.Or(info.FirstRunID, info.WorkflowExecution.RunID)
-		identity.ID = job.NewID(cmp.Or(keys.Safe(settings.Name), kind), identity.At, first[max(0, len(first)-8):])
+		identity.ID = step.NewID(cmp.Or(api.SafeName(settings.Name), kind), identity.At, first[max(0, len(first)-8):])
 	}
 	return identity
 }
 
-// conduct runs steps unless the run has already finished, and stores its record.
+// execute runs steps unless the run has already finished, and stores its record.
 // Steps fill in the record's result. A failure goes to the webhook.
-func (r *run) conduct(ctx workflow.Context, model string, invalid error, steps func(*job.Model, *job.Record) error) (record job.Record, err error) {
-	if err := workflow.UpsertMemo(ctx, map[string]any{job.Memo: r.Identity}); err != nil {
+func (r *run) execute(ctx workflow.Context, model string, invalid error, steps func(*api.Model, *step.Record) error) (record step.Record, err error) {
+	if err := workflow.UpsertMemo(ctx, map[string]any{step.Memo: r.Identity}); err != nil {
 		return record, err
 	}
 	defer func() {
 		if err != nil && !temporal.IsCanceledError(err) {
 			text := fmt.Sprintf("matchaudit: run %s failed while %s", r.ID, r.progress.Step)
-			_ = r.notify(ctx, job.Event{Event: "run_failed", Step: r.progress.Step, Text: text}) // The run's own error matters more.
+			_ = r.notify(ctx, step.Event{Event: "run_failed", Step: r.progress.Step, Text: text}) // The run's own error matters more.
 		}
 	}()
 	if invalid != nil {
 		return record, badInput(invalid)
 	}
-	begun, err := call(ctx, job.Begin, job.BeginInput{RunID: r.ID, Model: model, Reread: r.reread})
+	begun, err := call(ctx, step.Begin, step.BeginInput{RunID: r.ID, Model: model, Reread: r.reread})
 	if err != nil {
 		return record, err
 	}
@@ -97,47 +98,47 @@ func (r *run) conduct(ctx workflow.Context, model string, invalid error, steps f
 		if begun.Finished.Kind != r.kind {
 			return record, badInput(fmt.Errorf("the id %s belongs to a finished %s run", r.ID, begun.Finished.Kind))
 		}
-		r.step("done")
+		r.report("done")
 		return *begun.Finished, nil
 	}
-	record = job.Record{RunID: r.ID, Kind: r.kind, Name: r.Name, At: r.At}
+	record = step.Record{RunID: r.ID, Kind: r.kind, Name: r.Name, At: r.At}
 	if err = steps(begun.Model, &record); err != nil {
 		return record, err
 	}
 	record.Finished = workflow.Now(ctx).UTC()
-	if _, err = call(ctx, job.Finish, record); err == nil {
-		r.step("done")
+	if _, err = call(ctx, step.Finish, record); err == nil {
+		r.report("done")
 	}
 	return record, err
 }
 
-func (r *run) step(name string) { r.progress = Progress{Step: name} }
+func (r *run) report(name string) { r.progress = Progress{Step: name} }
 
 func (r *run) work() keys.Work { return keys.WorkOf(r.ID) }
 
-func (r *run) ingest(ctx workflow.Context, step string, in job.IngestInput) (job.IngestResult, error) {
-	r.step(step)
+func (r *run) ingest(ctx workflow.Context, stage string, in step.IngestInput) (step.IngestResult, error) {
+	r.report(stage)
 	in.Work, in.Source, in.Reread = r.work(), in.Source.At(r.At), r.reread
 	// A fixed start may lie after the end that a window gives.
 	if err := in.Source.Validate(); err != nil {
-		return job.IngestResult{}, badInput(err)
+		return step.IngestResult{}, badInput(err)
 	}
-	return call(ctx, job.Ingest, in)
+	return call(ctx, step.Ingest, in)
 }
 
-func (r *run) notify(ctx workflow.Context, event job.Event) error {
+func (r *run) notify(ctx workflow.Context, event step.Event) error {
 	if r.webhookEnv == "" {
 		return nil
 	}
 	event.RunID, event.Name = r.ID, cmp.Or(r.Name, r.kind)
 	ctx = workflow.WithRetryPolicy(ctx, temporal.RetryPolicy{MaximumAttempts: webhookAttempts})
-	_, err := call(ctx, job.Notify, job.NotifyInput{WebhookEnv: r.webhookEnv, Event: event})
+	_, err := call(ctx, step.Notify, step.NotifyInput{WebhookEnv: r.webhookEnv, Event: event})
 	return err
 }
 
-func call[Input, Result any](ctx workflow.Context, step job.Step[Input, Result], input Input) (Result, error) {
+func call[Input, Result any](ctx workflow.Context, name step.Name[Input, Result], input Input) (Result, error) {
 	var result Result
-	err := workflow.ExecuteActivity(ctx, string(step), input).Get(ctx, &result)
+	err := workflow.ExecuteActivity(ctx, string(name), input).Get(ctx, &result)
 	return result, err
 }
 

@@ -8,7 +8,8 @@ import (
 
 	"go.temporal.io/sdk/workflow"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 )
 
 const (
@@ -22,11 +23,11 @@ const (
 // Train fits a policy on history, judges it beside the plain matcher on pools
 // that it never saw, and stores it as the next version of a named model.
 func Train(ctx workflow.Context, in TrainInput) (TrainResult, error) {
-	ctx, r, err := open(ctx, job.KindTrain, in.Run)
+	ctx, r, err := open(ctx, api.KindTrain, in.Run)
 	if err != nil {
 		return TrainResult{}, err
 	}
-	record, err := r.conduct(ctx, "", in.Validate(), func(_ *job.Model, record *job.Record) error {
+	record, err := r.execute(ctx, "", in.Validate(), func(_ *api.Model, record *step.Record) error {
 		result, err := r.train(ctx, in)
 		record.Training = &result
 		return err
@@ -38,27 +39,27 @@ func Train(ctx workflow.Context, in TrainInput) (TrainResult, error) {
 }
 
 func (r *run) train(ctx workflow.Context, in TrainInput) (TrainResult, error) {
-	in.Policy = cmp.Or(in.Policy, job.Transformer)
-	data, err := r.ingest(ctx, "reading the data", job.IngestInput{Role: "data", Source: in.Source, Attributes: in.Features})
+	in.Policy = cmp.Or(in.Policy, api.Transformer)
+	data, err := r.ingest(ctx, "reading the data", step.IngestInput{Role: "data", Source: in.Source, Attributes: in.Features})
 	if err != nil {
 		return TrainResult{}, err
 	}
-	study := job.Study{Work: r.work(), Snapshot: data.Snapshot, Settings: in.TrainSettings, Estimated: true}
-	register := job.RegisterInput{RunID: r.ID, Study: study, Data: data}
-	if register.Split, err = call(ctx, job.Split, study); err != nil {
+	study := step.Study{Work: r.work(), Snapshot: data.Snapshot, Settings: in.TrainSettings, Estimated: true}
+	register := step.RegisterInput{RunID: r.ID, Study: study, Data: data}
+	if register.Split, err = call(ctx, step.Split, study); err != nil {
 		return TrainResult{}, err
 	}
-	r.step("fitting the outcome and placement models")
-	fit, err := call(ctx, job.Fit, job.FitInput{Work: r.work(), Snapshot: data.Snapshot, Features: in.Features, CrossFit: true})
+	r.report("fitting the outcome and placement models")
+	fit, err := call(ctx, step.Fit, step.FitInput{Work: r.work(), Snapshot: data.Snapshot, Features: in.Features, CrossFit: true})
 	if err != nil {
 		return TrainResult{}, err
 	}
 	if !fit.Fitted {
 		return TrainResult{}, badInput(errors.New("too few outcomes are known to train a model"))
 	}
-	if in.Policy == job.Calibrated {
-		r.step("training the calibrated policy")
-		_, err = call(ctx, job.Calibrate, study)
+	if in.Policy == api.Calibrated {
+		r.report("training the calibrated policy")
+		_, err = call(ctx, step.Calibrate, study)
 	} else {
 		err = r.trainTransformer(ctx, in.TrainingTaskQueue, &register)
 		ctx = onQueue(ctx, in.TrainingTaskQueue)
@@ -66,30 +67,30 @@ func (r *run) train(ctx workflow.Context, in TrainInput) (TrainResult, error) {
 	if err != nil {
 		return TrainResult{}, err
 	}
-	r.step("judging the model on the test pools")
-	return call(ctx, job.Register, register)
+	r.report("judging the model on the test pools")
+	return call(ctx, step.Register, register)
 }
 
 // trainTransformer tries each margin briefly, and takes the best of them to the full length.
-func (r *run) trainTransformer(ctx workflow.Context, queue string, register *job.RegisterInput) error {
+func (r *run) trainTransformer(ctx workflow.Context, queue string, register *step.RegisterInput) error {
 	study := register.Study
 	_, err := r.overBatches(ctx, "repairing the scores", study.Snapshot.Batches,
-		func(ctx workflow.Context, span job.Span) (job.SpanResult, error) {
-			return call(ctx, job.Repair, job.RepairInput{Study: study, Span: span})
+		func(ctx workflow.Context, span step.Span) (step.SpanResult, error) {
+			return call(ctx, step.Repair, step.RepairInput{Study: study, Span: span})
 		})
 	if err != nil {
 		return err
 	}
-	learn := func(step string, epsilon float64, done, epochs int) (job.Trial, error) {
-		r.progress = Progress{Step: fmt.Sprintf("%s epsilon %g", step, epsilon), Done: done, Total: epochs}
-		trial, err := call(onQueue(ctx, queue), job.Learn, job.LearnInput{Study: study, Epsilon: epsilon, Epochs: epochs})
+	learn := func(stage string, epsilon float64, done, epochs int) (api.Trial, error) {
+		r.progress = Progress{Step: fmt.Sprintf("%s epsilon %g", stage, epsilon), Done: done, Total: epochs}
+		trial, err := call(onQueue(ctx, queue), step.Learn, step.LearnInput{Study: study, Epsilon: epsilon, Epochs: epochs})
 		if trial.Found > done {
 			register.ResumedFromEpoch = max(register.ResumedFromEpoch, trial.Found)
 		}
 		return trial, err
 	}
-	epochs := cmp.Or(study.Settings.Epochs, job.DefaultEpochs)
-	best := job.Trial{Epsilon: study.Settings.Epsilon}
+	epochs := cmp.Or(study.Settings.Epochs, api.DefaultEpochs)
+	best := api.Trial{Epsilon: study.Settings.Epsilon}
 	if best.Epsilon == 0 {
 		for _, epsilon := range []float64{1e-4, 1e-3, 1e-2, 0.1, 1} {
 			trial, err := learn("trying", epsilon, 0, min(max(1, epochs/10), trialEpochs))
@@ -106,8 +107,8 @@ func (r *run) trainTransformer(ctx workflow.Context, queue string, register *job
 
 // choose picks among trials in rising order of margin. It goes by utility, which tells
 // them apart on far fewer pools than the harmed share does.
-func choose(trials []job.Trial) job.Trial {
-	best := slices.MaxFunc(trials, func(a, b job.Trial) int { return cmp.Compare(a.Gain, b.Gain) })
+func choose(trials []api.Trial) api.Trial {
+	best := slices.MaxFunc(trials, func(a, b api.Trial) int { return cmp.Compare(a.Gain, b.Gain) })
 	for _, trial := range slices.Backward(trials) {
 		if trial.Gain >= best.Gain-nearTie {
 			return trial

@@ -14,16 +14,16 @@ package workflows
 import (
 	"go.temporal.io/sdk/workflow"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/api/dialect"
-	"github.com/matchaudit/matchaudit/internal/job"
 )
 
 // The workflows' names.
 const (
-	AuditName      = job.WorkflowPrefix + job.KindAudit
-	TrainName      = job.WorkflowPrefix + job.KindTrain
-	ExperimentName = job.WorkflowPrefix + job.KindExperiment
-	cellName       = job.WorkflowPrefix + "experiment-cell"
+	AuditName      = api.WorkflowPrefix + api.KindAudit
+	TrainName      = api.WorkflowPrefix + api.KindTrain
+	ExperimentName = api.WorkflowPrefix + api.KindExperiment
+	cellName       = api.WorkflowPrefix + "experiment-cell"
 )
 
 // ProgressQuery is the query to which every workflow answers with a Progress.
@@ -32,44 +32,44 @@ const ProgressQuery = "progress"
 // The types of the application errors that end a run at once.
 const (
 	// BadInputError is a fault in the data or the settings.
-	BadInputError = job.BadInput
+	BadInputError = api.BadInput
 	// RefusedError is a fault that waits for a person, such as a wrong password or a full disk.
-	RefusedError = job.Refused
+	RefusedError = api.Refused
 )
 
 type (
 	// AuditInput starts an audit: a Run, a Source and AuditSettings.
-	AuditInput = job.AuditInput
+	AuditInput = api.AuditInput
 	// AuditSettings are the keys of an audit in temporal.yaml.
-	AuditSettings = job.AuditSettings
+	AuditSettings = api.AuditSettings
 	// AuditResult is what `audit --json` prints.
-	AuditResult = job.AuditResult
+	AuditResult = api.AuditResult
 	// TrainInput starts training: a Run, a Source and TrainSettings.
-	TrainInput = job.TrainInput
+	TrainInput = api.TrainInput
 	// TrainSettings are the keys of a training in temporal.yaml.
-	TrainSettings = job.TrainSettings
+	TrainSettings = api.TrainSettings
 	// TrainResult is what `train --json` prints.
-	TrainResult = job.TrainResult
+	TrainResult = api.TrainResult
 	// ExperimentInput starts a sweep. Its zero value is the published one.
-	ExperimentInput = job.ExperimentInput
+	ExperimentInput = api.ExperimentInput
 	// ExperimentResult is what `experiment --json` prints.
-	ExperimentResult = job.ExperimentResult
+	ExperimentResult = api.ExperimentResult
 	// Run holds a run's id, name, time, backoff and webhook, all optional.
-	Run = job.Run
+	Run = api.Run
 	// Retry sets the backoff after a passing fault.
-	Retry = job.Retry
+	Retry = api.Retry
 	// Source says where history is, and which period of it to read.
-	Source = job.Source
+	Source = api.Source
 	// Table is a file, or a warehouse and a query.
-	Table = job.Table
+	Table = api.Table
 	// Dialect settles what input files leave open.
 	Dialect = dialect.Dialect
 	// Destination names a warehouse for the result tables.
-	Destination = job.Destination
+	Destination = api.Destination
 	// Duration is a time.Duration that is written as in "365d".
-	Duration = job.Duration
+	Duration = api.Duration
 	// Progress says which step a run is at.
-	Progress = job.Progress
+	Progress = api.Progress
 )
 
 // Registry is a worker or a replayer.

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/bench/internal/peer"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 )
 
 func main() {
@@ -38,7 +38,7 @@ func main() {
 
 type measure struct {
 	seconds, megabytes float64
-	result             job.AuditResult
+	result             api.AuditResult
 }
 
 // audit returns the median of several audits, each in a new home, so each creates its server's database too.

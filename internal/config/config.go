@@ -16,10 +16,10 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/api/dialect"
 	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/input/source"
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
 	"github.com/matchaudit/matchaudit/models/transformer"
@@ -39,7 +39,7 @@ var ErrInvalid = fault.BadInput("bad configuration")
 type Config struct {
 	Temporal    Temporal                    `yaml:"temporal"`
 	Storage     string                      `yaml:"storage"`
-	Retry       job.Retry                   `yaml:"retry"`
+	Retry       api.Retry                   `yaml:"retry"`
 	Input       dialect.Dialect             `yaml:"input"`
 	Device      string                      `yaml:"device"`
 	Library     string                      `yaml:"onnxruntime_lib"`
@@ -158,7 +158,7 @@ func (c *Config) anchorPaths() {
 }
 
 // CompleteSource makes a source's paths absolute from dir, and fills its blank input settings from the file's.
-func (c *Config) CompleteSource(dir string, s *job.Source) {
+func (c *Config) CompleteSource(dir string, s *api.Source) {
 	s.Data = anchored(dir, s.Data)
 	for _, table := range s.Tables() {
 		table.File = anchored(dir, table.File)

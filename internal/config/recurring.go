@@ -10,13 +10,12 @@ import (
 	"strings"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/storage/keys"
+	"github.com/matchaudit/matchaudit/internal/api"
 )
 
 // Recurring is what audits and trainings in the file have in common.
 type Recurring struct {
-	Source     job.Source `yaml:",inline"`
+	Source     api.Source `yaml:",inline"`
 	Schedule   Schedule   `yaml:"schedule"`
 	WebhookEnv string     `yaml:"webhook_env"`
 }
@@ -24,31 +23,31 @@ type Recurring struct {
 // Audit is an entry of `audits`.
 type Audit struct {
 	Recurring         `yaml:",inline"`
-	job.AuditSettings `yaml:",inline"`
+	api.AuditSettings `yaml:",inline"`
 }
 
 // Training is an entry of `trainings`. Its model has the entry's name unless it names another.
 type Training struct {
 	Recurring         `yaml:",inline"`
-	job.TrainSettings `yaml:",inline"`
+	api.TrainSettings `yaml:",inline"`
 }
 
 // Schedule says when a run starts. The zero value is never.
 type Schedule struct {
 	Cron  string       `yaml:"cron"`
-	Every job.Duration `yaml:"every"`
+	Every api.Duration `yaml:"every"`
 	// Timezone is an IANA name for Cron. The default is UTC.
 	Timezone string `yaml:"timezone"`
 }
 
-func (c *Config) run(name string, r Recurring) job.Run {
-	return job.Run{Name: name, Configured: r.Source.Named(), Retry: c.Retry, WebhookEnv: r.WebhookEnv}
+func (c *Config) run(name string, r Recurring) api.Run {
+	return api.Run{Name: name, Configured: r.Source.Named(), Retry: c.Retry, WebhookEnv: r.WebhookEnv}
 }
 
 // AuditInput returns the workflow input of a named audit, or that of a blank one with ErrInvalid.
-func (c *Config) AuditInput(name string) (job.AuditInput, error) {
+func (c *Config) AuditInput(name string) (api.AuditInput, error) {
 	audit, known := c.Audits[name]
-	in := job.AuditInput{Run: c.run(name, audit.Recurring), Source: audit.Source, AuditSettings: audit.AuditSettings}
+	in := api.AuditInput{Run: c.run(name, audit.Recurring), Source: audit.Source, AuditSettings: audit.AuditSettings}
 	if !known {
 		return in, c.unknown("audit", name, slices.Sorted(maps.Keys(c.Audits)))
 	}
@@ -56,9 +55,9 @@ func (c *Config) AuditInput(name string) (job.AuditInput, error) {
 }
 
 // TrainInput returns the workflow input of a named training, or that of a blank one with ErrInvalid.
-func (c *Config) TrainInput(name string) (job.TrainInput, error) {
+func (c *Config) TrainInput(name string) (api.TrainInput, error) {
 	training, known := c.Trainings[name]
-	in := job.TrainInput{
+	in := api.TrainInput{
 		Run: c.run(name, training.Recurring), Source: training.Source, TrainSettings: training.TrainSettings,
 		TrainingTaskQueue: c.Temporal.TrainingTaskQueue,
 	}
@@ -78,7 +77,7 @@ func (c *Config) unknown(kind, name string, known []string) error {
 }
 
 func (c *Config) validate() error {
-	faults := []error{c.Retry.Validate(), c.Input.Validate(), job.CheckDevice(c.Device), c.Transformer.Validate(), checkVariable("api_key_env", c.Temporal.APIKeyEnv)}
+	faults := []error{c.Retry.Validate(), c.Input.Validate(), api.CheckDevice(c.Device), c.Transformer.Validate(), checkVariable("api_key_env", c.Temporal.APIKeyEnv)}
 	note := func(entry string, errs ...error) {
 		for _, err := range errs {
 			if err != nil {
@@ -110,7 +109,7 @@ func (c *Config) validate() error {
 }
 
 func (c *Config) checkRecurring(name string, r Recurring) error {
-	faults := []error{keys.CheckName("the name", name), r.Schedule.validate(), checkVariable("webhook_env", r.WebhookEnv)}
+	faults := []error{api.CheckName("the name", name), r.Schedule.validate(), checkVariable("webhook_env", r.WebhookEnv)}
 	for _, table := range r.Source.Tables() {
 		faults = append(faults, c.checkWarehouse(table.Warehouse))
 	}

@@ -11,8 +11,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/input/source"
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -29,9 +29,9 @@ func local(location string) (path string, ok bool) {
 }
 
 // useFiles replaces a source's Data by its files, for each table that is not named already.
-func useFiles(s *job.Source, files source.Files) {
+func useFiles(s *api.Source, files source.Files) {
 	for i, file := range []string{files.People, files.Capacities, files.Scores} {
-		if table := s.Tables()[i]; *table == (job.Table{}) {
+		if table := s.Tables()[i]; *table == (api.Table{}) {
 			table.File = file
 		}
 	}
@@ -105,7 +105,7 @@ func (r *reader) locate(ctx context.Context) error {
 }
 
 // fetch returns a local path for a table's file or folder, which it downloads under its own name if need be.
-func (r *reader) fetch(ctx context.Context, table job.Table) (_ string, err error) {
+func (r *reader) fetch(ctx context.Context, table api.Table) (_ string, err error) {
 	from, key := r.storage, table.Copy
 	if key == "" {
 		if path, ok := local(table.File); ok {

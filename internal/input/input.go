@@ -7,10 +7,10 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/input/dataset"
 	"github.com/matchaudit/matchaudit/internal/input/source"
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
 	"github.com/matchaudit/matchaudit/pool"
@@ -18,7 +18,7 @@ import (
 
 // Request says what to read. The source's period is its From and To.
 type Request struct {
-	Source     job.Source
+	Source     api.Source
 	Attributes []string
 	// Arrivals are people to be placed, who need no location or outcome.
 	Arrivals   bool
@@ -33,7 +33,7 @@ var periodParameter = regexp.MustCompile(`(^|[^:]):(from|to)\b`)
 type reader struct {
 	config  *config.Config
 	storage *store.Store
-	source  job.Source
+	source  api.Source
 	// snapshots has one transaction for each warehouse, so that its tables agree.
 	snapshots map[string]*warehouse.Snapshot
 	closers   []func() error
@@ -70,8 +70,8 @@ func Read(ctx context.Context, c *config.Config, storage *store.Store, request R
 	return dataset.Read(ctx, spec)
 }
 
-func (r *reader) opener(role source.Role, table job.Table) dataset.Opener {
-	if table == (job.Table{}) {
+func (r *reader) opener(role source.Role, table api.Table) dataset.Opener {
+	if table == (api.Table{}) {
 		return nil
 	}
 	return func(ctx context.Context) (source.Table, error) {

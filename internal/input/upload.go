@@ -11,8 +11,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/input/source"
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -27,7 +27,7 @@ func here(location string) (string, bool) {
 }
 
 // ForgetCopies drops the uploaded copy of each file that is on this machine.
-func ForgetCopies(s *job.Source) {
+func ForgetCopies(s *api.Source) {
 	for _, table := range s.Tables() {
 		if _, exists := here(table.File); exists {
 			table.Copy = ""
@@ -36,7 +36,7 @@ func ForgetCopies(s *job.Source) {
 }
 
 // Upload copies those of a source's files that are on this machine to a folder in storage, and notes the copies in it.
-func Upload(ctx context.Context, to *store.Store, folder string, s *job.Source) error {
+func Upload(ctx context.Context, to *store.Store, folder string, s *api.Source) error {
 	if path, exists := here(s.Data); exists {
 		files, err := source.Locate(path)
 		if err != nil {

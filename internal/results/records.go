@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/fault"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
@@ -22,12 +22,15 @@ var (
 	ErrUnknownTable = fault.BadInput("there is no table")
 )
 
+// Format is that of a finished run's record.
+var Format = store.Format[step.Record]{Version: 1}
+
 // Records yields the finished runs whose ids start with prefix, the last to finish first.
-func Records(ctx context.Context, s *store.Store, prefix string) iter.Seq2[job.Record, error] {
-	return func(yield func(job.Record, error) bool) {
+func Records(ctx context.Context, s *store.Store, prefix string) iter.Seq2[step.Record, error] {
+	return func(yield func(step.Record, error) bool) {
 		entries, err := s.List(ctx, keys.Runs)
 		if err != nil {
-			yield(job.Record{}, err)
+			yield(step.Record{}, err)
 			return
 		}
 		slices.SortStableFunc(entries, func(a, b store.Entry) int { return b.Modified.Compare(a.Modified) })
@@ -35,7 +38,7 @@ func Records(ctx context.Context, s *store.Store, prefix string) iter.Seq2[job.R
 			if !strings.HasPrefix(entry.Key, keys.Runs+"/"+prefix) || !strings.HasSuffix(entry.Key, ".json") {
 				continue
 			}
-			record, err := job.Records.Get(ctx, s, entry.Key)
+			record, err := Format.Get(ctx, s, entry.Key)
 			if !errors.Is(err, fs.ErrNotExist) && (!yield(record, err) || err != nil) {
 				return
 			}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
@@ -43,7 +44,7 @@ func view(ctx context.Context, s *store.Store, runID, table string, read func(*p
 	if slices.Contains(AuditTables, table) {
 		marker = schemas.Run{}.Table()
 	}
-	whole := keys.CheckName("", runID) == nil
+	whole := api.CheckName("", runID) == nil
 	if whole {
 		var err error
 		if whole, err = s.Exists(ctx, keys.Table(marker, runID)); err != nil {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/output/report"
 )
 
@@ -15,7 +15,7 @@ var evidence = map[harm.Evidence]string{
 }
 
 // Audit gives the verdict, the policies side by side, and where to find more.
-func Audit(r job.AuditResult) string {
+func Audit(r api.AuditResult) string {
 	var p Page
 	if names := r.Names(); len(names) == 0 {
 		p.Paragraph(report.Verdict(r.Summary))

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
 
@@ -35,7 +35,7 @@ func beside(rows []schemas.Experiment, policy, format string, scale float64, of 
 }
 
 // Experiment gives a table of harm and one of utility for each bias, averaged over the seeds.
-func Experiment(r job.ExperimentResult) string {
+func Experiment(r api.ExperimentResult) string {
 	var p Page
 	for _, sweep := range split(r.Rows, func(row schemas.Experiment) float64 { return row.Bias }) {
 		harmed := [][]string{append([]string{"Noise"}, experimentPolicies...)}

@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 )
 
 // Training says whether a model beats the matcher, and how it was made.
-func Training(r job.TrainResult) string {
+func Training(r api.TrainResult) string {
 	var p Page
 	p.Paragraph(r.Conclusion, "On the test pools:")
 	p.policies(r.Test)
@@ -25,7 +25,7 @@ func Training(r job.TrainResult) string {
 	if len(r.Features) > 0 {
 		facts = append(facts, []string{"Features", strings.Join(r.Features, ", ")})
 	}
-	if r.Policy == job.Transformer {
+	if r.Policy == api.Transformer {
 		epsilon, epochs := fmt.Sprint(r.Epsilon), fmt.Sprintf("%d on %s; the best was epoch %d", r.Epochs, r.Device, r.BestEpoch)
 		if len(r.Trials) > 0 {
 			epsilon += fmt.Sprintf(", the best of %d trials", len(r.Trials))

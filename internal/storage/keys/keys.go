@@ -3,8 +3,6 @@ package keys
 
 import (
 	"fmt"
-	"regexp"
-	"strings"
 )
 
 // The top folders.
@@ -18,25 +16,6 @@ const (
 	// Works holds the finished steps of unfinished runs.
 	Works = "work"
 )
-
-var (
-	validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,199}$`)
-	unsafe    = regexp.MustCompile(`[^A-Za-z0-9._-]+`)
-)
-
-// CheckName returns an error unless a run's id or a model's name can be part of a key.
-func CheckName(what, name string) error {
-	if !validName.MatchString(name) {
-		return fmt.Errorf("%s %q must start with a letter or digit, and hold only those and . _ -", what, name)
-	}
-	return nil
-}
-
-// Safe turns any text into at most 100 characters that pass CheckName, unless none are left.
-func Safe(text string) string {
-	safe := strings.TrimLeft(unsafe.ReplaceAllString(text, "-"), "._-")
-	return safe[:min(len(safe), 100)]
-}
 
 // Partition is the folder of one run's rows in a result table.
 func Partition(table, runID string) string { return Results + "/" + table + "/run=" + runID }

@@ -12,7 +12,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
@@ -61,7 +60,7 @@ func Find(ctx context.Context, s *store.Store, folder string, cutoff time.Time, 
 		if _, doomed := items[id]; doomed {
 			continue
 		}
-		ingested, err := job.Ingested.Get(ctx, s, note)
+		ingested, err := snapshot.Ingested.Get(ctx, s, note)
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return nil, err
 		}

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/prune"
 	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
@@ -30,7 +30,7 @@ func TestOnlyWhatIsWhollyOldAndUnneededIsFound(t *testing.T) {
 		require.NoError(t, s.Put(ctx, key, nil))
 		require.NoError(t, os.Chtimes(s.Locate(key), time.Time{}, cutoff.Add(-time.Hour)))
 	}
-	require.NoError(t, job.Ingested.Put(ctx, s, keys.WorkOf("retried").Ingested("data"), job.IngestResult{Snapshot: snapshot.Ref{Key: needed}}))
+	require.NoError(t, snapshot.Ingested.Put(ctx, s, keys.WorkOf("retried").Ingested("data"), step.IngestResult{Snapshot: step.Snapshot{Key: needed}}))
 	found := func(models bool) (names []string) {
 		items, err := prune.Find(ctx, s, "", cutoff, models)
 		require.NoError(t, err)

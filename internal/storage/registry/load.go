@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/api/dialect"
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/models/calibrated"
@@ -58,7 +58,7 @@ type Loaded struct {
 
 // WeightsFile returns the name of the file that Decode reads for a policy.
 func WeightsFile(policyName string) string {
-	if policyName == job.Calibrated {
+	if policyName == api.Calibrated {
 		return CalibratedFile
 	}
 	return InferenceFile
@@ -66,7 +66,7 @@ func WeightsFile(policyName string) string {
 
 // Decode opens the bytes of a policy's WeightsFile.
 func Decode(rt transformer.Runtime, policyName string, weights []byte) (Loaded, error) {
-	if policyName == job.Calibrated {
+	if policyName == api.Calibrated {
 		model := &calibrated.Model{}
 		return Loaded{policy.Model{Policy: policyName, Scorer: model}, func() {}}, model.UnmarshalBinary(weights)
 	}
@@ -89,7 +89,7 @@ func Load(ctx context.Context, s *store.Store, rt transformer.Runtime, card Card
 }
 
 // Suits returns ErrUnsuited unless the locations, in order, are the model's, however they are spelt.
-func Suits(model job.Model, locations []string) error {
+func Suits(model api.Model, locations []string) error {
 	same := func(a, b string) bool { return dialect.Fold(a) == dialect.Fold(b) }
 	if slices.EqualFunc(model.Locations, locations, same) {
 		return nil

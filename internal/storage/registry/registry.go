@@ -17,8 +17,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/fault"
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/models/calibrated"
@@ -44,10 +44,10 @@ var (
 
 // Card says how a model was made, and how it did on pools that it never saw.
 type Card struct {
-	job.TrainResult
+	api.TrainResult
 	Created        time.Time         `json:"created"`
 	ProgramVersion string            `json:"program_version"`
-	Settings       job.TrainSettings `json:"settings"`
+	Settings       api.TrainSettings `json:"settings"`
 	// Curve is the transformer's loss after each epoch.
 	Curve      []Loss           `json:"curve,omitempty"`
 	Calibrated *calibrated.Card `json:"calibrated,omitempty"`
@@ -67,16 +67,16 @@ func keyOf(name string, version int) string {
 }
 
 // versions returns the stored versions of one name, or of all for "", in order.
-func versions(ctx context.Context, s *store.Store, name string) ([]job.Model, error) {
+func versions(ctx context.Context, s *store.Store, name string) ([]api.Model, error) {
 	entries, err := s.List(ctx, path.Join(keys.Models, name))
-	var models []job.Model
+	var models []api.Model
 	for _, entry := range entries {
 		if parts := cardKey.FindStringSubmatch(entry.Key); parts != nil {
 			version, _ := strconv.Atoi(parts[2])
-			models = append(models, job.Model{Name: parts[1], Version: version})
+			models = append(models, api.Model{Name: parts[1], Version: version})
 		}
 	}
-	slices.SortFunc(models, func(a, b job.Model) int { return cmp.Or(strings.Compare(a.Name, b.Name), a.Version-b.Version) })
+	slices.SortFunc(models, func(a, b api.Model) int { return cmp.Or(strings.Compare(a.Name, b.Name), a.Version-b.Version) })
 	return models, err
 }
 
@@ -95,7 +95,7 @@ func Find(ctx context.Context, s *store.Store, reference string) (Card, error) {
 	unknown := fmt.Errorf("%w: %q; `matchaudit models list` shows those that are stored", ErrUnknown, reference)
 	name, number, pinned := strings.Cut(reference, "@")
 	version, err := strconv.Atoi(strings.TrimPrefix(number, "v"))
-	if keys.CheckName("", name) != nil || pinned && err != nil {
+	if api.CheckName("", name) != nil || pinned && err != nil {
 		return Card{}, unknown
 	}
 	if !pinned {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 	"github.com/matchaudit/matchaudit/pool"
@@ -15,26 +16,21 @@ import (
 // Manifest is the name of the file that marks a snapshot as whole.
 const Manifest = "manifest.json"
 
-var manifest = store.Format[Ref]{Version: 1}
+var manifest = store.Format[step.Snapshot]{Version: 1}
 
-// Ref names a stored snapshot. It holds counts alone, so workflows may pass it.
-type Ref struct {
-	Key string `json:"key"`
-	// Digest is the SHA-256 of the packed pools. Every form of one history has the same one.
-	Digest  string `json:"digest"`
-	Batches int    `json:"batches"`
-	Pools   int    `json:"pools"`
-	People  int    `json:"people"`
+// Ingested is the format in which a run notes the snapshot that it read.
+var Ingested = store.Format[step.IngestResult]{Version: 1}
+
+func batchKey(r step.Snapshot, batch int) string {
+	return fmt.Sprintf("%s/batch-%07d.parquet", r.Key, batch)
 }
-
-func (r Ref) batchKey(batch int) string { return fmt.Sprintf("%s/batch-%07d.parquet", r.Key, batch) }
 
 var errStopped = errors.New("the caller stopped reading")
 
 // Batch yields the pools of one batch, and stops with an error when ctx ends.
-func (r Ref) Batch(ctx context.Context, s *store.Store, batch int) pool.Sequence {
+func Batch(ctx context.Context, s *store.Store, r step.Snapshot, batch int) pool.Sequence {
 	return func(yield func(*pool.Pool, error) bool) {
-		err := s.View(ctx, r.batchKey(batch), func(file *io.SectionReader) error {
+		err := s.View(ctx, batchKey(r, batch), func(file *io.SectionReader) error {
 			for row, err := range schemas.Read[schemas.SnapshotPool](file) {
 				if err := errors.Join(err, ctx.Err()); err != nil {
 					return err
@@ -56,10 +52,10 @@ func (r Ref) Batch(ctx context.Context, s *store.Store, batch int) pool.Sequence
 }
 
 // All yields every pool, in order.
-func (r Ref) All(ctx context.Context, s *store.Store) pool.Sequence {
+func All(ctx context.Context, s *store.Store, r step.Snapshot) pool.Sequence {
 	return func(yield func(*pool.Pool, error) bool) {
 		for batch := range r.Batches {
-			for p, err := range r.Batch(ctx, s, batch) {
+			for p, err := range Batch(ctx, s, r, batch) {
 				if !yield(p, err) || err != nil {
 					return
 				}

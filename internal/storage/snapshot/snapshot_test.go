@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/pool"
 )
@@ -28,8 +29,8 @@ func sample(id string) *pool.Pool {
 	}
 }
 
-func readAll(t *testing.T, s *store.Store, ref Ref) (pools []*pool.Pool) {
-	for p, err := range ref.All(t.Context(), s) {
+func readAll(t *testing.T, s *store.Store, ref step.Snapshot) (pools []*pool.Pool) {
+	for p, err := range All(t.Context(), s, ref) {
 		require.NoError(t, err)
 		pools = append(pools, p)
 	}
@@ -41,7 +42,7 @@ func TestPoolsComeBackExactlyAndAreNamedByContent(t *testing.T) {
 	require.NoError(t, err)
 	pools := []*pool.Pool{sample("a"), sample("b"), sample("c")}
 	pools[1].Date, pools[1].Truth = time.Time{}, pool.Matrix{}
-	write := func(batchPools int) Ref {
+	write := func(batchPools int) step.Snapshot {
 		ref, err := Write(t.Context(), s, "snapshots", pool.Of(pools...), batchPools)
 		require.NoError(t, err)
 		return ref
@@ -57,7 +58,7 @@ func TestPoolsComeBackExactlyAndAreNamedByContent(t *testing.T) {
 	assert.NotEqual(t, ref.Digest, write(2).Digest)
 
 	// One changed bit in a stored score is noticed.
-	path := s.Locate(ref.batchKey(0))
+	path := s.Locate(batchKey(ref, 0))
 	data, err := os.ReadFile(path)
 	require.NoError(t, err)
 	for i := range len(data) - 8 {
@@ -66,7 +67,7 @@ func TestPoolsComeBackExactlyAndAreNamedByContent(t *testing.T) {
 		}
 	}
 	require.NoError(t, os.WriteFile(path, data, 0o600))
-	for _, err := range ref.All(t.Context(), s) {
+	for _, err := range All(t.Context(), s, ref) {
 		assert.ErrorContains(t, err, "damaged")
 	}
 }

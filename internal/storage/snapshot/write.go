@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 	"github.com/matchaudit/matchaudit/pool"
@@ -28,7 +29,7 @@ const (
 const writesAtOnce = 4
 
 // Write stores pools below folder. A batchPools above 0 limits the pools in a batch.
-func Write(ctx context.Context, s *store.Store, folder string, pools pool.Sequence, batchPools int) (Ref, error) {
+func Write(ctx context.Context, s *store.Store, folder string, pools pool.Sequence, batchPools int) (step.Snapshot, error) {
 	return Stream(ctx, s, folder, batchPools, func(add func(*pool.Pool) error) error {
 		for p, err := range pools {
 			if err == nil {
@@ -43,7 +44,7 @@ func Write(ctx context.Context, s *store.Store, folder string, pools pool.Sequen
 }
 
 // Stream is Write for the pools that fill adds. If fill fails, nothing is stored.
-func Stream(ctx context.Context, s *store.Store, folder string, batchPools int, fill func(add func(*pool.Pool) error) error) (ref Ref, err error) {
+func Stream(ctx context.Context, s *store.Store, folder string, batchPools int, fill func(add func(*pool.Pool) error) error) (ref step.Snapshot, err error) {
 	// The name is known only after the last pool, so the batches wait in a local file.
 	err = s.WithScratch(func(file *os.File) error {
 		spooled := &spool{file: file, batchPools: batchPools, digest: sha256.New(), ends: []int64{0}}
@@ -60,7 +61,7 @@ func Stream(ctx context.Context, s *store.Store, folder string, batchPools int, 
 			return cmp.Or(err, writeErr)
 		}
 		digest := hex.EncodeToString(spooled.digest.Sum(nil))
-		ref = Ref{
+		ref = step.Snapshot{
 			Key: path.Join(folder, fmt.Sprintf("%s-%d", digest[:32], batchPools)), Digest: digest,
 			Batches: len(spooled.ends) - 1, Pools: spooled.pools, People: spooled.people,
 		}
@@ -119,7 +120,7 @@ func (s *spool) flush() error {
 }
 
 // store copies the batches to their place unless they are there, and marks the snapshot as whole.
-func (s *spool) store(ctx context.Context, to *store.Store, ref Ref) error {
+func (s *spool) store(ctx context.Context, to *store.Store, ref step.Snapshot) error {
 	whole, err := to.Exists(ctx, path.Join(ref.Key, Manifest))
 	if err != nil {
 		return err
@@ -128,7 +129,7 @@ func (s *spool) store(ctx context.Context, to *store.Store, ref Ref) error {
 	copies.SetLimit(writesAtOnce)
 	for i := 0; !whole && i < ref.Batches && copying.Err() == nil; i++ {
 		copies.Go(func() error {
-			return to.Write(copying, ref.batchKey(i), func(w io.Writer) error {
+			return to.Write(copying, batchKey(ref, i), func(w io.Writer) error {
 				_, err := io.Copy(w, io.NewSectionReader(s.file, s.ends[i], s.ends[i+1]-s.ends[i]))
 				return err
 			})

@@ -9,14 +9,14 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/job"
 )
 
 type auditFlags struct {
 	*pflag.FlagSet
 	sourceFlags
-	given       job.AuditSettings
+	given       api.AuditSettings
 	name, fitOn string
 	fitBefore   time.Time
 	local       bool
@@ -61,7 +61,7 @@ An interrupted audit goes on from its finished batches when it is run again.`,
 	return command
 }
 
-func (f *auditFlags) input(c *config.Config, args []string) (job.AuditInput, error) {
+func (f *auditFlags) input(c *config.Config, args []string) (api.AuditInput, error) {
 	in, unknown := c.AuditInput(f.name)
 	if len(args) == 0 && f.name == "" {
 		return in, usagef("give DATA, or --name for an audit of temporal.yaml")
@@ -83,12 +83,12 @@ func (f *auditFlags) input(c *config.Config, args []string) (job.AuditInput, err
 	override(f.FlagSet, "ignore-truth", &in.IgnoreTruth, f.given.IgnoreTruth)
 	override(f.FlagSet, "batch-pools", &in.BatchPools, f.given.BatchPools)
 	if f.fitOn != "" {
-		in.FitOn = &job.Source{Input: in.Source.Input}
-		if err := (&sourceFlags{job.Source{To: f.fitBefore}}).apply(c, in.FitOn, []string{f.fitOn}); err != nil {
+		in.FitOn = &api.Source{Input: in.Source.Input}
+		if err := (&sourceFlags{api.Source{To: f.fitBefore}}).apply(c, in.FitOn, []string{f.fitOn}); err != nil {
 			return in, err
 		}
 	} else if !f.fitBefore.IsZero() {
-		in.FitOn, in.Source.From = &job.Source{To: f.fitBefore}, cmp.Or(in.Source.At(time.Now()).From, f.fitBefore)
+		in.FitOn, in.Source.From = &api.Source{To: f.fitBefore}, cmp.Or(in.Source.At(time.Now()).From, f.fitBefore)
 	}
 	return in, usage(in.Validate())
 }

@@ -15,9 +15,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/fault"
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/version"
 )
@@ -83,7 +83,7 @@ func (a *app) explain(err error) int {
 	switch {
 	case errors.As(err, &coded):
 		return coded.code
-	case errors.As(err, &failure) && failure.Type == job.BadInput:
+	case errors.As(err, &failure) && failure.Type == api.BadInput:
 		return exitBadInput
 	case failure != nil:
 		a.say("Its finished steps are kept. To go on: matchaudit runs retry %s", failure.RunID)

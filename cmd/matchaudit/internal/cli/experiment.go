@@ -8,13 +8,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/job"
 )
 
 func (a *app) experiment() *cobra.Command {
 	var (
-		in           job.ExperimentInput
+		in           api.ExperimentInput
 		seeds        []uint
 		quick, local bool
 	)

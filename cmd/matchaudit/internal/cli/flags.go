@@ -9,12 +9,12 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/job"
 )
 
 // sourceFlags are the flags of every command that reads data.
-type sourceFlags struct{ given job.Source }
+type sourceFlags struct{ given api.Source }
 
 func (f *sourceFlags) add(flags *pflag.FlagSet) {
 	flags.StringVar(&f.given.Capacities.File, "capacities", "", "`file` with each location's capacity")
@@ -30,14 +30,14 @@ func (f *sourceFlags) add(flags *pflag.FlagSet) {
 }
 
 // apply lays the flags over a configured source, whose tables DATA replaces.
-func (f *sourceFlags) apply(c *config.Config, s *job.Source, args []string) error {
+func (f *sourceFlags) apply(c *config.Config, s *api.Source, args []string) error {
 	given := f.given
 	given.Input = config.Overlay(s.Input, given.Input)
 	if len(args) > 0 {
 		if given.Data = args[0]; given.Data == "" {
 			return usagef("DATA is blank")
 		}
-		*s = job.Source{}
+		*s = api.Source{}
 	}
 	dir, err := os.Getwd()
 	if err != nil {

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/input"
 	"github.com/matchaudit/matchaudit/internal/input/source"
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/policy/placing"
@@ -76,7 +76,7 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 		defer model.Close()
 		options.Model, request.Attributes = &model.Model, card.Features
 	}
-	if f.maxHarm != nil && card.Policy != job.Calibrated {
+	if f.maxHarm != nil && card.Policy != api.Calibrated {
 		return result, usagef("--max-harm needs --model with a model from `matchaudit train --policy calibrated`")
 	}
 	data, err := input.Read(ctx, c, storage, request)
@@ -103,7 +103,7 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 	return result, err
 }
 
-func isInput(path string, s job.Source) bool {
+func isInput(path string, s api.Source) bool {
 	target, err := os.Stat(path)
 	if err != nil {
 		return false

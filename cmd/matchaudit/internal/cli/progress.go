@@ -11,9 +11,10 @@ import (
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/output/terminal"
+	"github.com/matchaudit/matchaudit/internal/step"
 )
 
 func isTerminal(w io.Writer) bool {
@@ -88,10 +89,10 @@ func (a *app) start(ctx context.Context, c *config.Config, request session.Reque
 	if err != nil {
 		return err
 	}
-	return a.follow(func(watcher session.Watcher) (job.Record, error) { return s.Run(ctx, request, watcher) })
+	return a.follow(func(watcher session.Watcher) (step.Record, error) { return s.Run(ctx, request, watcher) })
 }
 
-func (a *app) follow(run func(session.Watcher) (job.Record, error)) error {
+func (a *app) follow(run func(session.Watcher) (step.Record, error)) error {
 	watcher := &progress{app: a}
 	record, err := run(watcher)
 	watcher.clear()
@@ -114,6 +115,6 @@ func (a *app) follow(run func(session.Watcher) (job.Record, error)) error {
 	return nil
 }
 
-type limitError struct{ job.Limit }
+type limitError struct{ api.Limit }
 
 func (e limitError) Error() string { return e.String() }

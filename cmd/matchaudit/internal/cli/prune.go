@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/storage/prune"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
@@ -31,7 +31,7 @@ than AGE. It keeps models unless asked, and does not touch warehouses or your in
 	command.Flags().BoolVar(&models, "models", false, "also delete each model whose latest version is that old")
 	_ = command.MarkFlagRequired("older-than") // The flag exists.
 	command.RunE = a.stored(func(ctx context.Context, c *config.Config, storage *store.Store, _ []string) error {
-		var age job.Duration
+		var age api.Duration
 		if err := age.UnmarshalText([]byte(olderThan)); err != nil {
 			return usagef("--older-than: %w", err)
 		}

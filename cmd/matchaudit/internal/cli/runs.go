@@ -8,7 +8,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/step"
 )
 
 type runStatus struct {
@@ -41,7 +41,7 @@ func (a *app) runs() *cobra.Command {
 	retry := &cobra.Command{
 		Use: "retry RUN", Short: "Go on with a failed or cancelled run from its finished steps, and wait for it", Args: takes("RUN"),
 		RunE: a.connected(func(ctx context.Context, s *session.Session, args []string) error {
-			return a.follow(func(watcher session.Watcher) (job.Record, error) { return s.Retry(ctx, args[0], local, watcher) })
+			return a.follow(func(watcher session.Watcher) (step.Record, error) { return s.Retry(ctx, args[0], local, watcher) })
 		}),
 	}
 	addLocal(retry.Flags(), &local)

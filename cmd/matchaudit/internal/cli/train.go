@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/job"
 	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
@@ -17,7 +17,7 @@ import (
 func (a *app) train() *cobra.Command {
 	var (
 		source sourceFlags
-		given  job.TrainSettings
+		given  api.TrainSettings
 		local  bool
 	)
 	command := &cobra.Command{
@@ -34,9 +34,9 @@ from its last epoch when it is run again.`,
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&given.Model, "name", "", "the model's name")
-	flags.StringVar(&given.Policy, "policy", job.Transformer, "transformer or calibrated")
+	flags.StringVar(&given.Policy, "policy", api.Transformer, "transformer or calibrated")
 	flags.StringSliceVar(&given.Features, "features", nil, "`columns` for the calibrated policy, and for judging either")
-	flags.IntVar(&given.Epochs, "epochs", job.DefaultEpochs, "the transformer's passes over the training pools")
+	flags.IntVar(&given.Epochs, "epochs", api.DefaultEpochs, "the transformer's passes over the training pools")
 	flags.Float64Var(&given.Epsilon, "epsilon", 0, "the repair's margin (default: chosen on the validation pools)")
 	flags.Uint64Var(&given.Seed, "seed", 0, "seed of the split, the first weights and the shuffles")
 	flags.StringVar(&given.Device, "device", "", "auto, cpu or cuda (default: the configuration's, or auto)")

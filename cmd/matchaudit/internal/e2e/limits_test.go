@@ -13,13 +13,13 @@ import (
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/worker"
 
-	"github.com/matchaudit/matchaudit/internal/job"
-	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/workflows"
 )
 
-func stub[Input, Result any](w worker.Worker, step job.Step[Input, Result], answer func(Input) Result) {
-	w.RegisterActivityWithOptions(func(_ context.Context, in Input) (Result, error) { return answer(in), nil }, activity.RegisterOptions{Name: string(step)})
+func stub[Input, Result any](w worker.Worker, name step.Name[Input, Result], answer func(Input) Result) {
+	w.RegisterActivityWithOptions(func(_ context.Context, in Input) (Result, error) { return answer(in), nil }, activity.RegisterOptions{Name: string(name)})
 }
 
 // The steps are stubs, since only the workflow and the server decide a history's size.
@@ -29,23 +29,23 @@ func TestAMillionBatchesOfOnePoolStayWithinTemporalsLimits(t *testing.T) {
 
 	var (
 		mu    sync.Mutex
-		spans []job.Span
+		spans []step.Span
 	)
 	w := worker.New(c, "limits", worker.Options{})
 	workflows.Register(w)
-	stub(w, job.Begin, func(job.BeginInput) job.BeginResult { return job.BeginResult{} })
-	stub(w, job.Ingest, func(job.IngestInput) job.IngestResult {
-		return job.IngestResult{HasTruth: true, Snapshot: snapshot.Ref{Batches: batches, Pools: batches}}
+	stub(w, step.Begin, func(step.BeginInput) step.BeginResult { return step.BeginResult{} })
+	stub(w, step.Ingest, func(step.IngestInput) step.IngestResult {
+		return step.IngestResult{HasTruth: true, Snapshot: step.Snapshot{Batches: batches, Pools: batches}}
 	})
-	stub(w, job.Solve, func(in job.SolveInput) job.SpanResult {
+	stub(w, step.Solve, func(in step.SolveInput) step.SpanResult {
 		mu.Lock()
 		defer mu.Unlock()
 		spans = append(spans, in.Span)
-		return job.SpanResult{}
+		return step.SpanResult{}
 	})
-	stub(w, job.Evaluate, func(job.Audit) job.AuditResult { return job.AuditResult{} })
-	stub(w, job.Publish, func(job.PublishInput) job.Done { return job.Done{} })
-	stub(w, job.Finish, func(job.Record) job.Done { return job.Done{} })
+	stub(w, step.Evaluate, func(step.Audit) api.AuditResult { return api.AuditResult{} })
+	stub(w, step.Publish, func(step.PublishInput) step.Done { return step.Done{} })
+	stub(w, step.Finish, func(step.Record) step.Done { return step.Done{} })
 	require.NoError(t, w.Start())
 	defer w.Stop()
 
@@ -53,7 +53,7 @@ func TestAMillionBatchesOfOnePoolStayWithinTemporalsLimits(t *testing.T) {
 	require.NoError(t, err)
 	require.NoError(t, run.Get(t.Context(), nil))
 
-	slices.SortFunc(spans, func(a, b job.Span) int { return a.First - b.First })
+	slices.SortFunc(spans, func(a, b step.Span) int { return a.First - b.First })
 	next := 0
 	for _, span := range slices.Compact(spans) {
 		require.Equal(t, next, span.First)

@@ -21,7 +21,7 @@ import (
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/cli"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 )
 
 const (
@@ -182,14 +182,14 @@ func decode[T any](t *testing.T, text string) (value T) {
 	return value
 }
 
-func (u *user) audit(arguments string, more ...string) job.AuditResult {
+func (u *user) audit(arguments string, more ...string) api.AuditResult {
 	u.t.Helper()
-	return decode[job.AuditResult](u.t, u.run("audit --json "+arguments, more...))
+	return decode[api.AuditResult](u.t, u.run("audit --json "+arguments, more...))
 }
 
-func (u *user) train(arguments string) job.TrainResult {
+func (u *user) train(arguments string) api.TrainResult {
 	u.t.Helper()
-	return decode[job.TrainResult](u.t, u.run("train --json "+arguments))
+	return decode[api.TrainResult](u.t, u.run("train --json "+arguments))
 }
 
 func (u *user) runs() []session.Entry {

@@ -19,7 +19,7 @@ import (
 	sdk "go.temporal.io/sdk/worker"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/onnxrt/onnxtest"
 	"github.com/matchaudit/matchaudit/worker"
 	"github.com/matchaudit/matchaudit/workflows"
@@ -179,8 +179,8 @@ func TestEveryReleasesHomeOpensWhole(t *testing.T) {
 				unfinished[run.Name] = run.RunID
 			}
 		}
-		stuck := decode[job.AuditResult](t, u.run("runs retry --json", unfinished["stuck"]))
+		stuck := decode[api.AuditResult](t, u.run("runs retry --json", unfinished["stuck"]))
 		assert.Equal(t, [2]int{40, 5}, [2]int{stuck.Pools, stuck.ResumedBatches})
-		assert.Positive(t, decode[job.TrainResult](t, u.run("runs retry --json", unfinished["long"])).ResumedFromEpoch)
+		assert.Positive(t, decode[api.TrainResult](t, u.run("runs retry --json", unfinished["long"])).ResumedFromEpoch)
 	})
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 )
 
 const finishedBatches = "work/*/batches/*.tally.json"
@@ -58,7 +58,7 @@ func TestChangedDataNeverMixWithAKilledRun(t *testing.T) {
 
 	// A retry finishes what the run first read, though the file is gone.
 	require.NoError(t, os.RemoveAll(u.path("history")))
-	assert.Equal(t, 120, decode[job.AuditResult](t, u.run("runs retry --json", killed)).Pools)
+	assert.Equal(t, 120, decode[api.AuditResult](t, u.run("runs retry --json", killed)).Pools)
 }
 
 func TestCommandsShareAHomeAndOutliveItsServer(t *testing.T) {
@@ -70,7 +70,7 @@ func TestCommandsShareAHomeAndOutliveItsServer(t *testing.T) {
 	twin, other := u.start(line).says("Starting run"), u.start(line+" --group-by sex").says("Starting run")
 	// Whether it has finished or not, the process that started the server goes first.
 	owner.kill()
-	first, second := decode[job.AuditResult](t, twin.exits(0).stdout.String()), decode[job.AuditResult](t, other.exits(0).stdout.String())
+	first, second := decode[api.AuditResult](t, twin.exits(0).stdout.String()), decode[api.AuditResult](t, other.exits(0).stdout.String())
 	assert.Equal(t, first.Summary, second.Summary)
 	assert.False(t, strings.Contains(owner.stderr.String(), first.RunID), "equal commands at once are two runs")
 }

@@ -17,7 +17,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/schedules"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 )
 
 var quiet = log.NewStructuredLogger(slog.New(slog.DiscardHandler))
@@ -116,7 +116,7 @@ func TestARunOutlastsServeAndTemporalsMemory(t *testing.T) {
 	server, _ := u.service("serve")
 	audit := u.start("audit history --json --batch-pools 1").until(u.has(finishedBatches, 3))
 	server.kill()
-	result := decode[job.AuditResult](t, audit.exits(0).stdout.String())
+	result := decode[api.AuditResult](t, audit.exits(0).stdout.String())
 	assert.Equal(t, 100, result.Pools)
 
 	// A new home has a server that never knew the run.
@@ -146,7 +146,7 @@ func TestARetryKeepsTheNominalTimeOfARunThatNoWorkerOpened(t *testing.T) {
 	u.run("runs cancel", waiting.RunID)
 
 	u.write("temporal.yaml", fmt.Sprintf(yearly, "earlier"))
-	result := decode[job.AuditResult](t, u.run("runs retry --json", waiting.RunID))
+	result := decode[api.AuditResult](t, u.run("runs retry --json", waiting.RunID))
 	assert.Equal(t, time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC), result.To)
 	assert.Equal(t, 100, result.EarlierOutcomes)
 	assert.Len(t, u.runs(), 1)

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/onnxrt/onnxtest"
 	"github.com/matchaudit/matchaudit/internal/policy/placing"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
@@ -51,7 +51,7 @@ func TestATransformerIsTrainedAuditedAndUsed(t *testing.T) {
 	u := newTrainingUser(t)
 	u.simulate("history", 40, 20)
 	trained := u.train("history --name repair --epochs 2")
-	assert.Equal(t, job.SplitResult{Training: 32, Validation: 4, Test: 4, ByDate: true}, trained.Split)
+	assert.Equal(t, api.SplitResult{Training: 32, Validation: 4, Test: 4, ByDate: true}, trained.Split)
 	assert.Len(t, trained.Trials, 5)
 	assert.False(t, trained.BeatsMatcher)
 	assert.Contains(t, trained.Conclusion, "does not beat the plain matcher")
@@ -120,8 +120,8 @@ func TestAnExperimentNeverRedoesACell(t *testing.T) {
 	t.Parallel()
 	u := newTrainingUser(t)
 	const line = "experiment --pools 40 --size 20 --epochs 1 --epsilon 1 --noise 0"
-	first := decode[job.ExperimentResult](t, u.run(line+" --json"))
-	wider := decode[job.ExperimentResult](t, u.run(line+",0.25 --json"))
+	first := decode[api.ExperimentResult](t, u.run(line+" --json"))
+	wider := decode[api.ExperimentResult](t, u.run(line+",0.25 --json"))
 	assert.Equal(t, [2]int{0, 1}, [2]int{first.ReusedCells, wider.ReusedCells})
 	assert.Equal(t, first.Rows, wider.Rows[:len(first.Rows)])
 	assert.Len(t, records(t, u.run("export latest experiment")), 12)

@@ -17,7 +17,8 @@ import (
 	"go.temporal.io/sdk/client"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/testenv"
 )
 
@@ -124,8 +125,8 @@ func TestAScheduledAuditSurvivesADatabaseRestartAndLeaksNothing(t *testing.T) {
 	assert.Equal(t, 3*agencyRows, count(t, database, "select count(distinct (policy, person_id)) from audit_people"))
 	assert.Equal(t, agencyPools, count(t, database, "select count(*) from audit_pools where policy = 'matcher' and harmed"))
 	assert.Equal(t, 1, count(t, database, "select count(*) from audit_runs where as_of = '2025-02-01 06:00Z'"))
-	event := decode[job.Event](t, hook.String())
-	assert.Equal(t, job.Limit{Policy: "matcher", HarmedShare: 1, MaxHarmedShare: 0.25, Exceeded: true}, *event.Limit)
+	event := decode[step.Event](t, hook.String())
+	assert.Equal(t, api.Limit{Policy: "matcher", HarmedShare: 1, MaxHarmedShare: 0.25, Exceeded: true}, *event.Limit)
 	assert.Equal(t, [2]string{"harm_limit_exceeded", id}, [2]string{event.Event, event.RunID})
 
 	// A fault in the data is the likeliest way for a row to escape.
@@ -160,7 +161,7 @@ func TestAWrongPasswordOrQueryFailsAtOnceAndCanBeRetried(t *testing.T) {
 	said := u.fails(1, "audit --name monthly --to 2025-02-01")
 	assert.Contains(t, said, "refused the user or password")
 	assert.NotContains(t, said, marker)
-	assert.Equal(t, "reading the data", decode[job.Event](t, hook.String()).Step)
+	assert.Equal(t, "reading the data", decode[step.Event](t, hook.String()).Step)
 	assert.Contains(t, u.fails(1, "doctor"), "1 check failed")
 	id := u.runs()[0].RunID
 	assert.Contains(t, u.show(id).Error, "refused the user or password")
@@ -177,7 +178,7 @@ func TestAWrongPasswordOrQueryFailsAtOnceAndCanBeRetried(t *testing.T) {
 	waiting.exits(1)
 	database.Start()
 
-	result := decode[job.AuditResult](t, u.start("runs retry --json", id).exits(3).stdout.String())
+	result := decode[api.AuditResult](t, u.start("runs retry --json", id).exits(3).stdout.String())
 	assert.Equal(t, [2]int{agencyPools, agencyRows}, [2]int{result.Pools, result.People})
 	assert.Equal(t, 3*agencyRows, count(t, database, "select count(*) from audit_people where run_id = '"+id+"'"))
 	assert.Len(t, u.runs(), 1)

@@ -17,7 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/embedded"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/onnxrt/onnxtest"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/testenv"
@@ -51,7 +51,7 @@ func TestWorkersShareAnAuditThroughS3AndOneIsKilled(t *testing.T) {
 	survivor, _ := member().service("worker")
 	audit := analyst.start("audit --json " + arguments).says("on the running workers")
 	victim.says(solved).kill()
-	shared := decode[job.AuditResult](t, audit.exits(0).stdout.String())
+	shared := decode[api.AuditResult](t, audit.exits(0).stdout.String())
 	assert.Contains(t, survivor.stderr.String(), solved)
 	assert.Equal(t, alone.Summary, shared.Summary)
 	assert.Equal(t, analyst.findings(alone.RunID), member().findings(shared.RunID))

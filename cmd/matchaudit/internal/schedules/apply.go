@@ -17,8 +17,9 @@ import (
 	"go.temporal.io/api/serviceerror"
 	"go.temporal.io/sdk/client"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/config"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/step"
 )
 
 // appliedMemo, on a schedule's action, holds what was last applied.
@@ -51,7 +52,7 @@ type wanted struct {
 	action *client.ScheduleWorkflowAction
 }
 
-func want[Input job.AuditInput | job.TrainInput](m Manager, kind, name string, when config.Schedule, input Input) (wanted, error) {
+func want[Input api.AuditInput | api.TrainInput](m Manager, kind, name string, when config.Schedule, input Input) (wanted, error) {
 	w := wanted{applied: applied{Kind: kind}}
 	if when.Cron != "" {
 		w.spec = client.ScheduleSpec{CronExpressions: []string{when.Cron}, TimeZoneName: when.Timezone}
@@ -64,8 +65,8 @@ func want[Input job.AuditInput | job.TrainInput](m Manager, kind, name string, w
 	digest := sha256.Sum256(settings)
 	w.Digest = hex.EncodeToString(digest[:8])
 	w.action = &client.ScheduleWorkflowAction{
-		ID: m.id(name), Workflow: job.Workflow(kind), Args: []any{input}, TaskQueue: m.Config.Temporal.TaskQueue,
-		Memo: map[string]any{appliedMemo: w.applied, job.Memo: job.Identity{Name: name}},
+		ID: m.id(name), Workflow: api.Workflow(kind), Args: []any{input}, TaskQueue: m.Config.Temporal.TaskQueue,
+		Memo: map[string]any{appliedMemo: w.applied, step.Memo: step.Identity{Name: name}},
 	}
 	return w, err
 }
@@ -76,14 +77,14 @@ func (m Manager) wanted() (map[string]wanted, error) {
 	for name, audit := range m.Config.Audits {
 		if audit.Schedule != (config.Schedule{}) {
 			input, unknown := m.Config.AuditInput(name)
-			w, err := want(m, job.KindAudit, name, audit.Schedule, input)
+			w, err := want(m, api.KindAudit, name, audit.Schedule, input)
 			all[name], faults = w, append(faults, unknown, err)
 		}
 	}
 	for name, training := range m.Config.Trainings {
 		if training.Schedule != (config.Schedule{}) {
 			input, unknown := m.Config.TrainInput(name)
-			w, err := want(m, job.KindTrain, name, training.Schedule, input)
+			w, err := want(m, api.KindTrain, name, training.Schedule, input)
 			all[name], faults = w, append(faults, unknown, err)
 		}
 	}

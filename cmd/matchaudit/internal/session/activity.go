@@ -7,13 +7,13 @@ import (
 	"go.temporal.io/api/workflowservice/v1"
 	"go.temporal.io/sdk/converter"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/workflows"
 )
 
 // Activity is what a running run is doing.
 type Activity struct {
-	job.Progress
+	api.Progress
 	// Retrying is the last fault of a step that is being tried again, as attempt number Attempt.
 	Retrying string `json:"retrying,omitempty"`
 	Attempt  int32  `json:"attempt,omitempty"`

@@ -18,8 +18,9 @@ import (
 	"go.temporal.io/api/workflowservice/v1"
 	"go.temporal.io/sdk/converter"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/workflows"
 )
@@ -44,14 +45,14 @@ type Entry struct {
 
 	// execution is the latest attempt, and nil once Temporal has forgotten the run.
 	execution *workflow.WorkflowExecutionInfo
-	identity  job.Identity
+	identity  step.Identity
 	// abandoned marks a run that is open in Temporal, whose only worker was a command that died.
 	abandoned bool
 }
 
 func (e Entry) workflowID() string { return e.execution.GetExecution().GetWorkflowId() }
 
-func entryOfRecord(record job.Record) Entry {
+func entryOfRecord(record step.Record) Entry {
 	return Entry{
 		RunID: record.RunID, Name: cmp.Or(record.Name, record.Kind), Kind: record.Kind,
 		Status: Completed, At: record.At, Finished: record.Finished.Truncate(time.Second),
@@ -59,16 +60,16 @@ func entryOfRecord(record job.Record) Entry {
 }
 
 func (s *Session) entryOf(info *workflow.WorkflowExecutionInfo) Entry {
-	e := Entry{execution: info, Kind: strings.TrimPrefix(info.GetType().GetName(), job.WorkflowPrefix)}
-	if memo := info.GetMemo().GetFields()[job.Memo]; memo != nil {
+	e := Entry{execution: info, Kind: strings.TrimPrefix(info.GetType().GetName(), api.WorkflowPrefix)}
+	if memo := info.GetMemo().GetFields()[step.Memo]; memo != nil {
 		_ = converter.GetDefaultDataConverter().FromPayload(memo, &e.identity) // A team's own converter hides it.
 	}
 	e.RunID, e.Name, e.At = cmp.Or(e.identity.ID, e.workflowID()), cmp.Or(e.identity.Name, e.Kind), e.identity.At
-	if keys.CheckName("", e.RunID) != nil {
+	if api.CheckName("", e.RunID) != nil {
 		// No worker has opened it, so it has only its workflow's id.
-		e.RunID = keys.Safe(e.RunID)
+		e.RunID = api.SafeName(e.RunID)
 	}
-	if nominal := info.GetSearchAttributes().GetIndexedFields()[job.ScheduledTime]; nominal != nil && e.At.IsZero() {
+	if nominal := info.GetSearchAttributes().GetIndexedFields()[step.ScheduledTime]; nominal != nil && e.At.IsZero() {
 		_ = converter.GetDefaultDataConverter().FromPayload(nominal, &e.At) // Temporal writes it as JSON.
 	}
 	if e.At.IsZero() {
@@ -104,7 +105,7 @@ func (s *Session) describe(ctx context.Context, workflowID string) (entry Entry,
 		return Entry{}, false, err
 	}
 	entry = s.entryOf(description.GetWorkflowExecutionInfo())
-	return entry, slices.Contains([]string{job.KindAudit, job.KindTrain, job.KindExperiment}, entry.Kind), nil
+	return entry, slices.Contains([]string{api.KindAudit, api.KindTrain, api.KindExperiment}, entry.Kind), nil
 }
 
 // attempts returns the latest attempt at each run that Temporal remembers.
@@ -170,12 +171,12 @@ func (s *Session) List(ctx context.Context) ([]Entry, error) {
 }
 
 // find returns a run, with its record if it has finished, or results.ErrUnknownRun.
-func (s *Session) find(ctx context.Context, id string) (Entry, *job.Record, error) {
+func (s *Session) find(ctx context.Context, id string) (Entry, *step.Record, error) {
 	if id == "" {
 		return Entry{}, nil, fmt.Errorf("%w with a blank id", results.ErrUnknownRun)
 	}
-	if keys.CheckName("", id) == nil {
-		if record, err := job.Records.Get(ctx, s.Store, keys.Record(id)); err == nil {
+	if api.CheckName("", id) == nil {
+		if record, err := results.Format.Get(ctx, s.Store, keys.Record(id)); err == nil {
 			return entryOfRecord(record), &record, nil
 		} else if !errors.Is(err, fs.ErrNotExist) {
 			return Entry{}, nil, err

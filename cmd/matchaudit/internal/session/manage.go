@@ -7,8 +7,9 @@ import (
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/converter"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/fault"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/step"
 )
 
 // ErrStatus marks a run whose status rules out what was asked.
@@ -20,9 +21,9 @@ type Detail struct {
 	Error    string    `json:"error,omitempty"`
 	Progress *Activity `json:"progress,omitempty"`
 
-	Audit      *job.AuditResult      `json:"audit,omitempty"`
-	Training   *job.TrainResult      `json:"training,omitempty"`
-	Experiment *job.ExperimentResult `json:"experiment,omitempty"`
+	Audit      *api.AuditResult      `json:"audit,omitempty"`
+	Training   *api.TrainResult      `json:"training,omitempty"`
+	Experiment *api.ExperimentResult `json:"experiment,omitempty"`
 }
 
 // Show describes a run.
@@ -64,33 +65,33 @@ func (s *Session) Cancel(ctx context.Context, id string) error {
 }
 
 // Retry starts a failed or cancelled run again, with its id, period and finished steps, and waits for it as Run does.
-func (s *Session) Retry(ctx context.Context, id string, local bool, watcher Watcher) (job.Record, error) {
+func (s *Session) Retry(ctx context.Context, id string, local bool, watcher Watcher) (step.Record, error) {
 	entry, _, err := s.find(ctx, id)
 	if err != nil {
-		return job.Record{}, err
+		return step.Record{}, err
 	}
 	if entry.Status != Failed && entry.Status != Cancelled {
-		return job.Record{}, fmt.Errorf("%w: only a failed or cancelled run can be retried, and %s is %s", ErrStatus, id, entry.Status)
+		return step.Record{}, fmt.Errorf("%w: only a failed or cancelled run can be retried, and %s is %s", ErrStatus, id, entry.Status)
 	}
 	history := s.Client.GetWorkflowHistory(ctx, entry.workflowID(), entry.execution.GetExecution().GetRunId(), false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT)
 	if !history.HasNext() {
-		return job.Record{}, fmt.Errorf("%w: Temporal no longer has the history of %s", ErrStatus, id)
+		return step.Record{}, fmt.Errorf("%w: Temporal no longer has the history of %s", ErrStatus, id)
 	}
 	first, err := history.Next()
 	if err != nil {
-		return job.Record{}, err
+		return step.Record{}, err
 	}
 	request := blankRequest(entry.Kind)
 	request.Local = local
 	v := request.view()
 	if err := converter.GetDefaultDataConverter().FromPayloads(first.GetWorkflowExecutionStartedEventAttributes().GetInput(), v.input); err != nil {
-		return job.Record{}, fmt.Errorf("the input of run %s: %w", id, err)
+		return step.Record{}, fmt.Errorf("the input of run %s: %w", id, err)
 	}
 	v.run.At, v.run.Reread, v.run.Retry = entry.At, false, s.Config.Retry
 	s.refreshSource(request)
 	c, err := s.lockRun(ctx, entry.RunID)
 	if err != nil {
-		return job.Record{}, fmt.Errorf("run %s: %w", id, err)
+		return step.Record{}, fmt.Errorf("run %s: %w", id, err)
 	}
 	c.resumed = true
 	return s.drive(ctx, c, request, watcher)
@@ -104,8 +105,8 @@ func (s *Session) refreshSource(request Request) {
 		return
 	}
 	audit := s.Config.Audits[v.run.Name]
-	current := []*job.Source{&audit.Source, audit.FitOn}
-	if v.kind == job.KindTrain {
+	current := []*api.Source{&audit.Source, audit.FitOn}
+	if v.kind == api.KindTrain {
 		current[0] = new(s.Config.Trainings[v.run.Name].Source)
 	}
 	for i, source := range v.sources {

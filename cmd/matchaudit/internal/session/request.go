@@ -8,17 +8,18 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/input"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/version"
 )
 
 // Request is a run to start. Exactly one of its inputs is set.
 type Request struct {
-	Audit      *job.AuditInput
-	Train      *job.TrainInput
-	Experiment *job.ExperimentInput
+	Audit      *api.AuditInput
+	Train      *api.TrainInput
+	Experiment *api.ExperimentInput
 	// Local does the work in this process even if workers are running.
 	Local bool
 }
@@ -28,43 +29,43 @@ type view struct {
 	kind string
 	// input is a pointer to the workflow's argument.
 	input   any
-	run     *job.Run
-	sources []*job.Source
+	run     *api.Run
+	sources []*api.Source
 	// trainingQueue is nil for a run that trains nothing.
 	trainingQueue *string
 	// result points record at a new result of the run's kind, and returns it for the SDK to fill.
-	result func(record *job.Record) any
+	result func(record *step.Record) any
 }
 
 func (r Request) view() view {
 	switch {
 	case r.Audit != nil:
-		v := view{kind: job.KindAudit, input: r.Audit, run: &r.Audit.Run, sources: []*job.Source{&r.Audit.Source}}
+		v := view{kind: api.KindAudit, input: r.Audit, run: &r.Audit.Run, sources: []*api.Source{&r.Audit.Source}}
 		if r.Audit.FitOn != nil {
 			v.sources = append(v.sources, r.Audit.FitOn)
 		}
-		v.result = func(record *job.Record) any { return &record.Audit }
+		v.result = func(record *step.Record) any { return &record.Audit }
 		return v
 	case r.Train != nil:
 		return view{
-			kind: job.KindTrain, input: r.Train, run: &r.Train.Run, sources: []*job.Source{&r.Train.Source},
-			trainingQueue: &r.Train.TrainingTaskQueue, result: func(record *job.Record) any { return &record.Training },
+			kind: api.KindTrain, input: r.Train, run: &r.Train.Run, sources: []*api.Source{&r.Train.Source},
+			trainingQueue: &r.Train.TrainingTaskQueue, result: func(record *step.Record) any { return &record.Training },
 		}
 	}
 	return view{
-		kind: job.KindExperiment, input: r.Experiment, run: &r.Experiment.Run,
-		trainingQueue: &r.Experiment.TrainingTaskQueue, result: func(record *job.Record) any { return &record.Experiment },
+		kind: api.KindExperiment, input: r.Experiment, run: &r.Experiment.Run,
+		trainingQueue: &r.Experiment.TrainingTaskQueue, result: func(record *step.Record) any { return &record.Experiment },
 	}
 }
 
 func blankRequest(kind string) Request {
 	switch kind {
-	case job.KindAudit:
-		return Request{Audit: &job.AuditInput{}}
-	case job.KindTrain:
-		return Request{Train: &job.TrainInput{}}
+	case api.KindAudit:
+		return Request{Audit: &api.AuditInput{}}
+	case api.KindTrain:
+		return Request{Train: &api.TrainInput{}}
 	}
-	return Request{Experiment: &job.ExperimentInput{}}
+	return Request{Experiment: &api.ExperimentInput{}}
 }
 
 // fingerprint is the same for two commands of which the second should resume the first.

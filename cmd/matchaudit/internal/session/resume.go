@@ -14,7 +14,8 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 )
 
@@ -64,7 +65,7 @@ func (s *Session) claimRun(ctx context.Context, v view) (*claim, error) {
 		if err != nil {
 			return nil, err
 		}
-		c, err := s.claimPending(ctx, pending, cmp.Or(keys.Safe(v.run.Name), v.kind))
+		c, err := s.claimPending(ctx, pending, cmp.Or(api.SafeName(v.run.Name), v.kind))
 		if !errors.Is(err, errFollowed) {
 			return c, err
 		}
@@ -81,7 +82,7 @@ func (s *Session) claimPending(ctx context.Context, pending, name string) (*clai
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	id, resumed := string(text), keys.CheckName("", string(text)) == nil
+	id, resumed := string(text), api.CheckName("", string(text)) == nil
 	if resumed {
 		finished, err := s.Store.Exists(ctx, keys.Record(id))
 		if err != nil {
@@ -92,7 +93,7 @@ func (s *Session) claimPending(ctx context.Context, pending, name string) (*clai
 	if !resumed {
 		unique := make([]byte, 3)
 		_, _ = rand.Read(unique) // It never fails.
-		id = job.NewID(name, time.Now(), hex.EncodeToString(unique))
+		id = step.NewID(name, time.Now(), hex.EncodeToString(unique))
 	}
 	c, err := s.lockRun(ctx, id)
 	if err != nil {

@@ -11,7 +11,8 @@ import (
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/temporal"
 
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 )
 
 // cancelTimeout is how long a cancelled run has to stop by itself.
@@ -29,7 +30,7 @@ type Watcher interface {
 // Failure is a run that ended without a result.
 type Failure struct {
 	RunID string
-	// Type is job.BadInput, job.Refused or another application error's type, or blank.
+	// Type is api.BadInput, api.Refused or another application error's type, or blank.
 	Type      string
 	Cause     string
 	Cancelled bool
@@ -56,29 +57,29 @@ func failureOf(runID string, err error) *Failure {
 
 // Run starts a run, or resumes the one that an equal command left unfinished, and waits for it.
 // If ctx ends the run is cancelled. A run that ends without a result gives a *Failure.
-func (s *Session) Run(ctx context.Context, request Request, watcher Watcher) (job.Record, error) {
+func (s *Session) Run(ctx context.Context, request Request, watcher Watcher) (step.Record, error) {
 	v := request.view()
 	c, err := s.claimRun(ctx, v)
 	if err != nil {
-		return job.Record{}, err
+		return step.Record{}, err
 	}
 	// Kept, since a start changes the input, and a second start needs it as it was.
 	again, err := request.clone()
 	if err != nil {
-		return job.Record{}, err
+		return step.Record{}, err
 	}
 	v.run.Reread = c.resumed
 	record, err := s.drive(ctx, c, request, watcher)
-	if failure := (*Failure)(nil); errors.As(err, &failure) && failure.Type == job.SourceChanged {
+	if failure := (*Failure)(nil); errors.As(err, &failure) && failure.Type == step.SourceChanged {
 		return s.Run(ctx, again, watcher)
 	}
 	return record, err
 }
 
-func (s *Session) drive(ctx context.Context, c *claim, request Request, watcher Watcher) (record job.Record, err error) {
+func (s *Session) drive(ctx context.Context, c *claim, request Request, watcher Watcher) (record step.Record, err error) {
 	defer func() {
 		failure := (*Failure)(nil)
-		c.release(err == nil, errors.As(err, &failure) && (failure.Type == job.BadInput || failure.Type == job.SourceChanged))
+		c.release(err == nil, errors.As(err, &failure) && (failure.Type == api.BadInput || failure.Type == step.SourceChanged))
 	}()
 	v := request.view()
 	v.run.ID = c.id
@@ -95,16 +96,16 @@ func (s *Session) drive(ctx context.Context, c *claim, request Request, watcher 
 	// What is left of an interrupted attempt is ended. Its finished steps are in storage.
 	execution, err := s.Client.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
 		ID: c.id, TaskQueue: q.main, WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING,
-		Memo: map[string]any{job.Memo: job.Identity{ID: c.id, Name: v.run.Name, At: v.run.At}},
-	}, job.Workflow(v.kind), v.input)
+		Memo: map[string]any{step.Memo: step.Identity{ID: c.id, Name: v.run.Name, At: v.run.At}},
+	}, api.Workflow(v.kind), v.input)
 	if err != nil {
 		return record, fmt.Errorf("start the run: %w", s.faultOr(err))
 	}
 	watcher.Started(c.id, c.resumed, !q.private())
-	outcome := job.Record{RunID: c.id, Kind: v.kind, Name: v.run.Name}
+	outcome := step.Record{RunID: c.id, Kind: v.kind, Name: v.run.Name}
 	// The result is written from another goroutine, which may outlive a failure.
 	if err := s.follow(ctx, execution, v.result(&outcome), watcher); err != nil {
-		return job.Record{}, err
+		return step.Record{}, err
 	}
 	return outcome, nil
 }
@@ -135,7 +136,7 @@ func (s *Session) follow(ctx context.Context, execution client.WorkflowRun, resu
 			}
 			return nil
 		case err := <-s.faults:
-			return &Failure{RunID: execution.GetID(), Type: job.Refused, Cause: err.Error()}
+			return &Failure{RunID: execution.GetID(), Type: api.Refused, Cause: err.Error()}
 		case <-ctx.Done():
 			if err := s.cancel(waiting, execution.GetID(), true); err != nil {
 				return err

@@ -7,13 +7,13 @@ import (
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/schedules"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
-	"github.com/matchaudit/matchaudit/internal/job"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/storage/prune"
 )
 
 // Progress says what a run is doing.
-func Progress(p job.Progress) string {
+func Progress(p api.Progress) string {
 	if p.Total == 0 {
 		return p.Step
 	}

@@ -1,11 +1,8 @@
-package job
+package api
 
 import (
 	"errors"
 	"time"
-
-	"github.com/matchaudit/matchaudit/internal/storage/keys"
-	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
 // The kinds of run.
@@ -20,15 +17,6 @@ func Workflow(kind string) string { return WorkflowPrefix + kind }
 
 // WorkflowPrefix starts every workflow's name.
 const WorkflowPrefix = "matchaudit."
-
-// Records is the format of a finished run's record.
-var Records = store.Format[Record]{Version: 1}
-
-// ScheduledTime is the search attribute in which Temporal gives a scheduled workflow its nominal time.
-const ScheduledTime = "TemporalScheduledStartTime"
-
-// Memo is the key of the workflow memo that holds a run's Identity.
-const Memo = "matchaudit"
 
 // Run holds what every kind of run can be told. All of it is optional.
 type Run struct {
@@ -46,13 +34,6 @@ type Run struct {
 	Retry Retry     `json:"retry,omitzero"`
 	// WebhookEnv names the worker's environment variable that holds the URL to tell of a failure or of harm past the limit.
 	WebhookEnv string `json:"webhook_env,omitempty"`
-}
-
-// Identity is what a retry needs in order to be the same run.
-type Identity struct {
-	ID   string    `json:"id"`
-	Name string    `json:"name,omitempty"`
-	At   time.Time `json:"at"`
 }
 
 // Retry sets the backoff after a passing fault. A zero takes its default.
@@ -78,7 +59,7 @@ func (r Retry) Validate() error {
 // Validate returns what is wrong with the settings.
 func (r Run) Validate() error {
 	if r.ID != "" {
-		if err := keys.CheckName("the run id", r.ID); err != nil {
+		if err := CheckName("the run id", r.ID); err != nil {
 			return err
 		}
 	}
@@ -92,55 +73,4 @@ type Progress struct {
 	// Done and Total count the step's parts. Total is 0 if it has none.
 	Done  int `json:"done"`
 	Total int `json:"total"`
-}
-
-// BeginInput opens a run.
-type BeginInput struct {
-	RunID string `json:"run_id"`
-	// Model is "name" or "name@version". The run keeps the version that it first finds.
-	Model  string `json:"model,omitempty"`
-	Reread bool   `json:"reread,omitempty"`
-}
-
-// BeginResult holds the run's record if it has already finished.
-type BeginResult struct {
-	Finished *Record `json:"finished,omitempty"`
-	Model    *Model  `json:"model,omitempty"`
-}
-
-// Record is a finished run, with the result of its kind.
-type Record struct {
-	RunID      string            `json:"run_id"`
-	Kind       string            `json:"kind"`
-	Name       string            `json:"name,omitempty"`
-	At         time.Time         `json:"at"`
-	Finished   time.Time         `json:"finished"`
-	Audit      *AuditResult      `json:"audit,omitempty"`
-	Training   *TrainResult      `json:"training,omitempty"`
-	Experiment *ExperimentResult `json:"experiment,omitempty"`
-}
-
-// NotifyInput asks for a webhook to be called.
-type NotifyInput struct {
-	WebhookEnv string `json:"webhook_env"`
-	Event      Event  `json:"event"`
-}
-
-// Event is a webhook's body. It holds totals alone.
-type Event struct {
-	// Event is "harm_limit_exceeded" or "run_failed".
-	Event string `json:"event"`
-	RunID string `json:"run_id"`
-	Name  string `json:"name"`
-	// Text says it in a sentence, for chat services.
-	Text   string `json:"text"`
-	Step   string `json:"step,omitempty"`
-	Pools  int    `json:"pools,omitempty"`
-	People int    `json:"people,omitempty"`
-	*Limit
-}
-
-// NewID makes a run's id, which sorts by name and then by time.
-func NewID(name string, at time.Time, unique string) string {
-	return name + "-" + at.UTC().Format("20060102T150405Z") + "-" + unique
 }

@@ -1,4 +1,4 @@
-package job
+package api
 
 import (
 	"cmp"
@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/internal/api/shape"
-	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
 
@@ -86,27 +85,6 @@ func (in ExperimentInput) Validate() error {
 		return fmt.Errorf("the sweep has %d cells, and the limit is %d: run it in parts", cells, maxCells)
 	}
 	return in.Run.Validate()
-}
-
-// CellInput starts one cell. Its Run's ID names a work folder inside the experiment's.
-type CellInput struct {
-	Run               Run    `json:"run"`
-	Cell              Cell   `json:"cell"`
-	TrainingTaskQueue string `json:"training_task_queue,omitempty"`
-}
-
-// SimulateResult holds the cell's history, unless the cell is already finished.
-type SimulateResult struct {
-	Finished   bool         `json:"finished,omitempty"`
-	Snapshot   snapshot.Ref `json:"snapshot,omitzero"`
-	Attributes []string     `json:"attributes,omitempty"`
-}
-
-// JudgeInput asks for every policy to be judged on a cell's test pools.
-type JudgeInput struct {
-	Cell   Cell  `json:"cell"`
-	Study  Study `json:"study"`
-	Chosen Trial `json:"chosen"`
 }
 
 // ExperimentResult marshals to what `experiment --json` prints.

@@ -1,4 +1,4 @@
-package job
+package api
 
 import (
 	"errors"
@@ -7,8 +7,6 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/api/shape"
-	"github.com/matchaudit/matchaudit/internal/storage/keys"
-	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 )
 
 // The policies that can be trained.
@@ -62,7 +60,7 @@ func (in TrainInput) Validate() error {
 			return err
 		}
 	}
-	return errors.Join(keys.CheckName("the model's name", in.Model), CheckDevice(in.Device), in.Run.Validate(), in.Source.Validate())
+	return errors.Join(CheckName("the model's name", in.Model), CheckDevice(in.Device), in.Run.Validate(), in.Source.Validate())
 }
 
 // CheckDevice returns an error unless device is blank, auto, cpu or cuda.
@@ -85,37 +83,12 @@ type Model struct {
 
 func (m Model) String() string { return fmt.Sprintf("%s@%d", m.Name, m.Version) }
 
-// Study is ingested history on which models are trained and judged.
-type Study struct {
-	Work     keys.Work     `json:"work"`
-	Snapshot snapshot.Ref  `json:"snapshot"`
-	Settings TrainSettings `json:"settings"`
-	// Estimated says that the outcome and placement models are fitted. Without them,
-	// validation pools are judged by their true probabilities, which only experiments do.
-	Estimated bool `json:"estimated,omitempty"`
-	// Threads limits ONNX Runtime's. 0 is the worker's setting.
-	Threads int `json:"threads,omitempty"`
-}
-
 // SplitResult counts the pools in each part.
 type SplitResult struct {
 	Training   int  `json:"training"`
 	Validation int  `json:"validation"`
 	Test       int  `json:"test"`
 	ByDate     bool `json:"by_date"`
-}
-
-// RepairInput asks for the transformer's targets in some batches.
-type RepairInput struct {
-	Study Study `json:"study"`
-	Span  Span  `json:"span"`
-}
-
-// LearnInput asks for training at one margin up to so many epochs, from its last checkpoint.
-type LearnInput struct {
-	Study   Study   `json:"study"`
-	Epsilon float64 `json:"epsilon"`
-	Epochs  int     `json:"epochs"`
 }
 
 // Trial is how the best epoch so far at one margin does on the validation pools.
@@ -129,18 +102,6 @@ type Trial struct {
 	Device         string  `json:"device"`
 	// Found is the number of epochs that were already stored when the step began.
 	Found int `json:"found,omitempty"`
-}
-
-// RegisterInput asks for a trained model to be judged on the test pools and stored.
-type RegisterInput struct {
-	RunID  string       `json:"run_id"`
-	Study  Study        `json:"study"`
-	Data   IngestResult `json:"data"`
-	Split  SplitResult  `json:"split"`
-	Trials []Trial      `json:"trials,omitempty"`
-	Chosen Trial        `json:"chosen,omitzero"`
-	// ResumedFromEpoch is passed on to the result.
-	ResumedFromEpoch int `json:"resumed_from_epoch,omitempty"`
 }
 
 // TrainResult describes a stored model. It marshals to what `train --json` prints.

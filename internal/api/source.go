@@ -1,4 +1,4 @@
-package job
+package api
 
 import (
 	"errors"
@@ -6,9 +6,6 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/api/dialect"
-	"github.com/matchaudit/matchaudit/internal/storage/keys"
-	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
-	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
 // Table says where one input table is: in a file, or in a warehouse's answer to a query.
@@ -78,33 +75,4 @@ func (s Source) Validate() error {
 		return errors.New("the period's start must be before its end")
 	}
 	return nil
-}
-
-// IngestInput asks for a source to be read into a snapshot, once for a run.
-type IngestInput struct {
-	Work keys.Work `json:"work"`
-	// Role tells apart the sources of one run.
-	Role       string   `json:"role"`
-	Source     Source   `json:"source"`
-	Attributes []string `json:"attributes,omitempty"`
-	BatchPools int      `json:"batch_pools,omitempty"`
-	Reread     bool     `json:"reread,omitempty"`
-	// Model must know the data's locations.
-	Model *Model `json:"model,omitempty"`
-	// AllowEmpty makes a period without rows a result, and not an error.
-	AllowEmpty bool `json:"allow_empty,omitempty"`
-}
-
-// Ingested is the format in which a run keeps what it read.
-var Ingested = store.Format[IngestResult]{Version: 1}
-
-// IngestResult describes a snapshot.
-type IngestResult struct {
-	Snapshot    snapshot.Ref `json:"snapshot"`
-	Locations   []string     `json:"locations"`
-	HasTruth    bool         `json:"has_truth,omitempty"`
-	HasBaseline bool         `json:"has_baseline,omitempty"`
-	From        time.Time    `json:"from,omitzero"`
-	To          time.Time    `json:"to,omitzero"`
-	Warnings    []string     `json:"warnings,omitempty"`
 }

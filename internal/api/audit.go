@@ -1,4 +1,4 @@
-package job
+package api
 
 import (
 	"errors"
@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/storage/keys"
 )
 
 // RandomBaseline compares a deployed matcher with a lottery within the capacities.
@@ -93,26 +92,6 @@ func (in AuditInput) FitSource() Source {
 	return earlier
 }
 
-// Audit is an audit whose data are ingested and whose models are ready.
-type Audit struct {
-	Identity Identity      `json:"identity"`
-	Settings AuditSettings `json:"settings"`
-	Data     IngestResult  `json:"data"`
-	Model    *Model        `json:"model,omitempty"`
-	Fit      FitResult     `json:"fit"`
-	// Earlier says that the models were fitted on other history.
-	Earlier bool `json:"earlier,omitempty"`
-}
-
-// Work returns the audit's work folder.
-func (a Audit) Work() keys.Work { return keys.WorkOf(a.Identity.ID) }
-
-// SolveInput asks for every policy's placement and harm in some batches.
-type SolveInput struct {
-	Audit Audit `json:"audit"`
-	Span  Span  `json:"span"`
-}
-
 // AuditResult is what an audit found. It marshals to what `audit --json` prints.
 type AuditResult struct {
 	RunID string `json:"run_id"`
@@ -152,16 +131,4 @@ func (l Limit) String() string {
 	}
 	return fmt.Sprintf("the policy %q harms %s%.1f%% of pools, %s the limit of %.1f%%",
 		l.Policy, bound, 100*l.HarmedShare, side, 100*l.MaxHarmedShare)
-}
-
-// PublishInput asks for an evaluated audit's tables and report.
-type PublishInput struct {
-	Audit  Audit       `json:"audit"`
-	Result AuditResult `json:"result"`
-}
-
-// WriteBackInput asks for a published run's tables to be copied to a warehouse.
-type WriteBackInput struct {
-	RunID       string      `json:"run_id"`
-	Destination Destination `json:"destination"`
 }

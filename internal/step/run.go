@@ -1,0 +1,71 @@
+package step
+
+import (
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/api"
+)
+
+// ScheduledTime is the search attribute in which Temporal gives a scheduled workflow its nominal time.
+const ScheduledTime = "TemporalScheduledStartTime"
+
+// Memo is the key of the workflow memo that holds a run's Identity.
+const Memo = "matchaudit"
+
+// Identity is what a retry needs in order to be the same run.
+type Identity struct {
+	ID   string    `json:"id"`
+	Name string    `json:"name,omitempty"`
+	At   time.Time `json:"at"`
+}
+
+// BeginInput opens a run.
+type BeginInput struct {
+	RunID string `json:"run_id"`
+	// Model is "name" or "name@version". The run keeps the version that it first finds.
+	Model  string `json:"model,omitempty"`
+	Reread bool   `json:"reread,omitempty"`
+}
+
+// BeginResult holds the run's record if it has already finished.
+type BeginResult struct {
+	Finished *Record    `json:"finished,omitempty"`
+	Model    *api.Model `json:"model,omitempty"`
+}
+
+// Record is a finished run, with the result of its kind.
+type Record struct {
+	RunID      string                `json:"run_id"`
+	Kind       string                `json:"kind"`
+	Name       string                `json:"name,omitempty"`
+	At         time.Time             `json:"at"`
+	Finished   time.Time             `json:"finished"`
+	Audit      *api.AuditResult      `json:"audit,omitempty"`
+	Training   *api.TrainResult      `json:"training,omitempty"`
+	Experiment *api.ExperimentResult `json:"experiment,omitempty"`
+}
+
+// NotifyInput asks for a webhook to be called.
+type NotifyInput struct {
+	WebhookEnv string `json:"webhook_env"`
+	Event      Event  `json:"event"`
+}
+
+// Event is a webhook's body. It holds totals alone.
+type Event struct {
+	// Event is "harm_limit_exceeded" or "run_failed".
+	Event string `json:"event"`
+	RunID string `json:"run_id"`
+	Name  string `json:"name"`
+	// Text says it in a sentence, for chat services.
+	Text   string `json:"text"`
+	Step   string `json:"step,omitempty"`
+	Pools  int    `json:"pools,omitempty"`
+	People int    `json:"people,omitempty"`
+	*api.Limit
+}
+
+// NewID makes a run's id, which sorts by name and then by time.
+func NewID(name string, at time.Time, unique string) string {
+	return name + "-" + at.UTC().Format("20060102T150405Z") + "-" + unique
+}
