@@ -6,10 +6,10 @@ import (
 	"io/fs"
 
 	"github.com/matchaudit/matchaudit/internal/api"
-	"github.com/matchaudit/matchaudit/internal/results"
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
+	"github.com/matchaudit/matchaudit/internal/storage/runs"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -17,7 +17,7 @@ var chosenModel = store.Format[api.Model]{Version: 1}
 
 func (a *attempt) begin(ctx context.Context, in step.BeginInput) (step.BeginResult, error) {
 	work := keys.WorkOf(in.RunID)
-	record, err := results.Format.Get(ctx, a.store, keys.Record(in.RunID))
+	record, err := runs.Format.Get(ctx, a.store, keys.Record(in.RunID))
 	switch {
 	case err == nil:
 		return step.BeginResult{Finished: &record}, a.store.RemoveAll(ctx, string(work))

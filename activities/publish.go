@@ -6,10 +6,11 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/audit"
 	"github.com/matchaudit/matchaudit/internal/output/report"
-	"github.com/matchaudit/matchaudit/internal/results"
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
+	"github.com/matchaudit/matchaudit/internal/storage/runs"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/version"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
@@ -53,15 +54,15 @@ func (a *attempt) publish(ctx context.Context, in step.PublishInput) (step.Done,
 	if err != nil {
 		return step.Done{}, err
 	}
-	run, err := results.RunRow(in.Audit, in.Result)
+	run, err := audit.RunRow(in.Audit, in.Result)
 	if err != nil {
 		return step.Done{}, err
 	}
 	for _, write := range []func() error{
 		func() error { return publishBatches[schemas.Person](ctx, a.store, in.Audit) },
 		func() error { return publishBatches[schemas.Pool](ctx, a.store, in.Audit) },
-		func() error { return publishRows(ctx, a.store, id, results.GroupRows(id, details.Groups)) },
-		func() error { return publishRows(ctx, a.store, id, results.PolicyRows(id, in.Result.Summary)) },
+		func() error { return publishRows(ctx, a.store, id, audit.GroupRows(id, details.Groups)) },
+		func() error { return publishRows(ctx, a.store, id, audit.PolicyRows(id, in.Result.Summary)) },
 		func() error { return a.writeReport(ctx, in, details) },
 		func() error { return publishRows(ctx, a.store, id, []schemas.Run{run}) },
 	} {
@@ -79,7 +80,7 @@ func (a *attempt) writeReport(ctx context.Context, in step.PublishInput, details
 		From: in.Result.From, To: in.Result.To, Model: in.Result.Model, Summary: in.Result.Summary, Details: details,
 	}
 	if run.Name != "" {
-		for record, err := range results.Records(ctx, a.store, api.SafeName(run.Name)) {
+		for record, err := range runs.Records(ctx, a.store, api.SafeName(run.Name)) {
 			if err != nil {
 				return err
 			}

@@ -8,7 +8,6 @@ import (
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/policy"
-	"github.com/matchaudit/matchaudit/internal/results"
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
@@ -99,8 +98,8 @@ func (a *attempt) solveBatch(ctx context.Context, audit auditor, batch int) erro
 					return err
 				}
 				done.Caveats.note(choices, audit.seen.Has(p))
-				pools = results.AppendPools(pools, audit.Identity.ID, choices, judged)
-				people = results.AppendPeople(people[:0], audit.Identity.ID, p, choices)
+				pools = audit.AppendPools(pools, audit.Identity.ID, choices, judged)
+				people = audit.AppendPeople(people[:0], audit.Identity.ID, p, choices)
 				if err := add(people); err != nil {
 					return err
 				}

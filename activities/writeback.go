@@ -6,8 +6,8 @@ import (
 	"errors"
 
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
-	"github.com/matchaudit/matchaudit/internal/results"
 	"github.com/matchaudit/matchaudit/internal/step"
+	"github.com/matchaudit/matchaudit/internal/storage/runs"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
 )
 
@@ -16,7 +16,7 @@ var (
 		sheet.KindText: warehouse.Text, sheet.KindNumber: warehouse.Float, sheet.KindInteger: warehouse.Integer,
 		sheet.KindBool: warehouse.Boolean, sheet.KindTime: warehouse.Timestamp,
 	}
-	warehouseValues = results.Values[warehouse.Value]{
+	warehouseValues = runs.Values[warehouse.Value]{
 		Text: warehouse.TextValue, Number: warehouse.FloatValue, Integer: warehouse.IntegerValue,
 		Bool: warehouse.BooleanValue, Time: warehouse.TimeValue,
 	}
@@ -26,8 +26,8 @@ var (
 // writeBack copies the published tables, so the warehouse holds exactly what the Parquet files do.
 func (a *attempt) writeBack(ctx context.Context, in step.WriteBackInput) (step.Done, error) {
 	var tables []warehouse.Table
-	for _, name := range results.AuditTables {
-		columns, err := results.Columns(ctx, a.store, in.RunID, name)
+	for _, name := range runs.AuditTables {
+		columns, err := runs.Columns(ctx, a.store, in.RunID, name)
 		if err != nil {
 			return step.Done{}, err
 		}
@@ -36,7 +36,7 @@ func (a *attempt) writeBack(ctx context.Context, in step.WriteBackInput) (step.D
 			table.Columns = append(table.Columns, warehouse.Column{Name: column.Name, Type: warehouseTypes[column.Kind]})
 		}
 		table.Rows = func(yield func([]warehouse.Value, error) bool) {
-			err := results.Scan(ctx, a.store, in.RunID, name, warehouseValues, func(row []warehouse.Value) error {
+			err := runs.Scan(ctx, a.store, in.RunID, name, warehouseValues, func(row []warehouse.Value) error {
 				if !yield(row, nil) {
 					return errAbandoned
 				}

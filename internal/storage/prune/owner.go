@@ -4,8 +4,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/matchaudit/matchaudit/internal/results"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
+	"github.com/matchaudit/matchaudit/internal/storage/runs"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -32,7 +32,7 @@ func newRule(kind, pattern string, proves bool) rule {
 }
 
 var rules = []rule{
-	newRule(run, `(`+keys.Results+`/(?:`+strings.Join(results.Tables, "|")+`)/run=([^/]+))/data\.parquet`, true),
+	newRule(run, `(`+keys.Results+`/(?:`+strings.Join(runs.Tables, "|")+`)/run=([^/]+))/data\.parquet`, true),
 	newRule(run, `(`+keys.Works+`/([^/]+))/(?:`+keys.IngestedPrefix+`[a-z-]+\.json|batches/\d{7}\..+|cell-\d+/simulated\.json|inputs/\d/\d/.+)`, true),
 	newRule(run, `(`+keys.Works+`/([^/]+-\d{8}T\d{6}Z-[0-9a-f]+))/.+`, true),
 	newRule(run, `((?:`+keys.Works+`|`+keys.Reports+`)/([^/]+))/.+`, false),

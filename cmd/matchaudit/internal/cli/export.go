@@ -12,19 +12,19 @@ import (
 
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
-	"github.com/matchaudit/matchaudit/internal/results"
+	"github.com/matchaudit/matchaudit/internal/storage/runs"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
 
-var sheetValues = results.Values[sheet.Value]{Text: sheet.Text, Number: sheet.Number, Integer: sheet.Integer, Bool: sheet.Bool, Time: sheet.Time}
+var sheetValues = runs.Values[sheet.Value]{Text: sheet.Text, Number: sheet.Number, Integer: sheet.Integer, Bool: sheet.Bool, Time: sheet.Time}
 
 func (a *app) export() *cobra.Command {
 	var out string
 	command := &cobra.Command{
 		Use:     "export RUN TABLE",
 		Short:   "Print a result table as CSV",
-		Long:    "Export prints a published table. RUN is a run's id or `latest`, and TABLE one of " + strings.Join(results.Tables, ", ") + ".",
+		Long:    "Export prints a published table. RUN is a run's id or `latest`, and TABLE one of " + strings.Join(runs.Tables, ", ") + ".",
 		Example: "  matchaudit export latest pools > pools.csv\n  matchaudit export latest groups --out groups.xlsx",
 		Args:    takes("RUN", "TABLE"),
 	}
@@ -36,7 +36,7 @@ func (a *app) export() *cobra.Command {
 				return err
 			}
 		}
-		columns, err := results.Columns(ctx, storage, id, table)
+		columns, err := runs.Columns(ctx, storage, id, table)
 		if err != nil {
 			return err
 		}
@@ -50,7 +50,7 @@ func (a *app) export() *cobra.Command {
 			return err
 		}
 		defer w.Discard()
-		if err := results.Scan(ctx, storage, id, table, sheetValues, func(row []sheet.Value) error { return w.Write(row...) }); err != nil {
+		if err := runs.Scan(ctx, storage, id, table, sheetValues, func(row []sheet.Value) error { return w.Write(row...) }); err != nil {
 			return err
 		}
 		return w.Close()
@@ -65,12 +65,12 @@ func encoded[T any](value T) json.RawMessage {
 
 // exportJSON streams an array with an object for each row.
 func (a *app) exportJSON(ctx context.Context, storage *store.Store, id, table string, columns []sheet.Column) error {
-	values := results.Values[json.RawMessage]{
+	values := runs.Values[json.RawMessage]{
 		Text: encoded[string], Number: encoded[float64], Integer: encoded[int64], Bool: encoded[bool], Time: encoded[time.Time],
 	}
 	w, separator, object := bufio.NewWriter(a.stdout), "", map[string]json.RawMessage{}
 	fmt.Fprint(w, "[")
-	err := results.Scan(ctx, storage, id, table, values, func(row []json.RawMessage) error {
+	err := runs.Scan(ctx, storage, id, table, values, func(row []json.RawMessage) error {
 		for i, cell := range row {
 			object[columns[i].Name] = cell
 		}
@@ -88,10 +88,10 @@ func (a *app) exportJSON(ctx context.Context, storage *store.Store, id, table st
 // latest returns the last run to finish among those of the table's kind.
 func latest(ctx context.Context, storage *store.Store, table string) (string, error) {
 	experiment := table == schemas.Experiment{}.Table()
-	for record, err := range results.Records(ctx, storage, "") {
+	for record, err := range runs.Records(ctx, storage, "") {
 		if err != nil || experiment && record.Experiment != nil || !experiment && record.Audit != nil {
 			return record.RunID, err
 		}
 	}
-	return "", fmt.Errorf("%w with a table %s yet", results.ErrUnknownRun, table)
+	return "", fmt.Errorf("%w with a table %s yet", runs.ErrUnknownRun, table)
 }

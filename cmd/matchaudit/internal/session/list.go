@@ -19,9 +19,9 @@ import (
 	"go.temporal.io/sdk/converter"
 
 	"github.com/matchaudit/matchaudit/internal/api"
-	"github.com/matchaudit/matchaudit/internal/results"
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
+	"github.com/matchaudit/matchaudit/internal/storage/runs"
 	"github.com/matchaudit/matchaudit/workflows"
 )
 
@@ -159,7 +159,7 @@ func (s *Session) List(ctx context.Context) ([]Entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	for record, err := range results.Records(ctx, s.Store, "") {
+	for record, err := range runs.Records(ctx, s.Store, "") {
 		if err != nil {
 			return nil, err
 		}
@@ -170,13 +170,13 @@ func (s *Session) List(ctx context.Context) ([]Entry, error) {
 	return entries, nil
 }
 
-// find returns a run, with its record if it has finished, or results.ErrUnknownRun.
+// find returns a run, with its record if it has finished, or runs.ErrUnknownRun.
 func (s *Session) find(ctx context.Context, id string) (Entry, *step.Record, error) {
 	if id == "" {
-		return Entry{}, nil, fmt.Errorf("%w with a blank id", results.ErrUnknownRun)
+		return Entry{}, nil, fmt.Errorf("%w with a blank id", runs.ErrUnknownRun)
 	}
 	if api.CheckName("", id) == nil {
-		if record, err := results.Format.Get(ctx, s.Store, keys.Record(id)); err == nil {
+		if record, err := runs.Format.Get(ctx, s.Store, keys.Record(id)); err == nil {
 			return entryOfRecord(record), &record, nil
 		} else if !errors.Is(err, fs.ErrNotExist) {
 			return Entry{}, nil, err
@@ -191,7 +191,7 @@ func (s *Session) find(ctx context.Context, id string) (Entry, *step.Record, err
 	}
 	runs, err := s.attempts(ctx)
 	if entry, found = runs[id]; err == nil && !found {
-		err = fmt.Errorf("%w %q; `matchaudit runs list` shows them", results.ErrUnknownRun, id)
+		err = fmt.Errorf("%w %q; `matchaudit runs list` shows them", runs.ErrUnknownRun, id)
 	}
 	return entry, nil, err
 }

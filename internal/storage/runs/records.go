@@ -1,5 +1,5 @@
-// Package results turns an audit's findings into tables, and reads published runs back.
-package results
+// Package runs reads finished runs back: their records and their published tables.
+package runs
 
 import (
 	"context"

@@ -1,4 +1,4 @@
-package results
+package runs
 
 import (
 	"context"
