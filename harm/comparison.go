@@ -4,13 +4,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
 const (
-	// supportRatio sets when history gives no evidence on a move: when it places
-	// such a person there at under this share of the rate of a lottery.
-	supportRatio = 0.25
 	// leastPropensity keeps the weight of a recorded propensity finite.
 	leastPropensity = 1e-6
 )
@@ -109,7 +107,7 @@ func (c *comparison) useEstimates(estimates *Estimates) error {
 			return fmt.Errorf("%w: the propensity of person %d is outside 0 to 1", ErrInput, i)
 		}
 		if l != pool.None {
-			c.floors[l] += supportRatio / float64(len(c.other))
+			c.floors[l] += threshold.Default.SupportRatio / float64(len(c.other))
 		}
 	}
 	return nil

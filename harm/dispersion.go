@@ -3,13 +3,8 @@ package harm
 import (
 	"math"
 
+	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/pool"
-)
-
-const (
-	// Dispersion is poor past mostDispersion, if it is also dispersionErrors standard errors over 1.
-	mostDispersion   = 1.5
-	dispersionErrors = 4
 )
 
 // Dispersion says whether whole pools do better or worse than the outcome model
@@ -42,6 +37,6 @@ func (s *state) dispersion() *Dispersion {
 		return nil
 	}
 	ratio, standardError := e.ByPool.DD/e.ByCase.DD, math.Sqrt(2/e.ByPool.units(&e.sums))
-	poor := ratio > max(mostDispersion, 1+dispersionErrors*standardError)
+	poor := ratio > max(threshold.Default.MaxDispersion, 1+threshold.Default.DispersionErrors*standardError)
 	return &Dispersion{Ratio: ratio, Poor: poor, PoolsDiffer: s.PoolsDiffer}
 }

@@ -1,6 +1,10 @@
 package harm
 
-import "math"
+import (
+	"math"
+
+	"github.com/matchaudit/matchaudit/internal/threshold"
+)
 
 // inference turns one policy's cells into figures.
 type inference struct {
@@ -102,7 +106,7 @@ func (in inference) interval(c *cell, q quantity, unsupported int) Interval {
 // robust correction on enough people already carries it into the spread between pools.
 func (in inference) modelVariance(c *cell) float64 {
 	sample := in.effectiveSample(c)
-	corrected := in.modelRatio == 0 && !in.usesOutcomes && sample >= leastEffectiveSample
+	corrected := in.modelRatio == 0 && !in.usesOutcomes && sample >= threshold.Default.MinEffectiveSample
 	if in.evidence != Estimated || corrected {
 		return 0
 	}

@@ -4,19 +4,14 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/matchaudit/matchaudit/internal/threshold"
 )
 
-const (
-	upperQuantile = 0.975
-	// fewPools is the effective number under which pools say too little about their
-	// own spread, so that cases stand in as the independent units.
-	fewPools = 5
-	// manyPools is the effective number from which pools are trusted alone. Under it,
-	// pools that happen to agree do not narrow an interval below what cases give.
-	manyPools = 30
-	// outcomeVariance is the most that an outcome's variance can be.
-	outcomeVariance = 0.25
-)
+// outcomeVariance is the most that an outcome's variance can be.
+const outcomeVariance = 0.25
+
+var upperQuantile = (1 + threshold.Default.Confidence) / 2
 
 // quantity is a rate per counted person: jobs times the recorded jobs, plus
 // change times the corrected change.
@@ -53,10 +48,10 @@ func (s *spread) variance(q quantity, total *sums) float64 {
 // the models. It is infinite if there is too little to measure a spread by.
 func (c *cell) margin(q quantity, modelVariance float64) float64 {
 	units, variance := c.ByPool.units(&c.sums), c.ByPool.variance(q, &c.sums)
-	if units < manyPools {
+	if units < threshold.Default.ManyPools {
 		variance = max(variance, c.ByCase.variance(q, &c.sums))
 	}
-	if units < fewPools {
+	if units < threshold.Default.FewPools {
 		units = c.ByCase.units(&c.sums)
 	}
 	if !(units >= 2) {

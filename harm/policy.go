@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -13,8 +14,6 @@ const (
 	// binsPerUnit divides gains per person, which run from -1 to 1.
 	binsPerUnit = 200
 	worstPools  = 10
-	// maxGroups is the most values that an attribute may have and still be reported.
-	maxGroups = 500
 )
 
 // policyState is what a Tally knows of one policy.
@@ -44,7 +43,7 @@ type groupCells struct {
 }
 
 func (g *groupCells) limit() {
-	if g.TooMany = g.TooMany || len(g.Values) > maxGroups; g.TooMany {
+	if g.TooMany = g.TooMany || len(g.Values) > threshold.Default.MaxGroups; g.TooMany {
 		g.Values = nil
 	}
 }

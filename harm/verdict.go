@@ -3,18 +3,8 @@ package harm
 import (
 	"fmt"
 	"math"
-)
 
-const (
-	// A verdict from estimates needs leastOutcomes, and leastOfEach with and without work.
-	leastOutcomes = 100
-	leastOfEach   = 10
-	// Overlap is poor past any of these three.
-	leastEffectiveSample = 30
-	mostUnsupported      = 0.1
-	leastCoverage        = 0.5
-	// leastAtLocation is the fewest outcomes at a location that are evidence on moves to it.
-	leastAtLocation = 5
+	"github.com/matchaudit/matchaudit/internal/threshold"
 )
 
 // Overlap says how much history has in common with the moves being judged.
@@ -50,9 +40,9 @@ func (in inference) verdict(c *cell, figures *Comparison, unsupported int) (Verd
 	case in.evidence == Bounds:
 		return verdictOf(*figures.GainBounds, "Without estimates, the range of possible gains")
 	}
-	if c.Counted < leastOutcomes || min(c.Employed, c.Counted-c.Employed) < leastOfEach {
+	if c.Counted < threshold.Default.MinOutcomes || min(c.Employed, c.Counted-c.Employed) < threshold.Default.MinOfEach {
 		return Inconclusive, fmt.Sprintf("Too few outcomes are known: a verdict needs %d, with %d in work and %d not.",
-			leastOutcomes, leastOfEach, leastOfEach)
+			threshold.Default.MinOutcomes, threshold.Default.MinOfEach, threshold.Default.MinOfEach)
 	}
 	if fault := in.overlapFault(c, unsupported); fault != "" {
 		return Inconclusive, "The overlap with history is poor: " + fault + "."
@@ -84,12 +74,12 @@ func (in inference) overlapFault(c *cell, unsupported int) string {
 	switch {
 	case !in.hasOverlap(c):
 		return ""
-	case float64(unsupported) > mostUnsupported*drawn:
+	case float64(unsupported) > threshold.Default.MaxUnsupported*drawn:
 		return fmt.Sprintf("%.0f%% of the moves are of a kind that history gives no evidence on", 100*float64(unsupported)/drawn)
-	case in.effectiveSample(c) < leastEffectiveSample:
-		return fmt.Sprintf("the evidence on the moves is worth %.0f outcomes, and a verdict needs %d",
-			math.Floor(in.effectiveSample(c)), leastEffectiveSample)
-	case in.modelRatio == 0 && c.Weight < leastCoverage*drawn:
+	case in.effectiveSample(c) < threshold.Default.MinEffectiveSample:
+		return fmt.Sprintf("the evidence on the moves is worth %.0f outcomes, and a verdict needs %.0f",
+			math.Floor(in.effectiveSample(c)), threshold.Default.MinEffectiveSample)
+	case in.modelRatio == 0 && c.Weight < threshold.Default.MinCoverage*drawn:
 		return fmt.Sprintf("the people whom history placed that way stand in for only %.0f%% of those moved", 100*c.Weight/drawn)
 	default:
 		return ""
@@ -102,10 +92,10 @@ func (in inference) blindShare(c *cell, unsupported int) float64 {
 		return 0
 	}
 	blind, drawn := 0.0, float64(c.Drawn)
-	if float64(unsupported) > mostUnsupported*drawn {
+	if float64(unsupported) > threshold.Default.MaxUnsupported*drawn {
 		blind = float64(unsupported) / drawn
 	}
-	if in.modelRatio == 0 && c.Weight < leastCoverage*drawn {
+	if in.modelRatio == 0 && c.Weight < threshold.Default.MinCoverage*drawn {
 		blind = max(blind, 1-c.Weight/drawn)
 	}
 	return blind
@@ -126,7 +116,7 @@ func (in inference) overlap(c *cell, unsupported int) *Overlap {
 func (s *state) unsupported(policy *policyState) int {
 	moves := policy.Whole.Unsupported
 	for location, supported := range policy.Supported {
-		if s.Options.EarlierOutcomes <= 0 && s.Record.outcomesAt(location) < leastAtLocation {
+		if s.Options.EarlierOutcomes <= 0 && s.Record.outcomesAt(location) < threshold.Default.MinAtLocation {
 			moves += *supported
 		}
 	}

@@ -1,11 +1,9 @@
 package harm
 
-import "fmt"
+import (
+	"fmt"
 
-const (
-	// mostUnknown is the share of missing outcomes, and mostOversized of scores over 1, that passes without a warning.
-	mostUnknown   = 0.2
-	mostOversized = 0.05
+	"github.com/matchaudit/matchaudit/internal/threshold"
 )
 
 type warnings []string
@@ -19,11 +17,11 @@ func (s *state) warnings() []string {
 		w.addf("There are no pools to audit.")
 	case r.Counted == 0:
 		w.addf("No outcome is known, so harm cannot be measured.")
-	case float64(unknown) > mostUnknown*float64(r.JobSeekers):
+	case float64(unknown) > threshold.Default.MaxUnknown*float64(r.JobSeekers):
 		w.addf("The outcome is unknown for %.0f%% of job seekers. The figures describe the rest, "+
 			"and mislead if who is followed up depends on who found work.", 100*float64(unknown)/float64(r.JobSeekers))
 	}
-	if float64(r.Oversized) > mostOversized*float64(r.Scored) {
+	if float64(r.Oversized) > threshold.Default.MaxOversized*float64(r.Scored) {
 		w.addf("%.0f%% of the recorded placements score over 1. Calibration and the scores' claims count these as 1.",
 			100*float64(r.Oversized)/float64(r.Scored))
 	}
@@ -66,13 +64,13 @@ func (s *state) warnOfPolicy(w *warnings, name string) {
 }
 
 func (s *state) warnOfSample(w *warnings, subject *policyState) {
-	if c := &subject.Whole; s.evidence() != Bounds && c.Counted > 0 && c.ByPool.units(&c.sums) < fewPools {
+	if c := &subject.Whole; s.evidence() != Bounds && c.Counted > 0 && c.ByPool.units(&c.sums) < threshold.Default.FewPools {
 		w.addf("There are too few pools of similar size to resample, so the intervals treat cases as independent. " +
 			"They describe these pools and may not hold for others.")
 	}
 	for _, attribute := range s.Options.GroupBy {
 		if groups := subject.Groups[attribute]; groups != nil && groups.TooMany {
-			w.addf("The attribute %q has more than %d values and is not reported by group.", attribute, maxGroups)
+			w.addf("The attribute %q has more than %d values and is not reported by group.", attribute, threshold.Default.MaxGroups)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
 	"github.com/matchaudit/matchaudit/pool"
@@ -13,10 +14,6 @@ import (
 const (
 	// placementPairs is how many pairs of person and location the placement model sees.
 	placementPairs = 1_500_000
-	// fewestValidated is the least number of known outcomes in the validation pools.
-	fewestValidated = 10
-	// Training warns with fewer than thinHistory known outcomes for each location, or less trust than lowTrust.
-	thinHistory, lowTrust = 500, 0.5
 )
 
 // Options are the choices in Train.
@@ -46,8 +43,8 @@ func Train(ctx context.Context, training, validation pool.Sequence, options Opti
 	if err != nil {
 		return nil, err
 	}
-	if known := held.Outcomes().Known; known < fewestValidated {
-		return nil, fmt.Errorf("validation pools: %w: %d, and they need %d", ErrTooFewOutcomes, known, fewestValidated)
+	if known := held.Outcomes().Known; known < threshold.Default.MinValidated {
+		return nil, fmt.Errorf("validation pools: %w: %d, and they need %d", ErrTooFewOutcomes, known, threshold.Default.MinValidated)
 	}
 	t.Card.ValidationPools = held.Pools
 	fitted, err := joint.Train(ctx, t.Encoder, sample.Parts, joint.Everyone, joint.Recipe{Pairs: placementPairs})
@@ -66,15 +63,15 @@ func Train(ctx context.Context, training, validation pool.Sequence, options Opti
 }
 
 func (c *Card) warn(outcomes int) {
-	if outcomes < thinHistory*len(c.Locations) {
+	if outcomes < threshold.Default.ThinHistory*len(c.Locations) {
 		c.Warnings = append(c.Warnings, fmt.Sprintf(
 			"The model learnt from %d outcomes. With fewer than about %d for each location, good scores can do better alone.",
-			outcomes, thinHistory))
+			outcomes, threshold.Default.ThinHistory))
 	}
 	if c.ValidationLoss >= c.BaselineLoss {
 		c.Warnings = append(c.Warnings, "The model predicts the validation outcomes no better than one rate for everyone.")
 	}
-	if c.Trust < lowTrust {
+	if c.Trust < threshold.Default.LowTrust {
 		c.Warnings = append(c.Warnings, "The validation outcomes bear out less than half of the gains that the model predicts.")
 	}
 	if c.KeepsScores {

@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
 	"github.com/matchaudit/matchaudit/pool"
@@ -34,8 +35,6 @@ var (
 const (
 	// A history of up to smallHistory outcomes has manyFolds, and a larger one can afford to halve its data.
 	smallHistory, manyFolds = 10_000, 5
-	// fewestPools is the least number with outcomes for which whole pools are left out.
-	fewestPools = 10
 	// foldsAtOnce covers a large history's folds, and bounds the memory of a small one's.
 	foldsAtOnce = 2
 )
@@ -106,7 +105,7 @@ func (f *fitted) chooseFolds(outcomes design.Outcomes) {
 		f.Folds = make([]*joint.Model, manyFolds)
 	}
 	largest := slices.Max(slices.Collect(maps.Values(outcomes.ByPool)))
-	if f.ByCase = len(outcomes.ByPool) < fewestPools || 3*largest > outcomes.Known; f.ByCase {
+	if f.ByCase = len(outcomes.ByPool) < threshold.Default.MinPoolsToCrossFit || 3*largest > outcomes.Known; f.ByCase {
 		f.Warnings = append(f.Warnings,
 			"There are too few pools of like size to leave whole ones out, so the models are cross-fitted by case.")
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
 	"github.com/matchaudit/matchaudit/pool"
@@ -13,8 +14,6 @@ import (
 const (
 	// levelPeople is about how many people the variances are measured on.
 	levelPeople = 50_000
-	// levelErrors is how many standard errors above zero the variance between pools must be.
-	levelErrors = 4
 )
 
 // levels describes pools that do better or worse as a whole than the outcome model expects.
@@ -91,7 +90,7 @@ func levelsOf(pools []moments) *levels {
 		chanceVariance += 2 * (m.squares*m.squares - m.fourths)
 		squares, count, countSquares = squares+m.squares, count+m.count, countSquares+m.countSquares
 	}
-	if pairs == 0 || !(products > levelErrors*math.Sqrt(chanceVariance)) {
+	if pairs == 0 || !(products > threshold.Default.LevelErrors*math.Sqrt(chanceVariance)) {
 		return nil
 	}
 	const leastWithin = 1e-4

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/fault"
+	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/models/internal/choice"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/ridge"
@@ -18,9 +19,7 @@ import (
 var ErrTooFewOutcomes = fault.BadInput("too few known outcomes")
 
 const (
-	// fewestOutcomes is the least that a history needs, and that a location needs to go without a warning.
-	fewestOutcomes = 30
-	tuneSteps      = 8
+	tuneSteps = 8
 )
 
 // guess is the size of coefficients, in chance of work, expected before any data.
@@ -44,8 +43,8 @@ var guess = func() (scales ridge.Scales) {
 // Prepare checks that a sample can be learnt from, and returns its encoder and warnings.
 func Prepare(s *design.Sample) (*design.Encoder, []string, error) {
 	o := s.Outcomes()
-	if o.Known < fewestOutcomes {
-		return nil, nil, fmt.Errorf("%w: %d, and the models need %d", ErrTooFewOutcomes, o.Known, fewestOutcomes)
+	if o.Known < threshold.Default.MinOutcomesToFit {
+		return nil, nil, fmt.Errorf("%w: %d, and the models need %d", ErrTooFewOutcomes, o.Known, threshold.Default.MinOutcomesToFit)
 	}
 	e, warnings := design.NewEncoder(s)
 	if o.Employed == 0 || o.Employed == o.Known {
@@ -53,14 +52,14 @@ func Prepare(s *design.Sample) (*design.Encoder, []string, error) {
 	}
 	var thin []string
 	for l, count := range o.ByLocation {
-		if count < fewestOutcomes {
+		if count < threshold.Default.MinOutcomesToFit {
 			thin = append(thin, s.Schema.Locations[l])
 		}
 	}
 	if thin != nil {
 		warnings = append(warnings, fmt.Sprintf(
 			"Estimates rest mostly on other locations where fewer than %d outcomes are known: %s.",
-			fewestOutcomes, strings.Join(thin, ", ")))
+			threshold.Default.MinOutcomesToFit, strings.Join(thin, ", ")))
 	}
 	return e, warnings, nil
 }

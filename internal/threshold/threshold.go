@@ -1,0 +1,59 @@
+// Package threshold holds the figures at which a verdict is withheld or a warning is given.
+// Constants that only tune a fit or bound memory stay beside their code.
+package threshold
+
+// Set is every threshold. Shares are fractions, and an outcome is a job seeker's known result.
+type Set struct {
+	// Confidence is the level of every interval.
+	Confidence float64 `json:"confidence"`
+	// A verdict from estimates needs MinOutcomes, and MinOfEach both with and without work.
+	MinOutcomes int `json:"min_outcomes"`
+	MinOfEach   int `json:"min_of_each"`
+	// Under FewPools effective pools, cases stand in as the independent units. Under ManyPools,
+	// pools that happen to agree do not narrow an interval below what cases give.
+	FewPools  float64 `json:"few_pools"`
+	ManyPools float64 `json:"many_pools"`
+
+	// History gives no evidence on a move if it places such a person there at under SupportRatio
+	// times a lottery's rate, or has fewer than MinAtLocation outcomes there.
+	SupportRatio  float64 `json:"support_ratio"`
+	MinAtLocation int     `json:"min_at_location"`
+	// Overlap is poor if more than MaxUnsupported of the moves lack evidence, if the evidence is worth
+	// under MinEffectiveSample outcomes, or if the unmoved stand in for under MinCoverage of the moved.
+	MaxUnsupported     float64 `json:"max_unsupported"`
+	MinEffectiveSample float64 `json:"min_effective_sample"`
+	MinCoverage        float64 `json:"min_coverage"`
+
+	// Each pool's figures are unreliable if the outcome model's errors on pools have over
+	// MaxDispersion times the variance of chance, and are DispersionErrors standard errors over it.
+	MaxDispersion    float64 `json:"max_dispersion"`
+	DispersionErrors float64 `json:"dispersion_errors"`
+	// Pools get levels of their own if the variance between them is LevelErrors standard errors over 0.
+	LevelErrors float64 `json:"level_errors"`
+
+	// MaxUnknown is the share of missing outcomes, and MaxOversized of scores over 1, that passes without a warning.
+	MaxUnknown   float64 `json:"max_unknown"`
+	MaxOversized float64 `json:"max_oversized"`
+	// MaxGroups is the most values that an attribute may have and still be reported.
+	MaxGroups int `json:"max_groups"`
+
+	// MinOutcomesToFit is what a history needs for any model, and a location to go without a warning.
+	MinOutcomesToFit int `json:"min_outcomes_to_fit"`
+	// With fewer than MinPoolsToCrossFit pools that have outcomes, folds are made of cases.
+	MinPoolsToCrossFit int `json:"min_pools_to_cross_fit"`
+	// MinPoolsToTrain leaves one pool each for validation and test. Those for validation need MinValidated outcomes.
+	MinPoolsToTrain int `json:"min_pools_to_train"`
+	MinValidated    int `json:"min_validated"`
+	// Training warns with fewer than ThinHistory outcomes for each location, or less trust than LowTrust.
+	ThinHistory int     `json:"thin_history"`
+	LowTrust    float64 `json:"low_trust"`
+}
+
+// Default is the set in force. Nothing changes it.
+var Default = Set{
+	Confidence: 0.95, MinOutcomes: 100, MinOfEach: 10, FewPools: 5, ManyPools: 30,
+	SupportRatio: 0.25, MinAtLocation: 5, MaxUnsupported: 0.1, MinEffectiveSample: 30, MinCoverage: 0.5,
+	MaxDispersion: 1.5, DispersionErrors: 4, LevelErrors: 4,
+	MaxUnknown: 0.2, MaxOversized: 0.05, MaxGroups: 500,
+	MinOutcomesToFit: 30, MinPoolsToCrossFit: 10, MinPoolsToTrain: 10, MinValidated: 10, ThinHistory: 500, LowTrust: 0.5,
+}
