@@ -51,6 +51,7 @@ func withDeployed(p *pool.Pool, policies []Policy) []Policy {
 
 func newComparison(p *pool.Pool, policy Policy, estimates *Estimates, earlierFit bool) (*comparison, error) {
 	c := &comparison{Policy: policy, pool: p, other: policy.Placement, chances: p.Truth, earlierFit: earlierFit}
+	c.StartsFromRecord = policy.StartsFromRecord || policy.Name == Advised
 	if policy.Name == Deployed {
 		c.useBaseline()
 	}
@@ -127,12 +128,12 @@ func (c *comparison) person(i int) sums {
 	s := sums{Counted: 1, Employed: employed(person)}
 	weighted := !c.propensities.Empty() && !c.UsesOutcomes && l != pool.None
 	if l == person.Location {
-		if weighted && c.Name != Advised {
+		if weighted && !c.StartsFromRecord {
 			c.weighStayer(&s, i)
 		}
 		return s
 	}
-	s.Moved, s.Lost, s.Drawn = 1, s.Employed, count(l != pool.None)
+	s.Moved, s.MovedEmployed, s.MovedAndPlaced = 1, s.Employed, count(l != pool.None)
 	if !c.chances.Empty() {
 		s.Chance = chanceAt(c.chances, i, l)
 	}
@@ -160,8 +161,8 @@ func (c *comparison) weighStayer(s *sums, i int) {
 func (c *comparison) weighMover(s *sums, i int) {
 	person, l := &c.pool.People[i], c.other[i]
 	propensity := c.propensities.At(i, l)
-	if c.earlierFit || c.Name == Advised {
-		s.Rarity = 1 / max(propensity, c.floors[l])
+	if c.earlierFit || c.StartsFromRecord {
+		s.InversePropensities = 1 / max(propensity, c.floors[l])
 	}
 	if !c.earlierFit {
 		propensity = min(propensity, 1-person.Propensity)

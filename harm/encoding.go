@@ -28,6 +28,9 @@ func (t *Tally) UnmarshalBinary(data []byte) error {
 		// The decoder's own message could quote an attribute value.
 		return fmt.Errorf("%w: it is cut short or damaged", ErrFormat)
 	}
+	if advised := stored.state.Policies[Advised]; advised != nil {
+		advised.StartsFromRecord = true // The first release knew this by the name alone.
+	}
 	*t = Tally{state: state{Options: stored.state.Options}}
 	return t.Merge(&stored)
 }

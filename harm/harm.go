@@ -33,8 +33,7 @@ const (
 	Matcher     = "matcher"
 	Transformer = "transformer"
 	Calibrated  = "calibrated"
-	// Advised starts from the recorded placements and changes a few. Staying in
-	// place is then no matter of chance, so the outcome model alone judges it.
+	// Advised starts from the recorded placements and changes a few.
 	Advised   = "advised"
 	Oracle    = "oracle"
 	Hindsight = "hindsight"
@@ -48,6 +47,9 @@ type Policy struct {
 	// UsesOutcomes marks a placement made with the outcomes in view. Weighting by
 	// the placement model is invalid for it, so the outcome model alone judges it.
 	UsesOutcomes bool
+	// StartsFromRecord marks a placement that changes a few of the recorded ones. Staying in place is
+	// then no matter of chance, so the outcome model alone judges it. The name Advised implies it.
+	StartsFromRecord bool
 }
 
 // Estimates stand in for the true chances, by person and location. They must come

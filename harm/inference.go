@@ -23,7 +23,7 @@ func (s *state) inference(name string) inference {
 	case in.evidence != Estimated || policy.Whole.Counted == 0:
 	case s.Options.EarlierOutcomes > 0:
 		in.modelRatio = float64(s.Options.EarlierOutcomes) / float64(policy.Whole.Counted)
-	case name == Advised:
+	case policy.StartsFromRecord:
 		in.modelRatio = 1
 	}
 	return in
@@ -94,11 +94,11 @@ func (in inference) interval(c *cell, q quantity, unsupported int) Interval {
 	// If outcomes now differ from what an earlier fit expects, the cause may be the
 	// policy or the times. The interval reaches over both readings.
 	drift := q.change * c.Drift / n
-	change := Interval{-float64(c.Lost) / n, float64(c.Drawn-c.Lost) / n}.clamp(changeRate.of(&c.sums))
+	change := Interval{-float64(c.MovedEmployed) / n, float64(c.MovedAndPlaced-c.MovedEmployed) / n}.clamp(changeRate.of(&c.sums))
 	centre := q.jobs*recordedRate.of(&c.sums) + q.change*change
 	// Where the overlap is poor, the moves without evidence could end either way.
-	blind := q.change * in.blindShare(c, unsupported) / n
-	below, above := blind*c.Chance, blind*(float64(c.Drawn)-c.Chance)
+	unknown := q.change * in.unsupportedShare(c, unsupported) / n
+	below, above := unknown*c.Chance, unknown*(float64(c.MovedAndPlaced)-c.Chance)
 	return Interval{min(drift, 0) - margin - below, max(drift, 0) + margin + above}.plus(centre)
 }
 
@@ -110,7 +110,7 @@ func (in inference) modelVariance(c *cell) float64 {
 	if in.evidence != Estimated || corrected {
 		return 0
 	}
-	return math.Pow(float64(c.Drawn)/float64(c.Counted), 2) * outcomeVariance / max(sample, 1)
+	return math.Pow(float64(c.MovedAndPlaced)/float64(c.Counted), 2) * outcomeVariance / max(sample, 1)
 }
 
 // effectiveSample is the number of equally weighted outcomes that the evidence on a cell's moves is worth.
@@ -122,8 +122,8 @@ func (in inference) effectiveSample(c *cell) float64 {
 	switch {
 	case in.usesOutcomes:
 		return outcomes
-	case in.modelRatio > 0 && c.Rarity > 0:
-		return outcomes * float64(c.Drawn) / c.Rarity
+	case in.modelRatio > 0 && c.InversePropensities > 0:
+		return outcomes * float64(c.MovedAndPlaced) / c.InversePropensities
 	case c.WeightSquares > 0:
 		return c.Weight * c.Weight / c.WeightSquares
 	default:

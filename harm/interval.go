@@ -27,13 +27,16 @@ func (q quantity) of(s *sums) float64 {
 	return (q.jobs*float64(s.Employed) + q.change*s.corrected()) / float64(s.Counted)
 }
 
-// units is the effective number of units: fewer than there are, if sizes differ.
+// units is the effective number of units, (sum n)^2 / sum n^2 (Kish 1965): fewer than there are, if sizes differ.
 func (s *spread) units(total *sums) float64 {
 	return float64(total.Counted) * float64(total.Counted) / s.NN
 }
 
-// variance is that of a rate when whole units are resampled, in closed form. It
-// is 0 for a single unit.
+// variance is that of a ratio r = sum d / sum n over m independent units (Cochran 1977, chapter 6):
+//
+//	m / (m - 1) * sum (d - r n)^2 / (sum n)^2
+//
+// It is 0 for a single unit.
 func (s *spread) variance(q quantity, total *sums) float64 {
 	units, rate, n := s.units(total), q.of(total), float64(total.Counted)
 	if units <= 1 {
@@ -79,7 +82,7 @@ func (i Interval) times(side float64) Interval {
 	return Interval{min(a, b), max(a, b)}
 }
 
-// wilson returns the 95% score interval of a proportion.
+// wilson returns the 95% score interval of a proportion (Wilson 1927).
 func wilson(successes, trials int) Interval {
 	z, n := distuv.UnitNormal.Quantile(upperQuantile), float64(trials)
 	rate := float64(successes) / n

@@ -18,8 +18,9 @@ const (
 
 // policyState is what a Tally knows of one policy.
 type policyState struct {
-	UsesOutcomes bool
-	Whole        cell
+	UsesOutcomes     bool
+	StartsFromRecord bool `json:"StartsFromRecord,omitempty"`
+	Whole            cell
 	// Certified and SurelyHarmed count the pools that bounds alone decide.
 	Certified, SurelyHarmed int
 	// Displaced is the counted whom the record places and the policy does not, and
@@ -53,6 +54,7 @@ func (s *policyState) add(c *comparison, lay *layout, each []sums) PoolResult {
 	whole := lay.cell(lay.order, each, side)
 	result := c.result(&whole, lay.order, each)
 	s.UsesOutcomes = s.UsesOutcomes || c.UsesOutcomes
+	s.StartsFromRecord = s.StartsFromRecord || c.StartsFromRecord
 	s.TotalScore += result.TotalScore
 	s.addPeople(c, lay.order, each)
 	if whole.Counted == 0 {
@@ -97,7 +99,7 @@ func (s *policyState) addPeople(c *comparison, order []int, each []sums) {
 		if (scored || own == pool.None) && (otherScored || other == pool.None) {
 			s.ClaimedGain += min(score, 1) - min(against, 1)
 		}
-		if each[i].Drawn > each[i].Unsupported {
+		if each[i].MovedAndPlaced > each[i].Unsupported {
 			supported[c.other[i]]++
 		}
 	}
@@ -154,6 +156,7 @@ func copyOf[T any](value *T) *T {
 
 func (s *policyState) merge(o *policyState) {
 	s.UsesOutcomes = s.UsesOutcomes || o.UsesOutcomes
+	s.StartsFromRecord = s.StartsFromRecord || o.StartsFromRecord
 	s.Whole.merge(&o.Whole)
 	s.Certified += o.Certified
 	s.SurelyHarmed += o.SurelyHarmed

@@ -55,23 +55,23 @@ type PoolResult struct {
 // gainBounds returns the least and the most jobs that the algorithm can gain.
 func (s *sums) gainBounds(side float64) (least, most int) {
 	if side < 0 {
-		return s.Lost - s.Drawn, s.Lost
+		return s.MovedEmployed - s.MovedAndPlaced, s.MovedEmployed
 	}
-	return -s.Lost, s.Drawn - s.Lost
+	return -s.MovedEmployed, s.MovedAndPlaced - s.MovedEmployed
 }
 
 func (c *comparison) result(whole *cell, order []int, each []sums) PoolResult {
 	r := PoolResult{
 		PoolID: c.pool.ID, Date: c.pool.Date, Policy: c.Name, People: len(c.pool.People),
-		Counted: whole.Counted, Employed: whole.Employed, Moved: whole.Moved, MovedEmployed: whole.Lost,
+		Counted: whole.Counted, Employed: whole.Employed, Moved: whole.Moved, MovedEmployed: whole.MovedEmployed,
 	}
-	drawn := make([]float64, 0, whole.Drawn)
+	placed := make([]float64, 0, whole.MovedAndPlaced)
 	for _, i := range order {
 		score, _ := scoreAt(c.pool, i, c.Placement[i])
 		r.TotalScore += score
 		r.Unplaced += count(c.Placement[i] == pool.None)
-		if each[i].Drawn > 0 {
-			drawn = append(drawn, each[i].Chance)
+		if each[i].MovedAndPlaced > 0 {
+			placed = append(placed, each[i].Chance)
 		}
 	}
 	side := side(c.Name)
@@ -86,9 +86,9 @@ func (c *comparison) result(whole *cell, order []int, each []sums) PoolResult {
 	r.ExpectedGain, r.CorrectedGain = new(signed(side, whole.change())), new(signed(side, whole.corrected()))
 	r.Harmed = new(whole.Harmed > 0)
 	if side > 0 {
-		r.ChanceOfHarm = new(chanceOfFewer(drawn, whole.Lost))
+		r.ChanceOfHarm = new(chanceOfFewer(placed, whole.MovedEmployed))
 	} else {
-		r.ChanceOfHarm = new(1 - chanceOfFewer(drawn, whole.Lost+1))
+		r.ChanceOfHarm = new(1 - chanceOfFewer(placed, whole.MovedEmployed+1))
 	}
 	return r
 }

@@ -109,7 +109,7 @@ func (s *state) summarise(name string) PolicySummary {
 	}
 	out.Sensitivity = in.sensitivity(c, &out.Comparison)
 	out.HarmedBounds = &Interval{*share(policy.SurelyHarmed, c.Pools), *share(c.Pools-policy.Certified, c.Pools)}
-	utility, kept, most := counterfactualRate, c.Employed-c.Lost, c.Employed-c.Lost+c.Drawn
+	utility, kept, most := counterfactualRate, c.Employed-c.MovedEmployed, c.Employed-c.MovedEmployed+c.MovedAndPlaced
 	if in.side < 0 {
 		utility, kept, most = recordedRate, c.Employed, c.Employed
 	}

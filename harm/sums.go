@@ -2,46 +2,53 @@ package harm
 
 // sums are totals over some counted people under one policy. They describe the
 // counterfactual side less the recorded side, which is a loss for Deployed.
-// The field names here and in cell and spread are part of the stored format.
 type sums struct {
-	Counted, Employed, Moved int
-	// Drawn is the moved who get a location, and Lost the moved who had found work.
-	Drawn, Lost int
-	// Unsupported is the drawn whose move history gives no evidence on.
-	Unsupported int `json:",omitempty"`
-	// Chance is the sum of the drawn people's chances of work.
-	Chance float64 `json:",omitempty"`
+	Counted  int `json:"Counted"`
+	Employed int `json:"Employed"`
+	Moved    int `json:"Moved"`
+	// MovedAndPlaced is the moved who get a location, and MovedEmployed the moved who had found work.
+	MovedAndPlaced int `json:"Drawn"`
+	MovedEmployed  int `json:"Lost"`
+	// Unsupported is those of MovedAndPlaced whose move history gives no evidence on, and Chance sums their chances of work.
+	Unsupported int     `json:"Unsupported,omitempty"`
+	Chance      float64 `json:"Chance,omitempty"`
 	// People who stay in place stand in for those like them who are moved, each with
 	// the odds against their location as a weight. Correction is the weighted sum
 	// of the outcome model's errors on them.
-	Correction    float64 `json:",omitempty"`
-	Weight        float64 `json:",omitempty"`
-	WeightSquares float64 `json:",omitempty"`
-	// Rarity sums 1 / (chance of such a placement) over the drawn, and Drift the outcome
+	Correction    float64 `json:"Correction,omitempty"`
+	Weight        float64 `json:"Weight,omitempty"`
+	WeightSquares float64 `json:"WeightSquares,omitempty"`
+	// InversePropensities sums 1 / (chance of such a placement) over MovedAndPlaced, and Drift the outcome
 	// model's errors on the moved at their recorded location. Both serve where that model stands alone.
-	Rarity float64 `json:",omitempty"`
-	Drift  float64 `json:",omitempty"`
+	InversePropensities float64 `json:"Rarity,omitempty"`
+	Drift               float64 `json:"Drift,omitempty"`
 }
 
 func (s *sums) add(o *sums) {
 	s.Counted += o.Counted
 	s.Employed += o.Employed
 	s.Moved += o.Moved
-	s.Drawn += o.Drawn
-	s.Lost += o.Lost
+	s.MovedAndPlaced += o.MovedAndPlaced
+	s.MovedEmployed += o.MovedEmployed
 	s.Unsupported += o.Unsupported
 	s.Chance += o.Chance
 	s.Correction += o.Correction
 	s.Weight += o.Weight
 	s.WeightSquares += o.WeightSquares
-	s.Rarity += o.Rarity
+	s.InversePropensities += o.InversePropensities
 	s.Drift += o.Drift
 }
 
 // change is the expected change in jobs by the chances of work alone.
-func (s *sums) change() float64 { return s.Chance - float64(s.Lost) }
+func (s *sums) change() float64 { return s.Chance - float64(s.MovedEmployed) }
 
-// corrected is the doubly robust change in jobs.
+// corrected is the doubly robust change in jobs (Robins, Rotnitzky and Zhao 1994). With y the outcome,
+// and q and e the chances of work at, and of placement to, the policy's location, it is
+//
+//	sum over the moved of (q - y)  +  sum over the unmoved of (1/e - 1)(y - q)
+//
+// It is unbiased if either model is right, placement depended on recorded data alone, e is above 0,
+// and the policy chose without seeing recorded locations or outcomes.
 func (s *sums) corrected() float64 { return s.change() + s.Correction }
 
 // spread holds sums of products, over independent units, of a unit's counted

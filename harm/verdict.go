@@ -65,40 +65,40 @@ func verdictOf(gain Interval, subject string) (Verdict, string) {
 }
 
 func (in inference) hasOverlap(c *cell) bool {
-	return in.evidence == Estimated && !in.usesOutcomes && c.Drawn > 0
+	return in.evidence == Estimated && !in.usesOutcomes && c.MovedAndPlaced > 0
 }
 
 // overlapFault says why the overlap is poor, or is "" if it is not.
 func (in inference) overlapFault(c *cell, unsupported int) string {
-	drawn := float64(c.Drawn)
+	placed := float64(c.MovedAndPlaced)
 	switch {
 	case !in.hasOverlap(c):
 		return ""
-	case float64(unsupported) > threshold.Default.MaxUnsupported*drawn:
-		return fmt.Sprintf("%.0f%% of the moves are of a kind that history gives no evidence on", 100*float64(unsupported)/drawn)
+	case float64(unsupported) > threshold.Default.MaxUnsupported*placed:
+		return fmt.Sprintf("%.0f%% of the moves are of a kind that history gives no evidence on", 100*float64(unsupported)/placed)
 	case in.effectiveSample(c) < threshold.Default.MinEffectiveSample:
 		return fmt.Sprintf("the evidence on the moves is worth %.0f outcomes, and a verdict needs %.0f",
 			math.Floor(in.effectiveSample(c)), threshold.Default.MinEffectiveSample)
-	case in.modelRatio == 0 && c.Weight < threshold.Default.MinCoverage*drawn:
-		return fmt.Sprintf("the people whom history placed that way stand in for only %.0f%% of those moved", 100*c.Weight/drawn)
+	case in.modelRatio == 0 && c.Weight < threshold.Default.MinCoverage*placed:
+		return fmt.Sprintf("the people whom history placed that way stand in for only %.0f%% of those moved", 100*c.Weight/placed)
 	default:
 		return ""
 	}
 }
 
-// blindShare is the share of moves that an interval must not rely on the models for.
-func (in inference) blindShare(c *cell, unsupported int) float64 {
+// unsupportedShare is the share of moves that an interval must not rely on the models for.
+func (in inference) unsupportedShare(c *cell, unsupported int) float64 {
 	if !in.hasOverlap(c) {
 		return 0
 	}
-	blind, drawn := 0.0, float64(c.Drawn)
-	if float64(unsupported) > threshold.Default.MaxUnsupported*drawn {
-		blind = float64(unsupported) / drawn
+	unknown, placed := 0.0, float64(c.MovedAndPlaced)
+	if float64(unsupported) > threshold.Default.MaxUnsupported*placed {
+		unknown = float64(unsupported) / placed
 	}
-	if in.modelRatio == 0 && c.Weight < threshold.Default.MinCoverage*drawn {
-		blind = max(blind, 1-c.Weight/drawn)
+	if in.modelRatio == 0 && c.Weight < threshold.Default.MinCoverage*placed {
+		unknown = max(unknown, 1-c.Weight/placed)
 	}
-	return blind
+	return unknown
 }
 
 func (in inference) overlap(c *cell, unsupported int) *Overlap {
@@ -107,7 +107,7 @@ func (in inference) overlap(c *cell, unsupported int) *Overlap {
 	}
 	return &Overlap{
 		EffectiveSample:  in.effectiveSample(c),
-		UnsupportedShare: float64(unsupported) / float64(c.Drawn),
+		UnsupportedShare: float64(unsupported) / float64(c.MovedAndPlaced),
 		Poor:             in.overlapFault(c, unsupported) != "",
 	}
 }
@@ -129,8 +129,8 @@ func (in inference) sensitivity(c *cell, figures *Comparison) *Sensitivity {
 		return nil
 	}
 	nearest := figures.GainInterval[count(figures.Verdict == Worse)]
-	perMove := in.side * float64(c.Counted) / float64(c.Drawn)
-	estimated := float64(c.Lost)/float64(c.Drawn) + *figures.Gain*perMove
+	perMove := in.side * float64(c.Counted) / float64(c.MovedAndPlaced)
+	estimated := float64(c.MovedEmployed)/float64(c.MovedAndPlaced) + *figures.Gain*perMove
 	tipping := estimated - nearest*perMove
 	if min(estimated, tipping) <= 0 || tipping > 1 {
 		return nil
