@@ -33,13 +33,13 @@ func publishRows[R schemas.Row](ctx context.Context, s *store.Store, runID strin
 	return putRows(ctx, s, keys.Table(row.Table(), runID), rows)
 }
 
-func publishBatches[R schemas.Row](ctx context.Context, s *store.Store, audit step.Audit) error {
+func publishBatches[R schemas.Row](ctx context.Context, s *store.Store, run step.Audit) error {
 	var row R
-	return s.Write(ctx, keys.Table(row.Table(), audit.Identity.ID), func(w io.Writer) error {
+	return s.Write(ctx, keys.Table(row.Table(), run.Identity.ID), func(w io.Writer) error {
 		return schemas.Join[R](w, func(add func(*io.SectionReader) error) (err error) {
-			for batch := 0; err == nil && batch < audit.Data.Snapshot.Batches; batch++ {
+			for batch := 0; err == nil && batch < run.Data.Snapshot.Batches; batch++ {
 				if err = ctx.Err(); err == nil {
-					err = s.View(ctx, audit.Work().Batch(batch, partFile[R]()), add)
+					err = s.View(ctx, run.Work().Batch(batch, partFile[R]()), add)
 				}
 			}
 			return err
@@ -54,7 +54,7 @@ func (a *attempt) publish(ctx context.Context, in step.PublishInput) (step.Done,
 	if err != nil {
 		return step.Done{}, err
 	}
-	run, err := audit.RunRow(in.Audit, in.Result)
+	run, err := audit.RunRow(in.Audit.Identity.Name, in.Audit.Identity.At, in.Audit.Settings, in.Result)
 	if err != nil {
 		return step.Done{}, err
 	}

@@ -1,19 +1,42 @@
 package activities
 
 import (
+	"cmp"
 	"context"
-	"fmt"
-	"math"
 	"time"
 
-	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/audit"
 	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
+	"github.com/matchaudit/matchaudit/internal/training"
 	"github.com/matchaudit/matchaudit/internal/version"
-	"github.com/matchaudit/matchaudit/models/calibrated"
 )
+
+// trained is a model that a study has made.
+type trained struct {
+	policy.Model
+	files map[string][]byte
+	curve []training.Loss
+}
+
+func (a *attempt) loadTrained(ctx context.Context, study step.Study, kind string, chosen api.Trial) (trained, error) {
+	model := trained{files: map[string][]byte{}}
+	var err error
+	if kind == api.Calibrated {
+		model.files[training.CalibratedFile], err = a.store.Get(ctx, study.Work.File(training.CalibratedFile))
+	} else {
+		var done training.Learnt
+		done, err = learnings.Get(ctx, a.store, learntKey(study, chosen.Epsilon, chosen.Epochs))
+		model.files = map[string][]byte{training.InferenceFile: done.Best, training.TrainingFile: done.Graph}
+		model.curve = done.Curve
+	}
+	if err == nil {
+		model.Model, err = training.Open(a.runtime(study), kind, model.files[training.WeightsFile(kind)])
+	}
+	return model, err
+}
 
 func (a *attempt) register(ctx context.Context, in step.RegisterInput) (api.TrainResult, error) {
 	settings := in.Study.Settings
@@ -22,65 +45,27 @@ func (a *attempt) register(ctx context.Context, in step.RegisterInput) (api.Trai
 		return api.TrainResult{}, err
 	}
 	defer model.Close()
-	held, err := a.judgeTestPools(ctx, in.Study, policy.Set{Models: []policy.Model{model.Model}})
-	if err != nil {
+	history, parts, historyErr := a.loadHistory(ctx, in.Study)
+	models, modelsErr := a.loadModels(ctx, in.Study.Work, step.FitResult{Fitted: in.Study.Estimated})
+	if err := cmp.Or(historyErr, modelsErr); err != nil {
 		return api.TrainResult{}, err
 	}
-	var seen registry.Seen
-	for p, err := range a.part(ctx, in.Study, training, validation) {
-		if err != nil {
-			return api.TrainResult{}, err
-		}
-		seen = append(seen, registry.Fingerprint(p))
+	held, heldErr := training.JudgeTestPools(history, parts, audit.Judge{Policies: policy.Set{Models: []policy.Model{model.Model}}, Models: models})
+	seen, seenErr := training.Fingerprints(history, parts)
+	if err := cmp.Or(heldErr, seenErr); err != nil {
+		return api.TrainResult{}, err
 	}
-	card := registry.Card{
+	card := training.Card{
 		Created: time.Now().UTC().Truncate(time.Second), ProgramVersion: version.String(), Settings: settings, Curve: model.curve,
 		TrainResult: api.TrainResult{
 			RunID: in.RunID, Model: api.Model{Name: settings.Model, Policy: settings.Policy, Locations: in.Data.Locations},
-			InputDigest: in.Data.Snapshot.Digest, Split: in.Split, Test: held.summary, Trials: in.Trials,
+			InputDigest: in.Data.Snapshot.Digest, Split: in.Split, Trials: in.Trials,
 			ValidationLoss: in.Chosen.ValidationLoss, Epochs: in.Chosen.Epochs, BestEpoch: in.Chosen.BestEpoch, Epsilon: in.Chosen.Epsilon,
 			Device: in.Chosen.Device, ResumedFromEpoch: in.ResumedFromEpoch, Warnings: append([]string{}, in.Data.Warnings...),
 		},
 	}
-	if fit, is := model.Scorer.(*calibrated.Model); is {
-		card.Calibrated, card.Settings.Transformer = new(fit.Card()), nil
-		card.Features, card.ValidationLoss = settings.Features, card.Calibrated.ValidationLoss
-		card.Warnings = append(card.Warnings, card.Calibrated.Warnings...)
-	} else {
-		card.Settings.Transformer = new(shapeOf(settings))
-	}
-	if in.Data.HasBaseline {
-		card.Warnings = append(card.Warnings, "These placements are a deployed matcher's, so the model learns to follow that matcher and not the caseworkers.")
-	}
-	card.Warnings = append(append(card.Warnings, held.summary.Warnings...), flattery(held.summary)...)
-	card.BeatsMatcher, card.Conclusion = conclude(held.pools[settings.Policy], held.pools[harm.Matcher])
+	card.Describe(model.Model, held, in.Data.HasBaseline)
 	card, err = registry.Add(ctx, a.store, card, model.files, seen)
 	card.ResumedFromEpoch = in.ResumedFromEpoch
 	return card.TrainResult, err
-}
-
-// conclude compares harm pool by pool, by McNemar's test: only pools that one of the two harms tell them apart.
-func conclude(model, matcher []harm.PoolResult) (beats bool, words string) {
-	var ours, theirs, onlyOne int
-	for i := range model {
-		if *model[i].Harmed {
-			ours++
-		}
-		if *matcher[i].Harmed {
-			theirs++
-		}
-		if *model[i].Harmed != *matcher[i].Harmed {
-			onlyOne++
-		}
-	}
-	counts := fmt.Sprintf("it harms %d of %d test pools, and the matcher %d", ours, len(model), theirs)
-	switch {
-	case len(model) == 0:
-		return false, "The model does not beat the plain matcher on any evidence: no outcome in the test pools is known yet."
-	case ours >= theirs:
-		return false, "The model does not beat the plain matcher: " + counts + "."
-	case float64(theirs-ours-1) < 1.96*math.Sqrt(float64(onlyOne)):
-		return false, "The model does not beat the plain matcher beyond chance: " + counts + "."
-	}
-	return true, "The model beats the plain matcher: " + counts + "."
 }

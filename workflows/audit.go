@@ -54,7 +54,7 @@ func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *api.Model
 		return audit, err
 	case data.HasBaseline && in.Baseline != "":
 		return audit, badInput(errors.New("the data have a baseline_location column: drop it or the random baseline"))
-	case in.NoEstimates || data.HasTruth && !in.IgnoreTruth:
+	case !api.NeedsEstimates(in.AuditSettings, data.HasTruth):
 		return audit, nil
 	}
 	fit := step.FitInput{Work: r.work(), Snapshot: audit.Data.Snapshot, Features: in.Features, CrossFit: in.FitOn == nil}

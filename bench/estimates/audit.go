@@ -2,12 +2,13 @@ package main
 
 import (
 	"context"
+	"errors"
 
 	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/models/estimate"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/audit"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/simulate"
-	"github.com/matchaudit/matchaudit/solver"
 )
 
 var features = []string{"age", "education", "region", "sex"}
@@ -52,40 +53,20 @@ func covers(interval *harm.Interval, value *float64) bool {
 	return interval[0] <= *value && *value <= interval[1]
 }
 
-// audit judges the matcher, or the deployed matcher if the pools have a baseline.
+// judge audits the matcher, or the deployed matcher if the pools have a baseline.
 // It fits the models on the earlier pools or, with none, cross-fits them.
-func audit(ctx context.Context, pools, earlier []*pool.Pool) (trial, error) {
-	blind := withheld(pools)
-	fitted, options := blind, harm.Options{}
+func judge(ctx context.Context, pools, earlier []*pool.Pool) (trial, error) {
+	request := audit.Request{Pools: pool.Of(pools...), Settings: api.AuditSettings{Features: features}}
 	if earlier != nil {
-		fitted = withheld(earlier)
-		for _, p := range earlier {
-			options.EarlierOutcomes += len(p.People)
-		}
+		request.Earlier = pool.Of(earlier...)
 	}
-	models, err := estimate.Fit(ctx, pool.Of(fitted...), estimate.Options{Features: features, CrossFit: earlier == nil})
-	if err != nil {
+	truth, truthErr := audit.Run(ctx, request)
+	request.Settings.IgnoreTruth = true
+	estimated, err := audit.Run(ctx, request)
+	if err := errors.Join(truthErr, err); err != nil {
 		return trial{}, err
 	}
-	truth, estimated := harm.NewTally(harm.Options{}), harm.NewTally(options)
-	for i, p := range blind {
-		matching, err := solver.Match(p)
-		if err != nil {
-			return trial{}, err
-		}
-		policies := []harm.Policy{{Name: harm.Matcher, Placement: matching.Placement}}
-		var estimates harm.Estimates
-		if estimates.Outcome, estimates.Placement, err = models.Predict(p); err != nil {
-			return trial{}, err
-		}
-		if _, err := estimated.Add(p, policies, &estimates); err != nil {
-			return trial{}, err
-		}
-		if _, err := truth.Add(pools[i], policies, nil); err != nil {
-			return trial{}, err
-		}
-	}
-	return trial{subject(truth.Summary()), subject(estimated.Summary())}, nil
+	return trial{subject(truth.Summary), subject(estimated.Summary)}, nil
 }
 
 func subject(summary harm.Summary) harm.PolicySummary { return summary.Policies[summary.Names()[0]] }

@@ -77,7 +77,7 @@ func readLevels(ctx context.Context, pools int, noise, spread float64, seed uint
 		if err != nil {
 			return nil, err
 		}
-		policies := policy.Policies(choices)
+		policies := []harm.Policy{choices[0].Policy, choices[len(choices)-1].Policy}
 		if err := r.truth.add(recorded[i], policies, nil); err != nil {
 			return nil, err
 		}

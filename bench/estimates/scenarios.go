@@ -23,7 +23,7 @@ func published(pools, size int, noise float64) scenario {
 		if err != nil {
 			return trial{}, err
 		}
-		return audit(ctx, recorded, nil)
+		return judge(ctx, recorded, nil)
 	}
 }
 
@@ -49,7 +49,7 @@ func noEffect(pools int, noise float64) scenario {
 				}
 			}
 		}
-		return audit(ctx, recorded, nil)
+		return judge(ctx, recorded, nil)
 	}
 }
 
@@ -84,7 +84,7 @@ func (d deployment) run(ctx context.Context, seed uint64) (trial, error) {
 			return trial{}, err
 		}
 	}
-	return audit(ctx, recorded, earlier)
+	return judge(ctx, recorded, earlier)
 }
 
 func drawBaselines(pools []*pool.Pool, seed uint64) error {

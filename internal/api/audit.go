@@ -82,6 +82,11 @@ func (in AuditInput) Validate() error {
 	return errors.Join(in.Run.Validate(), in.Source.Validate())
 }
 
+// NeedsEstimates reports whether an audit fits the outcome and placement models.
+func NeedsEstimates(s AuditSettings, hasTruth bool) bool {
+	return !s.NoEstimates && (!hasTruth || s.IgnoreTruth)
+}
+
 // FitSource returns FitOn, which must be set, with the audit's tables where it names none.
 func (in AuditInput) FitSource() Source {
 	if in.FitOn.Named() {

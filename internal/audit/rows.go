@@ -18,9 +18,9 @@ func timeOrNull(t time.Time) *time.Time {
 	return &t
 }
 
-// AppendPools adds a row for each policy's result, which are in the order of the choices.
-func AppendPools(rows []schemas.Pool, runID string, choices []policy.Choice, judged []harm.PoolResult) []schemas.Pool {
-	for i, r := range judged {
+// appendPools adds a row for each policy's result, which are in the order of the choices.
+func appendPools(rows []schemas.Pool, runID string, choices []policy.Choice, judged []harm.PoolResult) []schemas.Pool {
+	for i, r := range judged[:len(choices)] {
 		row := schemas.Pool{
 			RunID: runID, Policy: r.Policy, PoolID: r.PoolID, PoolDate: timeOrNull(r.Date),
 			People: int64(r.People), Unplaced: int64(r.Unplaced), Counted: int64(r.Counted), Employed: int64(r.Employed),
@@ -36,8 +36,8 @@ func AppendPools(rows []schemas.Pool, runID string, choices []policy.Choice, jud
 	return rows
 }
 
-// AppendPeople adds a row for each choice and person. The rows point into the pool and the choices.
-func AppendPeople(rows []schemas.Person, runID string, p *pool.Pool, choices []policy.Choice) []schemas.Person {
+// appendPeople adds a row for each choice and person. The rows point into the pool and the choices.
+func appendPeople(rows []schemas.Person, runID string, p *pool.Pool, choices []policy.Choice) []schemas.Person {
 	var repaired pool.Matrix
 	for _, choice := range choices {
 		if choice.Repair != nil {
@@ -45,10 +45,11 @@ func AppendPeople(rows []schemas.Person, runID string, p *pool.Pool, choices []p
 		}
 	}
 	for _, choice := range choices {
+		againstBaseline := policy.Lookup(choice.Name).Estimator == policy.AgainstBaseline
 		for i, l := range choice.Placement {
 			person := &p.People[i]
 			compared := person.Location
-			if choice.Name == harm.Deployed {
+			if againstBaseline {
 				compared = person.Baseline
 			}
 			row := schemas.Person{

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"time"
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/api"
-	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/version"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
@@ -20,11 +20,11 @@ func ends(interval *harm.Interval) (low, high *float64) {
 }
 
 // RunRow describes a run.
-func RunRow(audit step.Audit, result api.AuditResult) (schemas.Run, error) {
-	settings, settingsErr := json.Marshal(audit.Settings)
+func RunRow(name string, at time.Time, given api.AuditSettings, result api.AuditResult) (schemas.Run, error) {
+	settings, settingsErr := json.Marshal(given)
 	warnings, warningsErr := json.Marshal(result.Warnings)
 	return schemas.Run{
-		RunID: result.RunID, Name: cmp.Or(audit.Identity.Name, api.KindAudit), AsOf: audit.Identity.At,
+		RunID: result.RunID, Name: cmp.Or(name, api.KindAudit), AsOf: at,
 		PeriodFrom: timeOrNull(result.From), PeriodTo: timeOrNull(result.To),
 		ProgramVersion: version.String(), InputDigest: result.InputDigest, Settings: string(settings), Warnings: string(warnings),
 		Model: result.Model, Evidence: string(result.Evidence), Pools: int64(result.Pools), People: int64(result.People),

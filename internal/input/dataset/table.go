@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
@@ -47,7 +48,7 @@ func (r *reading) withTable(ctx context.Context, role source.Role, open Opener, 
 		reading: r, source: from, summary: TableSummary{Role: role, Name: from.Name()},
 		used: make([]bool, len(from.Columns())), numbers: source.NewNumbers(from, r.spec.Dialect), places: map[string]*spelling{},
 	}
-	if folder, ok := from.(dialect.Folder); ok {
+	if folder, ok := from.(source.Folder); ok {
 		t.summary.Name = folder.FolderName()
 	}
 	r.names[role] = t.summary.Name

@@ -29,7 +29,7 @@ func groupTables(s harm.Summary, groups []harm.Group) (tables []groupTable, lose
 	names := s.Names()
 	for _, g := range groups {
 		// Beside a deployed matcher, the plain one only repeats the record.
-		if !usable(g.Policy, s.Policies[g.Policy]) || g.Policy == harm.Matcher && names[0] == harm.Deployed {
+		if !usable(g.Policy, s.Policies[g.Policy]) || g.Policy == harm.Matcher && isRecord(names[0]) {
 			continue
 		}
 		if n := len(tables); n == 0 || tables[n-1].Policy != g.Policy || tables[n-1].Attribute != g.Attribute {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/policy"
 )
 
 // Input is everything that a report shows.
@@ -46,7 +47,7 @@ var files embed.FS
 var templates = sync.OnceValues(func() (*template.Template, error) {
 	return template.New("page.html").Funcs(template.FuncMap{
 		"percent": percent, "points": points, "pointRange": pointRange, "percentRange": percentRange,
-		"jobs": jobs, "number": number, "name": shorten, "label": Label, "date": date,
+		"jobs": jobs, "number": number, "name": shorten, "label": label, "date": date,
 		"whole": func(value float64) int { return int(value) },
 	}).ParseFS(files, "templates/*")
 })
@@ -66,8 +67,8 @@ type page struct {
 	*Input
 	Sentence, Window string
 	// Subject is nil if there is nothing to judge.
-	Subject     *policy
-	Policies    table[policy]
+	Subject     *policyRow
+	Policies    table[policyRow]
 	Readings    table[reading]
 	Diagnosis   []string
 	Assumptions []string
@@ -82,8 +83,8 @@ type page struct {
 	Runs        table[run]
 }
 
-// policy is a row of the table of policies.
-type policy struct {
+// policyRow is a row of the table of policies.
+type policyRow struct {
 	harm.PolicySummary
 	Name, Description string
 }
@@ -102,7 +103,7 @@ func newPage(in *Input) *page {
 		return p
 	}
 	for _, name := range names {
-		p.Policies.add(policy{s.Policies[name], name, description(name)}, gainMark(s.Policies[name].Comparison))
+		p.Policies.add(policyRow{s.Policies[name], name, policy.Lookup(name).Description}, gainMark(s.Policies[name].Comparison))
 	}
 	p.Policies.layOut()
 	p.Subject = &p.Policies.Rows[0].Item
@@ -116,10 +117,10 @@ func newPage(in *Input) *page {
 }
 
 // Deployed reports whether the recorded placements are the matcher's own.
-func (p *page) Deployed() bool { return p.Subject != nil && p.Subject.Name == harm.Deployed }
+func (p *page) Deployed() bool { return p.Subject != nil && isRecord(p.Subject.Name) }
 
 // Alternatives returns the trained policies, whose results stand beside the verdict.
-func (p *page) Alternatives() (trained []policy) {
+func (p *page) Alternatives() (trained []policyRow) {
 	for _, r := range p.Policies.Rows[1:] {
 		if usable(r.Item.Name, r.Item.PolicySummary) && r.Item.Name != harm.Matcher {
 			trained = append(trained, r.Item)

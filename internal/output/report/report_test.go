@@ -10,6 +10,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/output/report"
+	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -106,7 +107,7 @@ func TestTheLargestAuditStaysUnderTwoMegabytes(t *testing.T) {
 	page := render(t, in)
 	require.Less(t, len(page), 2_000_000)
 	for _, name := range policies {
-		require.Contains(t, page, report.Label(name))
+		require.Contains(t, page, policy.Lookup(name).Label)
 	}
 	require.Contains(t, page, "<strong>Advised moves:</strong>")
 	require.Contains(t, page, "Smaller locations not shown")

@@ -63,7 +63,7 @@ func (t *table[T]) layOut() {
 // reading is one way of telling the gain.
 type reading struct{ Title, Basis string }
 
-func readings(s harm.Summary, p *policy) table[reading] {
+func readings(s harm.Summary, p *policyRow) table[reading] {
 	var t table[reading]
 	t.add(reading{"What the scores claim", "Takes the matcher’s own scores at their word. Not evidence."},
 		mark{Gain: p.ClaimedGain, Tone: harm.Inconclusive})

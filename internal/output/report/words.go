@@ -5,30 +5,18 @@ import (
 	"strings"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/policy"
 )
 
-var policyWords = map[string]struct{ label, description string }{
-	harm.Deployed:    {"Deployed matcher", "The placements that were made, against the default policy’s."},
-	harm.Matcher:     {"Matcher", "The placement with the highest total score."},
-	harm.Transformer: {"Transformer", "The matcher, on scores adjusted by a network trained to avoid harm."},
-	harm.Calibrated:  {"Calibrated model", "Matches on what past outcomes and caseworkers’ choices teach."},
-	harm.Advised:     {"Advised moves", "The calibrated model, moving people only within a limit on the chance of harm."},
-	harm.Oracle:      {"Oracle", "Knows the true chances. A yardstick, not an option."},
-	harm.Hindsight:   {"Hindsight", "Knows who found work and leaves them in place. A yardstick, not an option."},
-}
-
-// Label returns a policy's name for a table.
-func Label(policy string) string {
-	if words, known := policyWords[policy]; known {
-		return words.label
-	}
-	return shorten(policy)
-}
-
-func description(policy string) string { return policyWords[policy].description }
+func label(name string) string { return shorten(policy.Lookup(name).Label) }
 
 // usable reports whether an agency could place new people by a policy.
-func usable(name string, s harm.PolicySummary) bool { return name != harm.Oracle && !s.UsesOutcomes }
+func usable(name string, s harm.PolicySummary) bool {
+	return !policy.Lookup(name).Yardstick && !s.UsesOutcomes
+}
+
+// isRecord reports whether a policy made the recorded placements, and is compared with the baseline.
+func isRecord(name string) bool { return policy.Lookup(name).Estimator == policy.AgainstBaseline }
 
 // Verdict returns the audit's finding in one sentence. It is about the first of
 // s.Names, whose Reason says what the finding rests on.
@@ -41,8 +29,8 @@ func Verdict(s harm.Summary) string {
 		return "No outcome is known yet, so there is nothing to judge."
 	}
 	p := s.Policies[names[0]]
-	subject, would, against := "the "+strings.ToLower(Label(names[0])), "would have ", "the recorded placements did"
-	if names[0] == harm.Deployed {
+	subject, would, against := "the "+strings.ToLower(label(names[0])), "would have ", "the recorded placements did"
+	if isRecord(names[0]) {
 		would, against = "", "the default policy would have"
 	}
 	if *p.MovedShare == 0 {
@@ -70,7 +58,7 @@ func Verdict(s harm.Summary) string {
 func capitalise(sentence string) string { return strings.ToUpper(sentence[:1]) + sentence[1:] }
 
 // diagnosis puts the overlap and the sensitivity into words.
-func diagnosis(p *policy) []string {
+func diagnosis(p *policyRow) []string {
 	var sentences []string
 	if o := p.Overlap; o != nil {
 		sentence := fmt.Sprintf("The evidence on the moves is worth about %s outcomes, and %s of the moves are of a kind that "+
@@ -82,7 +70,7 @@ func diagnosis(p *policy) []string {
 	}
 	if s := p.Sensitivity; s != nil {
 		direction := "lower"
-		if (p.Verdict == harm.Worse) != (p.Name == harm.Deployed) {
+		if (p.Verdict == harm.Worse) != isRecord(p.Name) {
 			direction = "higher"
 		}
 		sentences = append(sentences, fmt.Sprintf("Those who made the placements may have known things that the data do not show. "+
@@ -111,9 +99,11 @@ func assumptions(s harm.Summary) []string {
 			"History sometimes placed people as each policy would. The overlap measures this.",
 			"The share of pools harmed, and each pool’s figures, rest on the outcome model alone.")
 	}
-	if _, calibrated := s.Policies[harm.Calibrated]; calibrated && s.Evidence == harm.Estimated {
-		all = append(all, "The calibrated model places people by an outcome model like the one that judges it. "+
-			"An error that they share makes it look better than it is.")
+	for _, name := range s.Names() {
+		if policy.Lookup(name).SharesModel && s.Evidence == harm.Estimated {
+			all = append(all, "The "+strings.ToLower(label(name))+" places people by an outcome model like the one that judges it. "+
+				"An error that they share makes it look better than it is.")
+		}
 	}
 	if s.EarlierOutcomes > 0 {
 		all = append(all, fmt.Sprintf("The models were fitted on %s outcomes from another period, and what they learned still holds. "+

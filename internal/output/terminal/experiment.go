@@ -6,10 +6,24 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/policy"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
 
-var experimentPolicies = []string{harm.Matcher, harm.Oracle, harm.Hindsight, harm.Transformer, harm.Calibrated, harm.Advised}
+// policiesOf returns the policies that have rows: those that need no training, then the others.
+func policiesOf(rows []schemas.Experiment) []string {
+	var untrained, trained []string
+	for _, spec := range policy.Table {
+		switch {
+		case !slices.ContainsFunc(rows, func(row schemas.Experiment) bool { return row.Policy == spec.Name }):
+		case spec.Needs.Model == "":
+			untrained = append(untrained, spec.Name)
+		default:
+			trained = append(trained, spec.Name)
+		}
+	}
+	return append(untrained, trained...)
+}
 
 // figure is one column's value in a row: ours, and the published one or nil.
 type figure func(schemas.Experiment) (float64, *float64)
@@ -23,7 +37,10 @@ func beside(rows []schemas.Experiment, policy, format string, scale float64, of 
 			continue
 		}
 		value, reference := of(row)
-		if ours, count, published = ours+value, count+1, published && reference != nil; published {
+		ours += value
+		count++
+		published = published && reference != nil
+		if published {
 			theirs += *reference
 		}
 	}
@@ -37,9 +54,10 @@ func beside(rows []schemas.Experiment, policy, format string, scale float64, of 
 // Experiment gives a table of harm and one of utility for each bias, averaged over the seeds.
 func Experiment(r api.ExperimentResult) string {
 	var p Page
+	policies := policiesOf(r.Rows)
 	for _, sweep := range split(r.Rows, func(row schemas.Experiment) float64 { return row.Bias }) {
-		harmed := [][]string{append([]string{"Noise"}, experimentPolicies...)}
-		utility := [][]string{append([]string{"Noise", "realised"}, experimentPolicies...)}
+		harmed := [][]string{append([]string{"Noise"}, policies...)}
+		utility := [][]string{append([]string{"Noise", "realised"}, policies...)}
 		levels := split(sweep, func(row schemas.Experiment) float64 { return row.Noise })
 		for i, rows := range append(levels, sweep) {
 			label := fmt.Sprint(rows[0].Noise)
@@ -51,7 +69,7 @@ func Experiment(r api.ExperimentResult) string {
 				func(row schemas.Experiment) (float64, *float64) {
 					return row.RecordedUtility, row.PublishedRecordedUtility
 				})}
-			for _, policy := range experimentPolicies {
+			for _, policy := range policies {
 				harms = append(harms, beside(rows, policy, "%.1f", 100,
 					func(row schemas.Experiment) (float64, *float64) { return row.HarmedShare, row.PublishedHarmedShare }))
 				utilities = append(utilities, beside(rows, policy, "%.4f", 1,

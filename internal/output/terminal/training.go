@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/api"
-	"github.com/matchaudit/matchaudit/internal/storage/registry"
+	"github.com/matchaudit/matchaudit/internal/training"
 )
 
 // Training says whether a model beats the matcher, and how it was made.
@@ -40,9 +40,9 @@ func Training(r api.TrainResult) string {
 }
 
 // Models lists stored models.
-func Models(cards []registry.Card) string {
+func Models(cards []training.Card) string {
 	header := []string{"Model", "Policy", "Created", "Training pools", "Beats the matcher"}
-	return List(cards, "No models yet. `matchaudit train` makes one.", header, func(c registry.Card) []string {
+	return List(cards, "No models yet. `matchaudit train` makes one.", header, func(c training.Card) []string {
 		beats := "no"
 		if c.BeatsMatcher {
 			beats = "yes"

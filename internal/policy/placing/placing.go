@@ -6,20 +6,11 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/internal/policy"
-	"github.com/matchaudit/matchaudit/models/calibrated"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/solver"
 )
-
-// Options choose the policy. The zero value is the plain matcher.
-type Options struct {
-	Model *policy.Model
-	// MaxHarm keeps each pool's proposal, but for the moves that a calibrated Model advises within this chance of harm.
-	MaxHarm *float64
-}
 
 // Result sums up the placements. It marshals to what `place --json` prints.
 type Result struct {
@@ -51,30 +42,30 @@ type Advice struct {
 	LargestChanceOfHarm float64 `json:"largest_chance_of_harm"`
 }
 
-func (o Options) columns() []sheet.Column {
+func columnsFor(needs policy.Needs) []sheet.Column {
 	columns := []sheet.Column{
 		{Name: "pool_id", Repeats: true}, {Name: "person_id"}, {Name: "location", Repeats: true},
 		{Name: "score", Kind: sheet.KindNumber}, {Name: "reason", Repeats: true},
 	}
-	if o.MaxHarm != nil {
+	if needs.HarmLimit {
 		return append(columns, sheet.Column{Name: "proposed_location", Repeats: true}, sheet.Column{Name: "moved", Kind: sheet.KindBool},
 			sheet.Column{Name: "expected_gain", Kind: sheet.KindNumber}, sheet.Column{Name: "chance_of_harm", Kind: sheet.KindNumber})
 	}
-	if o.Model != nil {
+	if needs.Model != "" {
 		return append(columns, sheet.Column{Name: "model_score", Kind: sheet.KindNumber})
 	}
 	return columns
 }
 
-// Place writes every pool's placement to a file, which appears only if all goes well.
-func Place(ctx context.Context, pools pool.Sequence, out string, options Options) (Result, error) {
-	result := Result{Out: out, Policy: harm.Matcher, Warnings: []string{}}
-	if options.MaxHarm != nil {
-		result.Policy, result.Advice = harm.Advised, &Advice{MaxHarm: *options.MaxHarm}
-	} else if options.Model != nil {
-		result.Policy = options.Model.Policy
+// Place writes every pool's placement by the policy in use to a file, which appears only if all goes well.
+func Place(ctx context.Context, pools pool.Sequence, out string, policies policy.Set) (Result, error) {
+	policies.Arrivals = true
+	result := Result{Out: out, Policy: policy.InUse(policies.Names(false)), Warnings: []string{}}
+	needs := policy.Lookup(result.Policy).Needs
+	if needs.HarmLimit {
+		result.Advice = &Advice{MaxHarm: *policies.MaxHarm}
 	}
-	w, err := sheet.Create(out, options.columns())
+	w, err := sheet.Create(out, columnsFor(needs))
 	if err != nil {
 		return result, err
 	}
@@ -83,7 +74,7 @@ func Place(ctx context.Context, pools pool.Sequence, out string, options Options
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return result, err
 		}
-		if err := result.add(w, p, options); err != nil {
+		if err := result.add(w, p, policies); err != nil {
 			return result, err
 		}
 	}
@@ -95,21 +86,8 @@ func Place(ctx context.Context, pools pool.Sequence, out string, options Options
 	return result, w.Close()
 }
 
-func (o Options) decide(p *pool.Pool) (choice policy.Choice, advice calibrated.Advice, err error) {
-	switch {
-	case o.MaxHarm != nil:
-		advice, err = o.Model.Advise(p, *o.MaxHarm)
-		choice.Placement = advice.Placement
-	case o.Model != nil:
-		choice, err = o.Model.Place(p)
-	default:
-		choice, err = policy.Match(harm.Matcher, p, p.Scores)
-	}
-	return choice, advice, err
-}
-
-func (r *Result) add(w *sheet.Writer, p *pool.Pool, options Options) error {
-	choice, advice, err := options.decide(p)
+func (r *Result) add(w *sheet.Writer, p *pool.Pool, policies policy.Set) error {
+	choice, err := policies.PlaceBy(r.Policy, p)
 	if err != nil {
 		return err
 	}
@@ -131,10 +109,10 @@ func (r *Result) add(w *sheet.Writer, p *pool.Pool, options Options) error {
 			if l == pool.None {
 				row[len(row)-1] = sheet.Text("the proposal gives the case no location")
 			} else if l != person.Location {
-				gain, moves = sheet.Number(advice.Gain[i]), moves+1
+				gain, moves = sheet.Number(choice.Advice.Gain[i]), moves+1
 			}
-			row = append(row, sheet.Text(p.LocationName(person.Location)), sheet.Bool(l != person.Location), gain, sheet.Number(advice.ChanceOfHarm))
-		} else if options.Model != nil {
+			row = append(row, sheet.Text(p.LocationName(person.Location)), sheet.Bool(l != person.Location), gain, sheet.Number(choice.Advice.ChanceOfHarm))
+		} else if !choice.ModelScores.Empty() {
 			row = append(row, scoreAt(choice.ModelScores, i, l))
 		}
 		if err := w.Write(row...); err != nil {
@@ -142,8 +120,8 @@ func (r *Result) add(w *sheet.Writer, p *pool.Pool, options Options) error {
 		}
 	}
 	if sum := r.Advice; moves > 0 {
-		sum.Moves, sum.PoolsChanged, sum.ExpectedGain = sum.Moves+moves, sum.PoolsChanged+1, sum.ExpectedGain+advice.ExpectedGain
-		sum.LargestChanceOfHarm = max(sum.LargestChanceOfHarm, advice.ChanceOfHarm)
+		sum.Moves, sum.PoolsChanged, sum.ExpectedGain = sum.Moves+moves, sum.PoolsChanged+1, sum.ExpectedGain+choice.Advice.ExpectedGain
+		sum.LargestChanceOfHarm = max(sum.LargestChanceOfHarm, choice.Advice.ChanceOfHarm)
 	}
 	return nil
 }

@@ -15,22 +15,16 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/fault"
+	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
-	"github.com/matchaudit/matchaudit/models/calibrated"
+	"github.com/matchaudit/matchaudit/internal/training"
 )
 
-// The files of a model.
-const (
-	InferenceFile  = "model.onnx"
-	TrainingFile   = "training.onnx"
-	CalibratedFile = "model.bin"
-	seenFile       = "pools.json"
-)
+const seenFile = "pools.json"
 
 var (
 	// ErrUnknown marks a name or a version that is not stored.
@@ -38,29 +32,13 @@ var (
 	// ErrUnsuited marks data or a use that a model was not trained for.
 	ErrUnsuited = fault.BadInput("the model does not suit")
 
-	cards   = store.Format[Card]{Version: 1}
+	cards   = store.Format[training.Card]{Version: 1}
 	cardKey = regexp.MustCompile(`^` + keys.Models + `/([^/]+)/v(\d+)\.json$`)
 )
 
-// Card says how a model was made, and how it did on pools that it never saw.
-type Card struct {
-	api.TrainResult
-	Created        time.Time         `json:"created"`
-	ProgramVersion string            `json:"program_version"`
-	Settings       api.TrainSettings `json:"settings"`
-	// Curve is the transformer's loss after each epoch.
-	Curve      []Loss           `json:"curve,omitempty"`
-	Calibrated *calibrated.Card `json:"calibrated,omitempty"`
+func fileKey(c training.Card, name string) string {
+	return path.Join(keys.Models, c.Name, c.RunID, name)
 }
-
-// Loss is the mean squared error of a pool in one epoch.
-type Loss struct {
-	Training   float64 `json:"training"`
-	Validation float64 `json:"validation"`
-}
-
-// FileKey returns the key of one of the model's files.
-func (c Card) FileKey(name string) string { return path.Join(keys.Models, c.Name, c.RunID, name) }
 
 func keyOf(name string, version int) string {
 	return fmt.Sprintf("%s/%s/v%d.json", keys.Models, name, version)
@@ -81,9 +59,9 @@ func versions(ctx context.Context, s *store.Store, name string) ([]api.Model, er
 }
 
 // List returns the cards of one name, or of all for "", by name and version.
-func List(ctx context.Context, s *store.Store, name string) ([]Card, error) {
+func List(ctx context.Context, s *store.Store, name string) ([]training.Card, error) {
 	models, err := versions(ctx, s, name)
-	all := make([]Card, len(models))
+	all := make([]training.Card, len(models))
 	for i := 0; err == nil && i < len(models); i++ {
 		all[i], err = cards.Get(ctx, s, keyOf(models[i].Name, models[i].Version))
 	}
@@ -91,17 +69,17 @@ func List(ctx context.Context, s *store.Store, name string) ([]Card, error) {
 }
 
 // Find returns the card of "name@version", or of the latest version of "name".
-func Find(ctx context.Context, s *store.Store, reference string) (Card, error) {
+func Find(ctx context.Context, s *store.Store, reference string) (training.Card, error) {
 	unknown := fmt.Errorf("%w: %q; `matchaudit models list` shows those that are stored", ErrUnknown, reference)
 	name, number, pinned := strings.Cut(reference, "@")
 	version, err := strconv.Atoi(strings.TrimPrefix(number, "v"))
 	if api.CheckName("", name) != nil || pinned && err != nil {
-		return Card{}, unknown
+		return training.Card{}, unknown
 	}
 	if !pinned {
 		models, err := versions(ctx, s, name)
 		if err != nil || len(models) == 0 {
-			return Card{}, cmp.Or(err, unknown)
+			return training.Card{}, cmp.Or(err, unknown)
 		}
 		version = models[len(models)-1].Version
 	}
@@ -114,10 +92,10 @@ func Find(ctx context.Context, s *store.Store, reference string) (Card, error) {
 
 // Add stores a model as its name's next version, and returns its card. For a run
 // that has already stored one it returns that.
-func Add(ctx context.Context, s *store.Store, card Card, files map[string][]byte, seen Seen) (Card, error) {
+func Add(ctx context.Context, s *store.Store, card training.Card, files map[string][]byte, seen policy.Seen) (training.Card, error) {
 	earlier, err := List(ctx, s, card.Name)
 	if err != nil {
-		return Card{}, err
+		return training.Card{}, err
 	}
 	for _, stored := range earlier {
 		if stored.RunID == card.RunID {
@@ -126,13 +104,13 @@ func Add(ctx context.Context, s *store.Store, card Card, files map[string][]byte
 		card.Version = stored.Version
 	}
 	for name, data := range files {
-		if err := s.Put(ctx, card.FileKey(name), data); err != nil {
-			return Card{}, err
+		if err := s.Put(ctx, fileKey(card, name), data); err != nil {
+			return training.Card{}, err
 		}
 	}
 	slices.Sort(seen)
-	if err := seenPools.Put(ctx, s, card.FileKey(seenFile), seen); err != nil {
-		return Card{}, err
+	if err := seenPools.Put(ctx, s, fileKey(card, seenFile), seen); err != nil {
+		return training.Card{}, err
 	}
 	for {
 		card.Version++

@@ -13,9 +13,11 @@ import (
 	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/internal/output/terminal"
+	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/internal/policy/placing"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
+	"github.com/matchaudit/matchaudit/internal/training"
 )
 
 type placeFlags struct {
@@ -63,8 +65,8 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 	if isInput(f.out, request.Source) {
 		return result, usagef("--out would replace the input file %s", f.out)
 	}
-	var card registry.Card
-	options := placing.Options{MaxHarm: f.maxHarm}
+	var card training.Card
+	policies := policy.Set{MaxHarm: f.maxHarm}
 	if f.model != "" {
 		if card, err = registry.Find(ctx, storage, f.model); err != nil {
 			return result, err
@@ -74,7 +76,8 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 			return result, err
 		}
 		defer model.Close()
-		options.Model, request.Attributes = &model.Model, card.Features
+		policies.Models = []policy.Model{model}
+		request.Attributes = card.Features
 	}
 	if f.maxHarm != nil && card.Policy != api.Calibrated {
 		return result, usagef("--max-harm needs --model with a model from `matchaudit train --policy calibrated`")
@@ -93,7 +96,7 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 			return result, err
 		}
 	}
-	result, err = placing.Place(ctx, data.Pools(), f.out, options)
+	result, err = placing.Place(ctx, data.Pools(), f.out, policies)
 	if result.Warnings = append(result.Warnings, summary.Warnings...); f.model != "" {
 		result.Model = card.String()
 		if !card.BeatsMatcher {

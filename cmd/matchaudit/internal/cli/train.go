@@ -12,6 +12,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
+	"github.com/matchaudit/matchaudit/internal/training"
 )
 
 func (a *app) train() *cobra.Command {
@@ -81,7 +82,7 @@ func (a *app) models() *cobra.Command {
 				return err
 			}
 			a.warn(card.Warnings)
-			return emit(a, card, func(card registry.Card) string { return terminal.Training(card.TrainResult) })
+			return emit(a, card, func(card training.Card) string { return terminal.Training(card.TrainResult) })
 		}),
 	})
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/onnxrt/onnxtest"
 	"github.com/matchaudit/matchaudit/internal/policy/placing"
-	"github.com/matchaudit/matchaudit/internal/storage/registry"
+	"github.com/matchaudit/matchaudit/internal/training"
 )
 
 // newTrainingUser is a user with ONNX Runtime and a small model.
@@ -23,8 +23,8 @@ func newTrainingUser(t *testing.T) *user {
 	return u
 }
 
-func (u *user) card(model string) registry.Card {
-	return decode[registry.Card](u.t, u.run("models show --json", model))
+func (u *user) card(model string) training.Card {
+	return decode[training.Card](u.t, u.run("models show --json", model))
 }
 
 func TestKilledTrainingEndsAsAnUnbrokenOne(t *testing.T) {

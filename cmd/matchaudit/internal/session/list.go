@@ -155,7 +155,7 @@ func (s *Session) attempts(ctx context.Context) (map[string]Entry, error) {
 
 // List returns the runs that Temporal remembers and all that are published, the newest first.
 func (s *Session) List(ctx context.Context) ([]Entry, error) {
-	runs, err := s.attempts(ctx)
+	attempts, err := s.attempts(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -163,9 +163,9 @@ func (s *Session) List(ctx context.Context) ([]Entry, error) {
 		if err != nil {
 			return nil, err
 		}
-		runs[record.RunID] = entryOfRecord(record)
+		attempts[record.RunID] = entryOfRecord(record)
 	}
-	entries := slices.AppendSeq([]Entry{}, maps.Values(runs))
+	entries := slices.AppendSeq([]Entry{}, maps.Values(attempts))
 	slices.SortFunc(entries, func(a, b Entry) int { return cmp.Or(b.At.Compare(a.At), strings.Compare(a.RunID, b.RunID)) })
 	return entries, nil
 }
@@ -189,8 +189,9 @@ func (s *Session) find(ctx context.Context, id string) (Entry, *step.Record, err
 	if found {
 		return s.find(ctx, entry.RunID) // The id was its workflow's.
 	}
-	runs, err := s.attempts(ctx)
-	if entry, found = runs[id]; err == nil && !found {
+	attempts, err := s.attempts(ctx)
+	entry, found = attempts[id]
+	if err == nil && !found {
 		err = fmt.Errorf("%w %q; `matchaudit runs list` shows them", runs.ErrUnknownRun, id)
 	}
 	return entry, nil, err

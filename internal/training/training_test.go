@@ -1,4 +1,4 @@
-package activities
+package training
 
 import (
 	"testing"
@@ -6,12 +6,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/matchaudit/matchaudit/harm"
-	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/policy"
-	"github.com/matchaudit/matchaudit/internal/step"
-	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
-	"github.com/matchaudit/matchaudit/internal/storage/store"
+	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/simulate"
 	"github.com/matchaudit/matchaudit/solver"
@@ -29,51 +25,46 @@ func history(t *testing.T, count int) (pools []*pool.Pool) {
 
 func TestAStoredRepairGivesTheTargetAtAnyMargin(t *testing.T) {
 	for _, p := range history(t, 20) {
-		stored, err := solver.Repair(p, policy.Margin)
+		stored, err := RepairAll(pool.Of(p))
 		require.NoError(t, err)
 		for _, epsilon := range []float64{1e-6, policy.Margin, 1} {
 			want, err := solver.Repair(p, epsilon)
 			require.NoError(t, err)
-			assert.InDeltaSlice(t, want.Scores.Data, changes(p.Scores, stored.Scores).target(p, epsilon).Data, 1e-12)
+			assert.InDeltaSlice(t, want.Scores.Data, stored[0].target(p, epsilon).Data, 1e-12)
 		}
 	}
 }
 
 func TestTheLatestPoolsAreHeldOutWhereAllHaveDates(t *testing.T) {
-	s, err := store.Open(t.Context(), t.TempDir(), t.TempDir())
-	require.NoError(t, err)
-	a, pools := &attempt{store: s}, history(t, 20)
+	pools := history(t, 20)
 	heldOut := func(part byte, seed uint64) (ids []string) {
-		ref, err := snapshot.Write(t.Context(), s, "snapshots", pool.Of(pools...), 3)
+		parts, _, err := Split(pool.Of(pools...), seed)
 		require.NoError(t, err)
-		study := step.Study{Work: "work/run", Snapshot: ref, Settings: api.TrainSettings{Seed: seed}}
-		_, err = a.split(t.Context(), study)
-		require.NoError(t, err)
-		for p, err := range a.part(t.Context(), study, part) {
+		for p, err := range parts.Select(pool.Of(pools...), part) {
 			require.NoError(t, err)
 			ids = append(ids, p.ID)
 		}
 		return ids
 	}
 	pools[0].Date = pools[19].Date.AddDate(1, 0, 0)
-	assert.Equal(t, []string{pools[0].ID, pools[19].ID}, heldOut(test, 1))
-	assert.Equal(t, []string{pools[17].ID, pools[18].ID}, heldOut(validation, 2))
+	assert.Equal(t, []string{pools[0].ID, pools[19].ID}, heldOut(Test, 1))
+	assert.Equal(t, []string{pools[17].ID, pools[18].ID}, heldOut(Validation, 2))
 
 	pools[5].Date = (&pool.Pool{}).Date
-	assert.Len(t, heldOut(training, 1), 16)
-	assert.NotEqual(t, heldOut(test, 1), heldOut(test, 2))
+	assert.Len(t, heldOut(Training, 1), 16)
+	assert.NotEqual(t, heldOut(Test, 1), heldOut(Test, 2))
 }
 
 func TestAModelBeatsTheMatcherOnlyBeyondChance(t *testing.T) {
-	harming := func(first, end int) []harm.PoolResult {
-		results := make([]harm.PoolResult, 100)
+	harming := func(first, end int) []schemas.Pool {
+		results := make([]schemas.Pool, 100)
 		for i := range results {
 			results[i].Harmed = new(i >= first && i < end)
 		}
 		return results
 	}
 	for _, c := range []struct {
-		model []harm.PoolResult
+		model []schemas.Pool
 		beats bool
 		words string
 	}{

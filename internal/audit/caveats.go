@@ -1,4 +1,4 @@
-package activities
+package audit
 
 import (
 	"fmt"
@@ -7,16 +7,19 @@ import (
 	"github.com/matchaudit/matchaudit/internal/policy"
 )
 
-// flattery warns of judging the calibrated policy by the kind of model that it is made of.
-func flattery(summary harm.Summary) []string {
-	if _, judged := summary.Policies[harm.Calibrated]; !judged || summary.Evidence != harm.Estimated {
-		return nil
+// SharedModelWarnings warn of judging a policy by the kind of model that it is made of.
+func SharedModelWarnings(summary harm.Summary) (warnings []string) {
+	for _, name := range summary.Names() {
+		if policy.Lookup(name).SharesModel && summary.Evidence == harm.Estimated {
+			warnings = append(warnings, "The "+name+" policy shares the estimates' assumptions, so they flatter it "+
+				"wherever caseworkers act on what the data lack. Its interval does not allow for that.")
+		}
 	}
-	return []string{"The calibrated policy shares the estimates' assumptions, so they flatter it wherever caseworkers act on what the data lack. Its interval does not allow for that."}
+	return warnings
 }
 
-// caveats count the pools whose figures need a word of warning.
-type caveats struct {
+// Caveats count the pools whose figures need a word of warning.
+type Caveats struct {
 	Trained    int `json:"trained"`
 	NotLeast   int `json:"not_least"`
 	Unverified int `json:"unverified"`
@@ -26,8 +29,8 @@ type caveats struct {
 	LargestGap float64 `json:"largest_gap"`
 }
 
-func (c *caveats) note(choices []policy.Choice, trained bool) {
-	var pool caveats
+func (c *Caveats) note(choices []policy.Choice, trained bool) {
+	var pool Caveats
 	if trained {
 		pool.Trained = 1
 	}
@@ -47,13 +50,13 @@ func (c *caveats) note(choices []policy.Choice, trained bool) {
 	c.add(pool)
 }
 
-func (c *caveats) add(other caveats) {
+func (c *Caveats) add(other Caveats) {
 	c.Trained, c.NotLeast = c.Trained+other.Trained, c.NotLeast+other.NotLeast
 	c.Unverified, c.Unproven = c.Unverified+other.Unverified, c.Unproven+other.Unproven
 	c.Unadvised, c.LargestGap = c.Unadvised+other.Unadvised, max(c.LargestGap, other.LargestGap)
 }
 
-func (c caveats) warnings(pools int) []string {
+func (c Caveats) warnings(pools int) []string {
 	var warnings []string
 	for _, caveat := range []struct {
 		count int

@@ -1,0 +1,97 @@
+// Package audit judges pools by each policy, and turns the totals into a result and its rows.
+// It knows nothing of Temporal or storage. Run is a whole audit in memory; the activities
+// call its parts, Fit, Judge.Batch and Conclude, with files between them.
+package audit
+
+import (
+	"context"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/models/estimate"
+	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// Request is an audit in memory.
+type Request struct {
+	RunID    string
+	Settings api.AuditSettings
+	Pools    pool.Sequence
+	// Earlier is other history to fit the models on. Without it they are cross-fitted.
+	Earlier  pool.Sequence
+	Policies policy.Set
+	// People, if set, is lent each pool's rows of the people table.
+	People func([]schemas.Person) error
+}
+
+// Findings are an audit's result. PolicyRows, GroupRows and RunRow give its other tables.
+type Findings struct {
+	api.AuditResult
+	Details  harm.Details
+	PoolRows []schemas.Pool
+}
+
+// Run audits pools as one batch.
+func Run(ctx context.Context, r Request) (Findings, error) {
+	judge := Judge{RunID: r.RunID, Settings: r.Settings, Policies: r.Policies, Earlier: r.Earlier != nil}
+	hasTruth := false
+	for p, err := range r.Pools {
+		if err != nil {
+			return Findings{}, err
+		}
+		hasTruth = !p.Truth.Empty()
+		if slices.ContainsFunc(p.People, func(person pool.Person) bool { return person.Baseline != pool.None }) {
+			judge.Policies.Baseline = true
+		}
+	}
+	var err error
+	if api.NeedsEstimates(r.Settings, hasTruth) {
+		judge.Models, err = r.fit(ctx)
+	}
+	if err != nil {
+		return Findings{}, err
+	}
+	batch, err := judge.Batch(r.Pools, r.People)
+	if err != nil {
+		return Findings{}, err
+	}
+	return Conclude(r.RunID, r.Settings, batch, judge.Models.Warnings), nil
+}
+
+func (r Request) fit(ctx context.Context) (Models, error) {
+	if r.Earlier == nil {
+		return Fit(ctx, r.Pools, estimate.Options{Features: r.Settings.Features, CrossFit: true})
+	}
+	if err := CheckApart(r.Earlier, r.Pools); err != nil {
+		return Models{}, err
+	}
+	return Fit(ctx, r.Earlier, estimate.Options{Features: r.Settings.Features})
+}
+
+// Conclude sums up all of an audit's pools. The warnings of earlier stages come first.
+func Conclude(runID string, settings api.AuditSettings, all Batch, earlier []string) Findings {
+	result := api.AuditResult{RunID: runID, Summary: all.Tally.Summary()}
+	warnings := slices.Concat(earlier, result.Warnings, SharedModelWarnings(result.Summary), all.Caveats.warnings(result.Pools))
+	result.Warnings = append([]string{}, warnings...)
+	if limit := settings.MaxHarmedShare; limit != nil && result.Pools > 0 {
+		applyLimit(&result, *limit)
+	}
+	return Findings{AuditResult: result, Details: all.Tally.Details(), PoolRows: all.Pools}
+}
+
+// applyLimit judges the policy that is in use or on trial.
+func applyLimit(result *api.AuditResult, most float64) {
+	name := policy.InUse(result.Names())
+	audited := result.Policies[name]
+	switch share, bounds := audited.HarmedShare, audited.HarmedBounds; {
+	case share != nil:
+		result.Limit = &api.Limit{Policy: name, HarmedShare: *share, MaxHarmedShare: most, Exceeded: *share > most}
+	case bounds != nil && bounds[0] > most:
+		result.Limit = &api.Limit{Policy: name, HarmedShare: bounds[0], AtLeast: true, MaxHarmedShare: most, Exceeded: true}
+	default:
+		result.Warnings = append(result.Warnings, "The harmed share cannot be known from these data, so max_harmed_share was not checked.")
+	}
+}

@@ -1,0 +1,65 @@
+package policy
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/models/calibrated"
+	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/solver"
+)
+
+// Margin is the audit's epsilon: clear of rounding, and too small to show in a score.
+const Margin = 1e-4
+
+// Match places a pool by other scores than its own.
+func Match(p *pool.Pool, scores pool.Matrix) (Choice, error) {
+	matching, err := solver.Match(p.WithScores(scores))
+	return Choice{Policy: harm.Policy{Placement: matching.Placement}, Gap: matching.Gap, Unproven: !matching.MostPlaced}, err
+}
+
+func byScores(p *pool.Pool, _ Inputs) (Choice, error) { return Match(p, p.Scores) }
+
+func asRecorded(p *pool.Pool, _ Inputs) (Choice, error) {
+	return Choice{Policy: harm.Policy{Placement: p.Recorded()}}, nil
+}
+
+func byModel(p *pool.Pool, in Inputs) (Choice, error) {
+	scores, err := in.Model.Scores(in.Model.respelt(p))
+	if err != nil {
+		return Choice{}, err
+	}
+	choice, err := Match(p, scores)
+	choice.ModelScores = scores
+	return choice, err
+}
+
+// byAdvice leaves a past pool as it was if its record is no valid proposal.
+func byAdvice(p *pool.Pool, in Inputs) (Choice, error) {
+	adviser, can := in.Model.Scorer.(*calibrated.Model)
+	if !can {
+		return Choice{}, fmt.Errorf("a %s model gives no advice", in.Model.Kind)
+	}
+	advice, err := adviser.Advise(in.Model.respelt(p), *in.MaxHarm)
+	if errors.Is(err, calibrated.ErrProposal) && !in.Arrivals {
+		return Choice{Policy: harm.Policy{Placement: p.Recorded()}, Unadvised: true}, nil
+	}
+	return Choice{Policy: harm.Policy{Placement: advice.Placement}, Advice: advice}, err
+}
+
+// byTruth keeps to the pairs that the scores allow.
+func byTruth(p *pool.Pool, _ Inputs) (Choice, error) {
+	truth := p.Truth.Clone()
+	for i, score := range p.Scores.Data {
+		if pool.IsForbidden(score) {
+			truth.Data[i] = score
+		}
+	}
+	return Match(p, truth)
+}
+
+func byRepair(p *pool.Pool, _ Inputs) (Choice, error) {
+	repaired, err := solver.Repair(p, Margin)
+	return Choice{Policy: harm.Policy{Placement: repaired.Placement}, Gap: repaired.Gap, Repair: &repaired}, err
+}

@@ -1,0 +1,98 @@
+package training
+
+import (
+	"context"
+	"time"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/audit"
+	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/models/calibrated"
+	"github.com/matchaudit/matchaudit/models/transformer"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// The files of a model.
+const (
+	InferenceFile  = "model.onnx"
+	TrainingFile   = "training.onnx"
+	CalibratedFile = "model.bin"
+)
+
+// Card says how a model was made, and how it did on pools that it never saw.
+type Card struct {
+	api.TrainResult
+	Created        time.Time         `json:"created"`
+	ProgramVersion string            `json:"program_version"`
+	Settings       api.TrainSettings `json:"settings"`
+	// Curve is the transformer's loss after each epoch.
+	Curve      []Loss           `json:"curve,omitempty"`
+	Calibrated *calibrated.Card `json:"calibrated,omitempty"`
+}
+
+// Loss is the mean squared error of a pool in one epoch.
+type Loss struct {
+	Training   float64 `json:"training"`
+	Validation float64 `json:"validation"`
+}
+
+// WeightsFile returns the name of the file that Open reads for a kind of model.
+func WeightsFile(kind string) string {
+	if kind == api.Calibrated {
+		return CalibratedFile
+	}
+	return InferenceFile
+}
+
+// Open reads the bytes of a model's WeightsFile. The caller closes the model.
+func Open(rt transformer.Runtime, kind string, weights []byte) (policy.Model, error) {
+	if kind == api.Calibrated {
+		model := &calibrated.Model{}
+		return policy.Model{Kind: kind, Scorer: model}, model.UnmarshalBinary(weights)
+	}
+	model, err := transformer.Load(rt, weights)
+	return policy.Model{Kind: kind, Scorer: model}, err
+}
+
+// Calibrate trains the calibrated policy, and returns its WeightsFile.
+func Calibrate(ctx context.Context, history pool.Sequence, parts Parts, settings api.TrainSettings) ([]byte, error) {
+	options := calibrated.Options{Features: settings.Features, Seed: settings.Seed}
+	model, err := calibrated.Train(ctx, parts.Select(history, Training), parts.Select(history, Validation), options)
+	if err != nil {
+		return nil, err
+	}
+	return model.MarshalBinary()
+}
+
+// Fingerprints returns the pools that a model learns from.
+func Fingerprints(history pool.Sequence, parts Parts) (seen policy.Seen, err error) {
+	for p, err := range parts.Select(history, Training, Validation) {
+		if err != nil {
+			return nil, err
+		}
+		seen = append(seen, policy.Fingerprint(p))
+	}
+	return seen, nil
+}
+
+// Describe completes a card, whose Settings are set, with what the model is and how it did.
+// Deployed says that the history is a deployed matcher's.
+func (c *Card) Describe(model policy.Model, held HeldOut, deployed bool) {
+	c.Test = held.Summary
+	if fit, is := model.Scorer.(*calibrated.Model); is {
+		c.Calibrated = new(fit.Card())
+		c.Settings.Transformer = nil
+		c.Features = c.Settings.Features
+		c.ValidationLoss = c.Calibrated.ValidationLoss
+		c.Warnings = append(c.Warnings, c.Calibrated.Warnings...)
+	} else {
+		c.Settings.Transformer = new(ShapeOf(c.Settings))
+	}
+	if deployed {
+		c.Warnings = append(c.Warnings, "These placements are a deployed matcher's, so the model learns to follow that matcher and not the caseworkers.")
+	}
+	c.Warnings = append(c.Warnings, held.Summary.Warnings...)
+	c.Warnings = append(c.Warnings, audit.SharedModelWarnings(held.Summary)...)
+	c.BeatsMatcher, c.Conclusion = conclude(held.Pools[model.Kind], held.Pools[harm.Matcher])
+}
