@@ -82,8 +82,9 @@ func register[Input, Result any](r Registry, s *Steps, name step.Name[Input, Res
 	r.RegisterActivityWithOptions(func(ctx context.Context, in Input) (result Result, err error) {
 		a, start := &attempt{config: s.config}, time.Now()
 		defer a.heartbeat(ctx)()
+		a.store, err = s.storage(ctx)
 		// The webhook must be able to tell of storage that cannot be opened.
-		if a.store, err = s.storage(ctx); err == nil || string(name) == string(step.Notify) {
+		if err == nil || string(name) == string(step.Notify) {
 			result, err = do(a, ctx, in)
 		}
 		if err == nil {

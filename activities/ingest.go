@@ -26,7 +26,8 @@ func (a *attempt) takeSnapshot(ctx context.Context, in step.IngestInput) (step.I
 			return err
 		}
 		defer func() { _ = data.Close() }()
-		if summary = data.Summary(); in.Model != nil && summary.Pools > 0 {
+		summary = data.Summary()
+		if in.Model != nil && summary.Pools > 0 {
 			return registry.Suits(*in.Model, summary.Locations)
 		}
 		return nil

@@ -1,6 +1,7 @@
 package activities
 
 import (
+	"cmp"
 	"context"
 	"io"
 
@@ -36,13 +37,13 @@ func publishRows[R schemas.Row](ctx context.Context, s *store.Store, runID strin
 func publishBatches[R schemas.Row](ctx context.Context, s *store.Store, run step.Audit) error {
 	var row R
 	return s.Write(ctx, keys.Table(row.Table(), run.Identity.ID), func(w io.Writer) error {
-		return schemas.Join[R](w, func(add func(*io.SectionReader) error) (err error) {
-			for batch := 0; err == nil && batch < run.Data.Snapshot.Batches; batch++ {
-				if err = ctx.Err(); err == nil {
-					err = s.View(ctx, run.Work().Batch(batch, partFile[R]()), add)
+		return schemas.Join[R](w, func(add func(*io.SectionReader) error) error {
+			for batch := range run.Data.Snapshot.Batches {
+				if err := cmp.Or(s.View(ctx, run.Work().Batch(batch, partFile[R]()), add), ctx.Err()); err != nil {
+					return err
 				}
 			}
-			return err
+			return nil
 		})
 	})
 }

@@ -55,8 +55,10 @@ func (l *locationRecord) curve(remaining int) []CalibrationPoint {
 	var joined scoreBin
 	for _, bin := range l.Bins {
 		joined.add(bin)
-		if remaining -= bin.Counted; joined.Counted >= MinGroup && (remaining == 0 || remaining >= MinGroup) {
-			points, joined = append(points, joined.point()), scoreBin{}
+		remaining -= bin.Counted
+		if joined.Counted >= MinGroup && (remaining == 0 || remaining >= MinGroup) {
+			points = append(points, joined.point())
+			joined = scoreBin{}
 		}
 	}
 	return points

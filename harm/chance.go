@@ -25,9 +25,10 @@ func chanceOfFewer(chances []float64, limit int) float64 {
 			window[j], below = here+float64((below-here)*chance), here
 		}
 		if mass[low] < negligible {
-			if low++; low == high {
-				return 0
-			}
+			low++
+		}
+		if low == high {
+			return 0
 		}
 	}
 	total := 0.0

@@ -8,10 +8,8 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
-const (
-	// leastPropensity keeps the weight of a recorded propensity finite.
-	leastPropensity = 1e-6
-)
+// leastPropensity keeps the weight of a recorded propensity finite.
+const leastPropensity = 1e-6
 
 // comparison sets one policy against the record in one pool.
 type comparison struct {

@@ -134,7 +134,8 @@ func TestWorstPoolsAndHistogramAgreeWithTheResults(t *testing.T) {
 	require.Equal(t, shown[:10], details.Worst[harm.Matcher])
 	pools, harmed := 0, 0
 	for _, bin := range details.Histograms[harm.Matcher] {
-		if pools += bin.Pools; bin.To <= 0 {
+		pools += bin.Pools
+		if bin.To <= 0 {
 			harmed += bin.Pools
 		}
 	}

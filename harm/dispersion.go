@@ -24,7 +24,8 @@ type Dispersion struct {
 func (s *state) addErrors(lay *layout, outcome pool.Matrix, each []sums) {
 	for i := range each {
 		person := &lay.pool.People[i]
-		if each[i] = (sums{}); person.Counted() && person.Location != pool.None {
+		each[i] = sums{}
+		if person.Counted() && person.Location != pool.None {
 			each[i] = sums{Counted: 1, Correction: float64(employed(person)) - outcome.At(i, person.Location)}
 		}
 	}

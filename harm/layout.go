@@ -64,23 +64,14 @@ func (lay *layout) split(attribute string, column int) {
 func (lay *layout) cell(people []int, each []sums, side float64) cell {
 	var c cell
 	for at := 0; at < len(people); {
-		unit, caseID := &each[people[at]], lay.pool.People[people[at]].CaseID
-		if at++; caseID != "" {
-			family := *unit
-			for ; at < len(people) && lay.pool.People[people[at]].CaseID == caseID; at++ {
-				family.add(&each[people[at]])
-			}
-			c.addCase(&family)
-		} else {
-			c.addCase(unit)
+		unit, caseID := each[people[at]], lay.pool.People[people[at]].CaseID
+		for at++; caseID != "" && at < len(people) && lay.pool.People[people[at]].CaseID == caseID; at++ {
+			unit.add(&each[people[at]])
 		}
+		c.add(&unit)
+		c.ByCase.observe(&unit)
 	}
 	c.ByPool.observe(&c.sums)
 	c.Pools, c.Harmed = count(c.Counted > 0), count(side*c.change() < -rounding)
 	return c
-}
-
-func (c *cell) addCase(unit *sums) {
-	c.add(unit)
-	c.ByCase.observe(unit)
 }

@@ -18,33 +18,38 @@ const (
 
 // policyState is what a Tally knows of one policy.
 type policyState struct {
-	UsesOutcomes     bool
+	UsesOutcomes     bool `json:"UsesOutcomes"`
 	StartsFromRecord bool `json:"StartsFromRecord,omitempty"`
-	Whole            cell
+	Whole            cell `json:"Whole"`
 	// Certified and SurelyHarmed count the pools that bounds alone decide.
-	Certified, SurelyHarmed int
+	Certified    int `json:"Certified"`
+	SurelyHarmed int `json:"SurelyHarmed"`
 	// Displaced is the counted whom the record places and the policy does not, and
 	// NoBaseline those left out for want of a baseline.
-	Displaced, NoBaseline int
+	Displaced  int `json:"Displaced"`
+	NoBaseline int `json:"NoBaseline"`
 	// Claimed and ClaimedGain are jobs, reading scores as chances.
-	TotalScore, Claimed, ClaimedGain float64
+	TotalScore  float64 `json:"TotalScore"`
+	Claimed     float64 `json:"Claimed"`
+	ClaimedGain float64 `json:"ClaimedGain"`
 	// Supported counts the moves that the placement model supports, by destination.
-	Supported map[string]*int
-	Groups    map[string]*groupCells
+	Supported map[string]*int        `json:"Supported"`
+	Groups    map[string]*groupCells `json:"Groups"`
 	// Days are counted from 1970.
-	Days      map[int64]*cell
-	Histogram map[int]*int
-	Worst     []PoolResult
+	Days      map[int64]*cell `json:"Days"`
+	Histogram map[int]*int    `json:"Histogram"`
+	Worst     []PoolResult    `json:"Worst"`
 }
 
 // groupCells are the groups of one attribute.
 type groupCells struct {
-	TooMany bool
-	Values  map[string]*cell
+	TooMany bool             `json:"TooMany"`
+	Values  map[string]*cell `json:"Values"`
 }
 
 func (g *groupCells) limit() {
-	if g.TooMany = g.TooMany || len(g.Values) > threshold.Default.MaxGroups; g.TooMany {
+	g.TooMany = g.TooMany || len(g.Values) > threshold.Default.MaxGroups
+	if g.TooMany {
 		g.Values = nil
 	}
 }

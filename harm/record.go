@@ -6,22 +6,28 @@ const scoreBins = 10
 
 // record holds what is known before any policy is applied.
 type record struct {
-	Pools, People, JobSeekers, Counted, Employed int
+	Pools      int `json:"Pools"`
+	People     int `json:"People"`
+	JobSeekers int `json:"JobSeekers"`
+	Counted    int `json:"Counted"`
+	Employed   int `json:"Employed"`
 	// Scored is the counted with a score at their location, and Oversized those whose score passes 1.
-	Scored, Oversized int
-	TotalScore        float64
-	Locations         map[string]*locationRecord
+	Scored     int                        `json:"Scored"`
+	Oversized  int                        `json:"Oversized"`
+	TotalScore float64                    `json:"TotalScore"`
+	Locations  map[string]*locationRecord `json:"Locations"`
 }
 
 type locationRecord struct {
-	Counted int
-	Bins    [scoreBins]scoreBin
+	Counted int                 `json:"Counted"`
+	Bins    [scoreBins]scoreBin `json:"Bins"`
 }
 
 // scoreBin holds people placed at one location with similar scores there.
 type scoreBin struct {
-	Counted, Employed int
-	Score             float64
+	Counted  int     `json:"Counted"`
+	Employed int     `json:"Employed"`
+	Score    float64 `json:"Score"`
 }
 
 func (b *scoreBin) add(o scoreBin) {
@@ -59,7 +65,8 @@ func (r *record) add(p *pool.Pool, order []int) {
 		if locations[l] == nil {
 			locations[l] = entry(&r.Locations, p.Locations[l])
 		}
-		if locations[l].Counted++; scored {
+		locations[l].Counted++
+		if scored {
 			r.Scored++
 			r.Oversized += count(score > 1)
 			score = min(score, 1)

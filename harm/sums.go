@@ -53,7 +53,14 @@ func (s *sums) corrected() float64 { return s.change() + s.Correction }
 
 // spread holds sums of products, over independent units, of a unit's counted
 // people (N), recorded jobs (Y) and corrected change (D).
-type spread struct{ NN, NY, ND, YY, YD, DD float64 }
+type spread struct {
+	NN float64 `json:"NN"`
+	NY float64 `json:"NY"`
+	ND float64 `json:"ND"`
+	YY float64 `json:"YY"`
+	YD float64 `json:"YD"`
+	DD float64 `json:"DD"`
+}
 
 func (s *spread) observe(unit *sums) {
 	n, y, d := float64(unit.Counted), float64(unit.Employed), unit.corrected()
@@ -73,8 +80,10 @@ func (s *spread) add(o *spread) {
 type cell struct {
 	sums
 	// Pools is the number with someone counted, and Harmed those in which these people lose.
-	Pools, Harmed  int
-	ByPool, ByCase spread
+	Pools  int    `json:"Pools"`
+	Harmed int    `json:"Harmed"`
+	ByPool spread `json:"ByPool"`
+	ByCase spread `json:"ByCase"`
 }
 
 func (c *cell) merge(o *cell) {

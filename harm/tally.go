@@ -32,14 +32,14 @@ type Tally struct {
 
 // state is what a Tally stores.
 type state struct {
-	Version  int
-	Options  Options
-	Evidence Evidence
-	Record   record
-	Policies map[string]*policyState
+	Version  int                     `json:"Version"`
+	Options  Options                 `json:"Options"`
+	Evidence Evidence                `json:"Evidence"`
+	Record   record                  `json:"Record"`
+	Policies map[string]*policyState `json:"Policies"`
 	// Errors holds the outcome model's errors, as its Correction.
-	Errors      cell
-	PoolsDiffer bool `json:",omitempty"`
+	Errors      cell `json:"Errors"`
+	PoolsDiffer bool `json:"PoolsDiffer,omitempty"`
 }
 
 // NewTally returns an empty tally.
@@ -99,10 +99,11 @@ func (t *Tally) compare(p *pool.Pool, policies []Policy, estimates *Estimates) (
 		if policy.Name == "" || slices.ContainsFunc(policies[:j], func(o Policy) bool { return o.Name == policy.Name }) {
 			return nil, fmt.Errorf("%w: the policy name %q is blank or repeated", ErrInput, policy.Name)
 		}
-		var err error
-		if comparisons[j], err = newComparison(p, policy, estimates, t.state.Options.EarlierOutcomes > 0); err != nil {
+		c, err := newComparison(p, policy, estimates, t.state.Options.EarlierOutcomes > 0)
+		if err != nil {
 			return nil, fmt.Errorf("policy %s: %w", policy.Name, err)
 		}
+		comparisons[j] = c
 	}
 	return comparisons, nil
 }

@@ -51,9 +51,12 @@ func (c *Caveats) note(choices []policy.Choice, trained bool) {
 }
 
 func (c *Caveats) add(other Caveats) {
-	c.Trained, c.NotLeast = c.Trained+other.Trained, c.NotLeast+other.NotLeast
-	c.Unverified, c.Unproven = c.Unverified+other.Unverified, c.Unproven+other.Unproven
-	c.Unadvised, c.LargestGap = c.Unadvised+other.Unadvised, max(c.LargestGap, other.LargestGap)
+	c.Trained += other.Trained
+	c.NotLeast += other.NotLeast
+	c.Unverified += other.Unverified
+	c.Unproven += other.Unproven
+	c.Unadvised += other.Unadvised
+	c.LargestGap = max(c.LargestGap, other.LargestGap)
 }
 
 func (c Caveats) warnings(pools int) []string {

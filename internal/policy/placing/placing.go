@@ -78,6 +78,7 @@ func Place(ctx context.Context, pools pool.Sequence, out string, policies policy
 			return result, err
 		}
 	}
+	result.Placed = result.People - result.Unplaced
 	if result.unproven > 0 {
 		result.Warnings = append(result.Warnings, fmt.Sprintf(
 			"In %d of %d pools the search for families reached its effort limit; placements of as many people could score at most %.3g more in all.",
@@ -91,7 +92,9 @@ func (r *Result) add(w *sheet.Writer, p *pool.Pool, policies policy.Set) error {
 	if err != nil {
 		return err
 	}
-	r.Pools, r.People, r.Gap = r.Pools+1, r.People+len(p.People), r.Gap+choice.Gap
+	r.Pools++
+	r.People += len(p.People)
+	r.Gap += choice.Gap
 	if choice.Gap > 0 || choice.Unproven {
 		r.unproven++
 	}
@@ -101,7 +104,7 @@ func (r *Result) add(w *sheet.Writer, p *pool.Pool, policies policy.Set) error {
 		row := []sheet.Value{sheet.Text(p.ID), sheet.Text(person.ID), sheet.Text(p.LocationName(l)), scoreAt(p.Scores, i, l), sheet.Text(reasons[i])}
 		if l == pool.None {
 			r.Unplaced++
-		} else if r.Placed++; !pool.IsForbidden(p.Scores.At(i, l)) {
+		} else if !pool.IsForbidden(p.Scores.At(i, l)) {
 			r.TotalScore += p.Scores.At(i, l)
 		}
 		if r.Advice != nil {
@@ -120,7 +123,9 @@ func (r *Result) add(w *sheet.Writer, p *pool.Pool, policies policy.Set) error {
 		}
 	}
 	if sum := r.Advice; moves > 0 {
-		sum.Moves, sum.PoolsChanged, sum.ExpectedGain = sum.Moves+moves, sum.PoolsChanged+1, sum.ExpectedGain+choice.Advice.ExpectedGain
+		sum.Moves += moves
+		sum.PoolsChanged++
+		sum.ExpectedGain += choice.Advice.ExpectedGain
 		sum.LargestChanceOfHarm = max(sum.LargestChanceOfHarm, choice.Advice.ChanceOfHarm)
 	}
 	return nil
