@@ -1,9 +1,7 @@
 // Package keys names every file in storage.
 package keys
 
-import (
-	"fmt"
-)
+import "fmt"
 
 // The top folders.
 const (
@@ -17,11 +15,10 @@ const (
 	Works = "work"
 )
 
-// Partition is the folder of one run's rows in a result table.
-func Partition(table, runID string) string { return Results + "/" + table + "/run=" + runID }
-
 // Table is the file of one run's rows in a result table.
-func Table(table, runID string) string { return Partition(table, runID) + "/data.parquet" }
+func Table(table, runID string) string {
+	return Results + "/" + table + "/run=" + runID + "/data.parquet"
+}
 
 // Report is a file for people to look at, such as "report.html".
 func Report(runID, file string) string { return Reports + "/" + runID + "/" + file }

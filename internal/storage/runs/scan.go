@@ -47,7 +47,8 @@ func view(ctx context.Context, s *store.Store, runID, table string, read func(*p
 	whole := api.CheckName("", runID) == nil
 	if whole {
 		var err error
-		if whole, err = s.Exists(ctx, keys.Table(marker, runID)); err != nil {
+		whole, err = s.Exists(ctx, keys.Table(marker, runID))
+		if err != nil {
 			return err
 		}
 	}
@@ -82,7 +83,8 @@ func columnsOf(file *parquet.File) []sheet.Column {
 		case parquet.Boolean:
 			kind = sheet.KindBool
 		case parquet.Int32, parquet.Int64:
-			if kind = sheet.KindInteger; strings.HasPrefix(field.Type().String(), "TIMESTAMP") {
+			kind = sheet.KindInteger
+			if strings.HasPrefix(field.Type().String(), "TIMESTAMP") {
 				kind = sheet.KindTime
 			}
 		default:

@@ -18,6 +18,9 @@ var errDamaged = errors.New("a stored pool is damaged")
 // forbiddenBits stands for every NaN, so that equal pools have equal bytes.
 const forbiddenBits = 0x7ff8000000000001
 
+// storedOutcomes is indexed by the stored value, which must not follow the order of pool's constants.
+var storedOutcomes = []pool.Outcome{0: pool.Unknown, 1: pool.Unemployed, 2: pool.Employed}
+
 type packer []byte
 
 func (p *packer) int(values ...int) {
@@ -59,7 +62,7 @@ func pack(buffer []byte, p *pool.Pool) []byte {
 			seeker = 1
 		}
 		out.text(person.ID, person.CaseID)
-		out.int(person.Size, seeker, person.Location, person.Fixed, person.Baseline, int(person.Outcome))
+		out.int(person.Size, seeker, person.Location, person.Fixed, person.Baseline, slices.Index(storedOutcomes, person.Outcome))
 		out.float(person.Propensity)
 		out.text(person.Attributes...)
 	}
@@ -94,6 +97,14 @@ func (u *unpacker) count() int {
 		return 0
 	}
 	return n
+}
+
+func (u *unpacker) outcome() pool.Outcome {
+	if stored := u.int(); stored >= 0 && stored < len(storedOutcomes) {
+		return storedOutcomes[stored]
+	}
+	u.damaged = true
+	return pool.Unknown
 }
 
 func (u *unpacker) bytes(n int) []byte {
@@ -161,7 +172,7 @@ func unpack(data []byte) (*pool.Pool, error) {
 	for i := range p.People {
 		p.People[i] = pool.Person{
 			ID: in.text(), CaseID: in.text(), Size: in.int(), JobSeeker: in.int() == 1,
-			Location: in.int(), Fixed: in.int(), Baseline: in.int(), Outcome: pool.Outcome(in.int()),
+			Location: in.int(), Fixed: in.int(), Baseline: in.int(), Outcome: in.outcome(),
 			Propensity: in.float(), Attributes: in.texts(values[i*attributes : (i+1)*attributes]),
 		}
 	}
