@@ -16,18 +16,6 @@ import (
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
-// local returns the path that a location names, unless it is in a bucket.
-func local(location string) (path string, ok bool) {
-	if !store.IsURL(location) {
-		return location, true
-	}
-	address, err := url.Parse(location)
-	if err != nil || address.Scheme != "file" {
-		return "", false
-	}
-	return address.Path, true
-}
-
 // useFiles replaces a source's Data by its files, for each table that is not named already.
 func useFiles(s *api.Source, files source.Files) {
 	for i, file := range []string{files.People, files.Capacities, files.Scores} {
@@ -74,7 +62,7 @@ func (r *reader) locate(ctx context.Context) error {
 	if data == "" {
 		return nil
 	}
-	if path, ok := local(data); ok {
+	if path, ok := store.LocalPath(data); ok {
 		files, err := source.Locate(path)
 		useFiles(&r.source, files)
 		return err
@@ -89,7 +77,8 @@ func (r *reader) locate(ctx context.Context) error {
 	}
 	files := source.Files{People: "."}
 	if names[0] != "" {
-		if files, err = source.LocateNames(bucket.Locate(key), names); err != nil {
+		files, err = source.LocateNames(bucket.Locate(key), names)
+		if err != nil {
 			return err
 		}
 	}
@@ -108,10 +97,11 @@ func (r *reader) locate(ctx context.Context) error {
 func (r *reader) fetch(ctx context.Context, table api.Table) (_ string, err error) {
 	from, key := r.storage, table.Copy
 	if key == "" {
-		if path, ok := local(table.File); ok {
+		if path, ok := store.LocalPath(table.File); ok {
 			return path, nil
 		}
-		if from, key, err = r.openBucket(ctx, table.File); err != nil {
+		from, key, err = r.openBucket(ctx, table.File)
+		if err != nil {
 			return "", err
 		}
 	}

@@ -103,6 +103,7 @@ func (r *reader) snapshot(ctx context.Context, name string) (*warehouse.Snapshot
 	if err != nil {
 		return nil, err
 	}
-	r.closers, r.snapshots[name] = append(r.closers, snapshot.Close), snapshot
+	r.closers = append(r.closers, snapshot.Close)
+	r.snapshots[name] = snapshot
 	return snapshot, nil
 }

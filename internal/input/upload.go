@@ -16,9 +16,9 @@ import (
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
-// here returns a location's path if it exists on this machine.
-func here(location string) (string, bool) {
-	path, ok := local(location)
+// existingPath returns a location's path if it exists on this machine.
+func existingPath(location string) (string, bool) {
+	path, ok := store.LocalPath(location)
 	if !ok {
 		return "", false
 	}
@@ -29,7 +29,7 @@ func here(location string) (string, bool) {
 // ForgetCopies drops the uploaded copy of each file that is on this machine.
 func ForgetCopies(s *api.Source) {
 	for _, table := range s.Tables() {
-		if _, exists := here(table.File); exists {
+		if _, exists := existingPath(table.File); exists {
 			table.Copy = ""
 		}
 	}
@@ -37,7 +37,7 @@ func ForgetCopies(s *api.Source) {
 
 // Upload copies those of a source's files that are on this machine to a folder in storage, and notes the copies in it.
 func Upload(ctx context.Context, to *store.Store, folder string, s *api.Source) error {
-	if path, exists := here(s.Data); exists {
+	if path, exists := existingPath(s.Data); exists {
 		files, err := source.Locate(path)
 		if err != nil {
 			return err
@@ -45,7 +45,7 @@ func Upload(ctx context.Context, to *store.Store, folder string, s *api.Source) 
 		useFiles(s, files)
 	}
 	for i, table := range s.Tables() {
-		root, exists := here(table.File)
+		root, exists := existingPath(table.File)
 		if !exists {
 			continue
 		}

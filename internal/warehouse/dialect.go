@@ -19,8 +19,8 @@ type dialect struct {
 	placeholder func(n int) string
 	// windowEdge is the SQL that stands for :from or :to, with %s for the placeholder.
 	windowEdge string
-	// encodeTime gives the parameter for a UTC time, as a Date or a Timestamp.
-	encodeTime func(time.Time, Type) any
+	// encodeTime gives the parameter for a UTC time.
+	encodeTime func(time.Time) any
 
 	// readSession and writeSession run on each new connection.
 	readSession, writeSession []string
@@ -34,8 +34,8 @@ type dialect struct {
 	maxIdentifier int
 	columnTypes   map[Type]string
 	runIDType     string
-	// createTable is given the unquoted name and the column definitions.
-	createTable func(d *dialect, name, definitions string) string
+	// createTable is a format of the quoted name, the column definitions and a quoted name for an index.
+	createTable string
 	// beginPublish starts a transaction that no other for the same run overlaps.
 	beginPublish func(ctx context.Context, d *dialect, conn *sql.Conn, runID string) (*sql.Tx, error)
 	insert       func(ctx context.Context, p *publication, rows *rowReader) error
@@ -59,15 +59,10 @@ func (d *dialect) quoteTable(name string) string {
 
 func questionMark(int) string { return "?" }
 
-func nativeTime(t time.Time, _ Type) any { return t }
+func nativeTime(t time.Time) any { return t }
 
 // textTime writes a time as MySQL and SQLite read it.
-func textTime(t time.Time, as Type) any {
-	if as == Date {
-		return t.Format(time.DateOnly)
-	}
-	return t.Format("2006-01-02 15:04:05.999999")
-}
+func textTime(t time.Time) any { return t.Format("2006-01-02 15:04:05.999999") }
 
 // lockKey names a run's lock. Runs that share a key by chance only take turns.
 func lockKey(runID string) int64 {

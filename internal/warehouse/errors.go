@@ -91,9 +91,9 @@ func diagnose(err error) (diagnosis, bool) {
 	if cause, ok := diagnoseConnection(err); ok {
 		return cause, true
 	}
-	for _, clue := range clues {
-		if clue.words.MatchString(err.Error()) {
-			return clue.diagnosis, false
+	for _, pattern := range messagePatterns {
+		if pattern.words.MatchString(err.Error()) {
+			return pattern.diagnosis, false
 		}
 	}
 	return transient(fmt.Sprintf("the driver gave an error (%T) whose text is withheld, as it may quote data", err)), false
@@ -124,8 +124,8 @@ func diagnoseConnection(err error) (diagnosis, bool) {
 	return diagnosis{}, false
 }
 
-// clues tell the cause from the words of an error that has no code. The first match counts.
-var clues = []struct {
+// messagePatterns tell the cause from the words of an error that has no code. The first match counts.
+var messagePatterns = []struct {
 	words     *regexp.Regexp
 	diagnosis diagnosis
 }{

@@ -77,8 +77,8 @@ func (s site) badLoginsFailAtOnce(t *testing.T) {
 	}
 }
 
-// deadlocksPass has another client take the rows that a publication deletes, in the other order.
-func (s site) deadlocksPass(t *testing.T) {
+// deadlocksAreTransient has another client take the rows that a publication deletes, in the other order.
+func (s site) deadlocksAreTransient(t *testing.T) {
 	w := s.open(t)
 	require.NoError(t, w.Publish(t.Context(), "a", []warehouse.Table{numbers("near", 1, nil), numbers("far", 500, nil)}))
 	other, err := s.db.BeginTx(t.Context(), nil)
@@ -134,7 +134,7 @@ func (s site) outlivesARestart(t *testing.T) {
 	require.Equal(t, []string{"a|9000|9000"}, s.census(t, "restart"))
 }
 
-func TestFullDatabasePasses(t *testing.T) {
+func TestFullDatabaseIsTransient(t *testing.T) {
 	s := sqliteSite(t)
 	small := s
 	small.dsn += "?_pragma=max_page_count(8)"

@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
-	"iter"
 	"strings"
 	"time"
 )
@@ -14,23 +13,15 @@ const batchBytes = 1 << 20
 
 // rowReader checks a table's rows and turns them into parameters.
 type rowReader struct {
-	table    Table
-	dialect  *dialect
-	runID    Value
-	addRunID bool
-	next     func() ([]Value, error, bool)
-	stop     func()
-	count    int64
+	table   Table
+	dialect *dialect
+	runID   Value
+	next    func() ([]Value, error, bool)
+	count   int64
 	// textBytes counts the text read since the last batch.
 	textBytes int
 	// err is why the rows ended early.
 	err error
-}
-
-func newRowReader(p *publication, table Table) *rowReader {
-	r := &rowReader{table: table, dialect: p.dialect, runID: TextValue(p.runID), addRunID: !table.hasRunID()}
-	r.next, r.stop = iter.Pull2(table.Rows)
-	return r
 }
 
 // appendNext appends the next row's parameters. It returns false after the last
@@ -41,21 +32,16 @@ func (r *rowReader) appendNext(args []any) ([]any, bool) {
 		r.count++
 		err = r.check(row)
 	}
-	if r.err = err; !more || err != nil {
+	r.err = err
+	if !more || err != nil {
 		return args, false
 	}
-	if r.addRunID {
-		args = append(args, r.runID.data)
-	}
-	for i, value := range row {
+	for _, value := range row {
 		switch data := value.data.(type) {
 		case string:
 			r.textBytes += len(data)
 		case time.Time:
-			if r.table.Columns[i].Type == Date {
-				data = data.Truncate(24 * time.Hour)
-			}
-			value.data = r.dialect.encodeTime(data, r.table.Columns[i].Type)
+			value.data = r.dialect.encodeTime(data)
 		}
 		args = append(args, value.data)
 	}
@@ -70,7 +56,7 @@ func (r *rowReader) check(row []Value) error {
 		if !row[i].fits(column.Type) {
 			return permanentf("table %s row %d, column %s: the value's type is not %s", r.table.Name, r.count, column.Name, column.Type)
 		}
-		if !r.addRunID && column.Name == runIDColumn && row[i] != r.runID {
+		if column.Name == runIDColumn && row[i] != r.runID {
 			return permanentf("table %s row %d belongs to another run", r.table.Name, r.count)
 		}
 	}
@@ -79,7 +65,7 @@ func (r *rowReader) check(row []Value) error {
 
 // insertBatches writes many rows with each INSERT.
 func insertBatches(ctx context.Context, p *publication, rows *rowReader) error {
-	width := len(rows.table.storedColumns())
+	width := len(rows.table.Columns)
 	fullBatch := max(1, p.dialect.batchParameters/width)
 	var prepared *sql.Stmt // for a full batch; closed with the transaction
 	var args []any
@@ -97,7 +83,8 @@ func insertBatches(ctx context.Context, p *publication, rows *rowReader) error {
 			_, err = p.tx.ExecContext(ctx, p.dialect.insertStatement(rows.table, count), args...)
 		} else {
 			if prepared == nil {
-				if prepared, err = p.tx.PrepareContext(ctx, p.dialect.insertStatement(rows.table, count)); err != nil {
+				prepared, err = p.tx.PrepareContext(ctx, p.dialect.insertStatement(rows.table, count))
+				if err != nil {
 					return err
 				}
 			}

@@ -37,13 +37,10 @@ func mysqlDialect() *dialect {
 		identifierQuote: "`",
 		columnTypes: map[Type]string{
 			Text: "MEDIUMTEXT", Integer: "BIGINT", Float: "DOUBLE",
-			Boolean: "BOOLEAN", Timestamp: "DATETIME(6)", Date: "DATE",
+			Boolean: "BOOLEAN", Timestamp: "DATETIME(6)",
 		},
-		runIDType: "VARCHAR(255)",
-		createTable: func(d *dialect, name, definitions string) string {
-			return fmt.Sprintf("CREATE TABLE %s (%s, INDEX (run_id)) ENGINE=InnoDB CHARACTER SET utf8mb4 COLLATE utf8mb4_bin",
-				d.quoteTable(name), definitions)
-		},
+		runIDType:       "VARCHAR(255)",
+		createTable:     "CREATE TABLE %[1]s (%[2]s, INDEX (run_id)) ENGINE=InnoDB CHARACTER SET utf8mb4 COLLATE utf8mb4_bin",
 		beginPublish:    beginMySQLPublish,
 		insert:          insertBatches,
 		batchParameters: 8000,

@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -29,12 +28,10 @@ func postgresDialect() *dialect {
 		maxIdentifier:   63,
 		columnTypes: map[Type]string{
 			Text: "text", Integer: "bigint", Float: "double precision",
-			Boolean: "boolean", Timestamp: "timestamptz", Date: "date",
+			Boolean: "boolean", Timestamp: "timestamptz",
 		},
-		runIDType: "text",
-		createTable: func(d *dialect, name, definitions string) string {
-			return fmt.Sprintf("CREATE TABLE %[1]s (%[2]s); CREATE INDEX ON %[1]s (run_id)", d.quoteTable(name), definitions)
-		},
+		runIDType:    "text",
+		createTable:  "CREATE TABLE %[1]s (%[2]s); CREATE INDEX ON %[1]s (run_id)",
 		beginPublish: beginPostgresPublish,
 		insert:       copyRows,
 	}
@@ -76,7 +73,8 @@ func copyRows(ctx context.Context, p *publication, rows *rowReader) error {
 		_, err := conn.Conn().CopyFrom(ctx, strings.Split(rows.table.Name, "."), rows.table.columnNames(),
 			pgx.CopyFromFunc(func() ([]any, error) {
 				var more bool
-				if row, more = rows.appendNext(row[:0]); more {
+				row, more = rows.appendNext(row[:0])
+				if more {
 					return row, nil
 				}
 				if rows.err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"iter"
 )
 
 // publication is the transaction that replaces a run's rows.
@@ -59,9 +60,11 @@ func (p *publication) replace(ctx context.Context, table Table) error {
 	remove := fmt.Sprintf("DELETE FROM %s WHERE %s = %s", d.quoteTable(table.Name), d.quote(runIDColumn), d.placeholder(1))
 	_, err := p.tx.ExecContext(ctx, remove, p.runID)
 	if err == nil && table.Rows != nil {
-		rows := newRowReader(p, table)
-		defer rows.stop()
-		if err = d.insert(ctx, p, rows); rows.err != nil {
+		next, stop := iter.Pull2(table.Rows)
+		defer stop()
+		rows := &rowReader{table: table, dialect: d, runID: TextValue(p.runID), next: next}
+		err = d.insert(ctx, p, rows)
+		if rows.err != nil {
 			return rows.err
 		}
 	}

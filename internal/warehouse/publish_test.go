@@ -21,7 +21,8 @@ func numbers(name string, count int64, atEnd func() error) warehouse.Table {
 		Rows: func(yield func([]warehouse.Value, error) bool) {
 			row := make([]warehouse.Value, 1)
 			for n := range count {
-				if row[0] = warehouse.IntegerValue(n + 1); !yield(row, nil) {
+				row[0] = warehouse.IntegerValue(n + 1)
+				if !yield(row, nil) {
 					return
 				}
 			}
@@ -58,19 +59,18 @@ func (s site) publishesTypes(t *testing.T) {
 		{Name: "score", Type: warehouse.Float},
 		{Name: "harmed", Type: warehouse.Boolean},
 		{Name: "moment", Type: warehouse.Timestamp},
-		{Name: "day", Type: warehouse.Date},
 	}
 	text, run := "it's \\ ? $1\t😀", warehouse.TextValue("a")
 	moment := warehouse.TimeValue(march(4, 23).In(time.FixedZone("", 9*60*60)))
 	require.NoError(t, s.open(t).Publish(t.Context(), "a", listed("order by", columns,
 		[]warehouse.Value{
 			warehouse.TextValue(text), run, warehouse.IntegerValue(math.MaxInt64), warehouse.FloatValue(1.0 / 3),
-			warehouse.BooleanValue(true), moment, moment,
+			warehouse.BooleanValue(true), moment,
 		},
-		[]warehouse.Value{warehouse.TextValue(""), run, {}, warehouse.FloatValue(math.NaN()), {}, warehouse.TimeValue(time.Time{}), {}})))
+		[]warehouse.Value{warehouse.TextValue(""), run, {}, warehouse.FloatValue(math.NaN()), {}, warehouse.TimeValue(time.Time{})})))
 	require.ElementsMatch(t, []string{
-		text + "|a|9223372036854775807|0.3333333333333333|" + s.pick("true", "1", "1") + "|2025-03-04T23:00:00Z|2025-03-04",
-		"|a|NULL|NULL|NULL|NULL|NULL",
+		text + "|a|9223372036854775807|0.3333333333333333|" + s.pick("true", "1", "1") + "|2025-03-04T23:00:00Z",
+		"|a|NULL|NULL|NULL|NULL",
 	}, s.query(t, "SELECT * FROM "+s.pick(`"order by"`, "`order by`", `"order by"`)))
 }
 
@@ -157,7 +157,7 @@ func (s site) refusesBadTables(t *testing.T) {
 		"given twice":         {numbers("twice", 1, nil), numbers("twice", 1, nil)},
 		"is not a name":       {numbers("", 1, nil)},
 		"unknown type":        listed("bad", []warehouse.Column{{Name: "id"}}),
-		"0 values for 1":      listed("bad", id, nil),
+		"1 values for 2":      listed("bad", id, nil),
 		"type is not text":    listed("bad", id, []warehouse.Value{warehouse.IntegerValue(1)}),
 		"another run":         listed("bad", []warehouse.Column{{Name: "run_id", Type: warehouse.Text}}, row),
 		"breaks a constraint": listed("keyed", id, row, row),

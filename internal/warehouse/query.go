@@ -1,6 +1,7 @@
 package warehouse
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"io"
@@ -13,14 +14,12 @@ type queryTable struct {
 	snapshot *Snapshot
 	ctx      context.Context
 	name     string
-	query    string
-	args     []any
 
 	columns []string
 	cells   []source.Cell
 	// scanners has a *cellScanner for each cell.
 	scanners []any
-	// rows is nil while the table is set aside, and after its end.
+	// rows is nil after the table's end.
 	rows    *sql.Rows
 	unwatch func() bool
 	row     int64
@@ -28,20 +27,20 @@ type queryTable struct {
 	end error
 }
 
+func (t *queryTable) Select([]bool)     {}
+func (t *queryTable) Form() source.Form { return source.Form{} }
 func (t *queryTable) Name() string      { return t.name }
 func (t *queryTable) Columns() []string { return t.columns }
 func (t *queryTable) Row() int64        { return t.row }
 
 func (t *queryTable) Next() ([]source.Cell, error) {
-	if t.rows == nil && t.end == nil {
-		t.end = t.start()
-	}
 	if t.end != nil {
 		return nil, t.end
 	}
 	var err error
 	if t.rows.Next() {
-		if err = t.rows.Scan(t.scanners...); err == nil {
+		err = t.rows.Scan(t.scanners...)
+		if err == nil {
 			t.row++
 			return t.cells, nil
 		}
@@ -49,9 +48,7 @@ func (t *queryTable) Next() ([]source.Cell, error) {
 		err = t.rows.Err()
 	}
 	// A result that breaks off must never pass for a whole one.
-	if t.end = t.describe(err); t.end == nil {
-		t.end = io.EOF
-	}
+	t.end = cmp.Or(t.describe(err), io.EOF)
 	_ = t.release()
 	return nil, t.end
 }
@@ -61,23 +58,6 @@ func (t *queryTable) Close() error {
 		t.end = permanentf("%s is closed", t.name)
 	}
 	return t.release()
-}
-
-func (t *queryTable) start() error {
-	if err := t.snapshot.handTo(t); err != nil {
-		return err
-	}
-	t.unwatch = context.AfterFunc(t.ctx, t.snapshot.cancel)
-	var err error
-	if t.rows, err = t.snapshot.run(t.query, t.args); err != nil {
-		t.unwatch()
-		return t.describe(err)
-	}
-	if err := t.readColumns(); err != nil {
-		_ = t.release()
-		return t.describe(err)
-	}
-	return nil
 }
 
 func (t *queryTable) readColumns() error {

@@ -104,23 +104,18 @@ func (s site) keepsOneSnapshot(t *testing.T) {
 	require.Equal(t, []string{"1"}, rows)
 }
 
-func (s site) opensTablesTogether(t *testing.T) {
+func (s site) readsOneTableAtATime(t *testing.T) {
 	snapshot := s.begin(t)
-	var tables []source.Table
-	for _, query := range []string{"SELECT 1 UNION ALL SELECT 2", "SELECT 3"} {
-		table, err := snapshot.Query(t.Context(), "people", query, time.Time{}, time.Time{})
-		require.NoError(t, err)
-		tables = append(tables, table)
-	}
-	_, err := tables[0].Next()
+	table, err := snapshot.Query(t.Context(), "people", "SELECT 1 UNION ALL SELECT 2", time.Time{}, time.Time{})
 	require.NoError(t, err)
-	_, err = snapshot.Query(t.Context(), "scores", "SELECT 4", time.Time{}, time.Time{})
+	_, err = snapshot.Query(t.Context(), "scores", "SELECT 3", time.Time{}, time.Time{})
 	s.requireFault(t, err, true, "still being read")
-	for i, want := range []string{"2", "3"} {
-		rows, err := drain(tables[i])
-		require.NoError(t, err)
-		require.Equal(t, []string{want}, rows)
-	}
+	rows, err := drain(table)
+	require.NoError(t, err)
+	require.Equal(t, []string{"1", "2"}, rows)
+	rows, err = read(t, snapshot, "SELECT 3", time.Time{}, time.Time{})
+	require.NoError(t, err)
+	require.Equal(t, []string{"3"}, rows)
 }
 
 func (s site) cannotWrite(t *testing.T) {

@@ -37,10 +37,10 @@ func (d *dialect) nextChange(ctx context.Context, conn *sql.Conn, table Table) (
 			return "", err
 		}
 		var definitions []string
-		for _, column := range table.storedColumns() {
+		for _, column := range table.Columns {
 			definitions = append(definitions, d.definition(column))
 		}
-		return d.createTable(d, table.Name, strings.Join(definitions, ", ")), nil
+		return fmt.Sprintf(d.createTable, d.quoteTable(table.Name), strings.Join(definitions, ", "), d.quote(table.Name+"_run_id")), nil
 	}
 	has := func(name string) bool {
 		return slices.ContainsFunc(existing, func(other string) bool { return strings.EqualFold(name, other) })

@@ -1,11 +1,13 @@
 package warehouse_test
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -55,7 +57,7 @@ func (s site) runAll(t *testing.T) {
 	t.Run("reads types", s.readsTypes)
 	t.Run("binds windows", s.bindsWindows)
 	t.Run("keeps one snapshot", s.keepsOneSnapshot)
-	t.Run("opens tables together", s.opensTablesTogether)
+	t.Run("reads one table at a time", s.readsOneTableAtATime)
 	t.Run("cannot write", s.cannotWrite)
 	t.Run("stops when cancelled", s.stopsWhenCancelled)
 	t.Run("publishes types", s.publishesTypes)
@@ -67,7 +69,7 @@ func (s site) runAll(t *testing.T) {
 	t.Run("bad queries fail at once", s.badQueriesFailAtOnce)
 	t.Run("bad logins fail at once", s.badLoginsFailAtOnce)
 	if s.server != nil && s.config.Driver != registeredDriver {
-		t.Run("deadlocks pass", s.deadlocksPass)
+		t.Run("deadlocks are transient", s.deadlocksAreTransient)
 		t.Run("outlives a restart", s.outlivesARestart)
 	}
 }
@@ -97,14 +99,36 @@ func (s site) exec(t *testing.T, statements ...string) {
 	}
 }
 
-func (s site) open(t *testing.T) *warehouse.Warehouse {
+func (s site) open(t *testing.T) stamping {
 	t.Helper()
 	t.Setenv("AGENCY_DSN", s.dsn)
 	s.config.DSNEnv = "AGENCY_DSN"
 	w, err := warehouse.Open(s.config)
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, w.Close()) })
-	return w
+	return stamping{w}
+}
+
+// stamping adds run_id to the tables that lack it, so that the tests' tables can serve any run.
+type stamping struct{ *warehouse.Warehouse }
+
+func (w stamping) Publish(ctx context.Context, runID string, tables []warehouse.Table) error {
+	column := warehouse.Column{Name: "run_id", Type: warehouse.Text}
+	tables = slices.Clone(tables)
+	for i, table := range tables {
+		if slices.Contains(table.Columns, column) {
+			continue
+		}
+		tables[i].Columns = append([]warehouse.Column{column}, table.Columns...)
+		if table.Rows != nil {
+			tables[i].Rows = func(yield func([]warehouse.Value, error) bool) {
+				table.Rows(func(row []warehouse.Value, err error) bool {
+					return yield(append([]warehouse.Value{warehouse.TextValue(runID)}, row...), err)
+				})
+			}
+		}
+	}
+	return w.Warehouse.Publish(ctx, runID, tables)
 }
 
 func (s site) begin(t *testing.T) *warehouse.Snapshot {

@@ -27,12 +27,14 @@ func (w *Warehouse) Begin(ctx context.Context) (*Snapshot, error) {
 	s := &Snapshot{dialect: w.dialect}
 	s.lifetime, s.cancel = context.WithCancel(ctx)
 	var err error
-	if s.conn, err = w.connect(s.lifetime, w.dialect.readSession); err != nil {
+	s.conn, err = w.connect(s.lifetime, w.dialect.readSession)
+	if err != nil {
 		s.cancel()
 		return nil, err
 	}
 	for _, options := range w.dialect.snapshotOptions {
-		if s.tx, err = s.conn.BeginTx(s.lifetime, &options); err == nil {
+		s.tx, err = s.conn.BeginTx(s.lifetime, &options)
+		if err == nil {
 			return s, nil
 		}
 		// Only a refusal of the options is a reason to settle for weaker ones.
@@ -50,17 +52,26 @@ func (w *Warehouse) Begin(ctx context.Context) (*Snapshot, error) {
 // open. Dates and times without a zone count as UTC. If ctx ends before the table
 // does, the whole snapshot ends.
 //
-// Tables are read one after another, each to its end or its Close. Several may be
-// opened before any is read, but a query that is set aside in that way runs twice.
+// Tables are read one after another, each to its end or its Close.
 func (s *Snapshot) Query(ctx context.Context, name, query string, from, to time.Time) (source.Table, error) {
 	if strings.TrimSpace(query) == "" {
 		return nil, permanentf("%s is blank", name)
 	}
-	table := &queryTable{snapshot: s, ctx: ctx, name: name}
-	table.query, table.args = s.dialect.bindWindow(query, from, to)
-	if err := table.start(); err != nil {
-		return nil, err
+	if s.streaming != nil && s.streaming.rows != nil {
+		return nil, permanentf("%s is still being read", s.streaming.name)
 	}
+	table := &queryTable{snapshot: s, ctx: ctx, name: name, unwatch: context.AfterFunc(ctx, s.cancel)}
+	rows, err := s.run(s.dialect.bindWindow(query, from, to))
+	if err != nil {
+		table.unwatch()
+		return nil, table.describe(err)
+	}
+	table.rows = rows
+	if err := table.readColumns(); err != nil {
+		_ = table.release()
+		return nil, table.describe(err)
+	}
+	s.streaming = table
 	return table, nil
 }
 
@@ -75,20 +86,6 @@ func (s *Snapshot) Close() error {
 	_ = s.tx.Rollback()
 	_ = s.conn.Close()
 	s.cancel()
-	return nil
-}
-
-// handTo gives the connection to a table, and sets aside an unread one that has it.
-func (s *Snapshot) handTo(table *queryTable) error {
-	if last := s.streaming; last != nil && last.rows != nil {
-		if last.row > 0 {
-			return permanentf("%s is still being read", last.name)
-		}
-		if err := last.release(); err != nil {
-			return err
-		}
-	}
-	s.streaming = table
 	return nil
 }
 

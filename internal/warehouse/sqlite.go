@@ -3,7 +3,6 @@ package warehouse
 import (
 	"context"
 	"database/sql"
-	"fmt"
 	"net/url"
 	"path/filepath"
 	"strings"
@@ -35,13 +34,10 @@ func sqliteDialect() *dialect {
 		identifierQuote: `"`,
 		columnTypes: map[Type]string{
 			Text: "TEXT", Integer: "INTEGER", Float: "REAL",
-			Boolean: "BOOLEAN", Timestamp: "TIMESTAMP", Date: "DATE",
+			Boolean: "BOOLEAN", Timestamp: "TIMESTAMP",
 		},
-		runIDType: "TEXT",
-		createTable: func(d *dialect, name, definitions string) string {
-			return fmt.Sprintf("CREATE TABLE %[1]s (%[2]s); CREATE INDEX %[3]s ON %[1]s (run_id)",
-				d.quoteTable(name), definitions, d.quote(name+"_run_id"))
-		},
+		runIDType:   "TEXT",
+		createTable: "CREATE TABLE %[1]s (%[2]s); CREATE INDEX %[3]s ON %[1]s (run_id)",
 		// The transaction is immediate, so it holds the database's one write lock.
 		beginPublish: func(ctx context.Context, _ *dialect, conn *sql.Conn, _ string) (*sql.Tx, error) {
 			return conn.BeginTx(ctx, nil)

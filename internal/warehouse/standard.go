@@ -38,12 +38,10 @@ func standardDialect(driver, placeholderStyle string) (*dialect, error) {
 		identifierQuote: `"`,
 		columnTypes: map[Type]string{
 			Text: "VARCHAR(4000)", Integer: "BIGINT", Float: "DOUBLE PRECISION",
-			Boolean: "BOOLEAN", Timestamp: "TIMESTAMP", Date: "DATE",
+			Boolean: "BOOLEAN", Timestamp: "TIMESTAMP",
 		},
-		runIDType: "VARCHAR(255)",
-		createTable: func(d *dialect, name, definitions string) string {
-			return fmt.Sprintf("CREATE TABLE %s (%s)", d.quoteTable(name), definitions)
-		},
+		runIDType:       "VARCHAR(255)",
+		createTable:     "CREATE TABLE %[1]s (%[2]s)",
 		beginPublish:    beginStandardPublish,
 		insert:          insertBatches,
 		batchParameters: 900,

@@ -20,7 +20,6 @@ const (
 	Float     Type = "float"
 	Boolean   Type = "boolean"
 	Timestamp Type = "timestamp"
-	Date      Type = "date"
 )
 
 // Column is a column of a published table.
@@ -33,8 +32,7 @@ type Column struct {
 type Table struct {
 	// Name may start with a schema and a dot.
 	Name string
-	// Columns may leave out run_id, which Publish then adds. Where they have it,
-	// it must hold the run's id in every row.
+	// Columns must include run_id, which must hold the run's id in every row.
 	Columns []Column
 	// Rows gives a value for each column, and may reuse its slice. It is read once
 	// by each Publish, not always on the caller's goroutine. Nil means no rows.
@@ -65,8 +63,7 @@ func FloatValue(number float64) Value {
 // BooleanValue returns a value for a Boolean column.
 func BooleanValue(truth bool) Value { return Value{truth} }
 
-// TimeValue returns a value for a Timestamp column, kept to the microsecond, or
-// for a Date column, which takes its day in UTC. The zero time is NULL.
+// TimeValue returns a value for a Timestamp column, kept to the microsecond. The zero time is NULL.
 func TimeValue(t time.Time) Value {
 	if t.IsZero() {
 		return Value{}
@@ -85,26 +82,14 @@ func (v Value) fits(column Type) bool {
 	case bool:
 		return column == Boolean
 	case time.Time:
-		return column == Timestamp || column == Date
+		return column == Timestamp
 	}
 	return true
 }
 
-func (t Table) hasRunID() bool {
-	return slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Name == runIDColumn })
-}
-
-// storedColumns are the table's columns in the database.
-func (t Table) storedColumns() []Column {
-	if t.hasRunID() {
-		return t.Columns
-	}
-	return slices.Concat([]Column{{runIDColumn, Text}}, t.Columns)
-}
-
 func (t Table) columnNames() []string {
 	var names []string
-	for _, column := range t.storedColumns() {
+	for _, column := range t.Columns {
 		names = append(names, column.Name)
 	}
 	return names

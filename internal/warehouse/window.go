@@ -27,7 +27,7 @@ func (d *dialect) bindWindow(query string, from, to time.Time) (string, []any) {
 		length := d.syntax.tokenLength(query)
 		token := query[:length]
 		if edge, ok := edges[strings.ToLower(token)]; ok {
-			args = append(args, d.encodeTime(edge.UTC(), Timestamp))
+			args = append(args, d.encodeTime(edge.UTC()))
 			token = fmt.Sprintf(d.windowEdge, d.placeholder(len(args)))
 		}
 		bound.WriteString(token)
@@ -85,7 +85,8 @@ func (s syntax) blockCommentLength(text string) int {
 	depth := 1
 	for i := 2; i+1 < len(text); i++ {
 		if pair := text[i : i+2]; pair == "*/" {
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i + 2
 			}
 			i++

@@ -194,3 +194,16 @@ func TestSTAR(t *testing.T) {
 	require.Equal(t, []int64{6325, 6325, 79, 536}, []int64{reported, summary.People, int64(summary.Pools), summary.MissingOutcomes})
 	require.Equal(t, []string{"gender", "ethnicity", "lunch"}, summary.UnusedColumns)
 }
+
+// TestATrialOfSTARsShape covers what TestSTAR does, on made-up rows.
+func TestATrialOfSTARsShape(t *testing.T) {
+	var text strings.Builder
+	text.WriteString("pool_id,person_id,location,outcome,gender,lunch,score_small,score_regular\n")
+	for i := range 6000 {
+		fmt.Fprintf(&text, "%d,%d,%s,%s,f,free,0.6,0.5\n", i%79, i, []string{"small", "regular"}[i%2], []string{"1", "0", ""}[i%3])
+	}
+	var reported int64
+	_, summary := mustRead(t, files{"people.csv": text.String()}.write(t), Spec{Progress: func(rows int64) { reported = rows }})
+	require.Equal(t, []int64{6000, 6000, 79, 2000}, []int64{reported, summary.People, int64(summary.Pools), summary.MissingOutcomes})
+	require.Equal(t, []string{"gender", "lunch"}, summary.UnusedColumns)
+}

@@ -9,11 +9,11 @@ import (
 	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
-// oddity is something about a person or a case that is kept, or settled, with a warning.
-type oddity int
+// anomaly is something about a person or a case that is kept, or settled, with a warning.
+type anomaly int
 
 const (
-	tookCaseLocation oddity = iota
+	tookCaseLocation anomaly = iota
 	neverPlaced
 	noProposal
 	noBaseline
@@ -22,11 +22,11 @@ const (
 	placedAgainstFix
 	fitsNowhere
 	sizeRepeated
-	oddityCount
+	anomalyCount
 )
 
-// oddityTexts holds what is counted, in the singular and the plural, and the rest of the warning.
-var oddityTexts = [oddityCount][3]string{
+// anomalyTexts holds what is counted, in the singular and the plural, and the rest of the warning.
+var anomalyTexts = [anomalyCount][3]string{
 	tookCaseLocation:   {"blank location was", "blank locations were", "filled in from the rest of the case"},
 	neverPlaced:        {"person has", "people have", "no location, so they took no place and their outcomes count as unknown"},
 	noProposal:         {"person has", "people have", "no proposed location"},
@@ -50,22 +50,23 @@ const (
 
 // findings gathers the faults and the warnings of a dataset.
 type findings struct {
-	faults   source.Faults
-	oddities [oddityCount]struct {
+	faults    source.Faults
+	anomalies [anomalyCount]struct {
 		count int64
 		first origin
 	}
 	// excesses is by location.
 	excesses [excessCount]map[int]excessTally
 	// lacking marks the locations whose missing capacity is already a fault.
-	lacking map[int]bool
+	lacking [MaxLocations]bool
 }
 
 type excessTally struct{ pools, most int }
 
-func (f *findings) note(kind oddity, at origin) {
-	tally := &f.oddities[kind]
-	if tally.count++; tally.count == 1 || at.before(tally.first) {
+func (f *findings) note(kind anomaly, at origin) {
+	tally := &f.anomalies[kind]
+	tally.count++
+	if tally.count == 1 || at.before(tally.first) {
 		tally.first = at
 	}
 }
@@ -83,9 +84,6 @@ func (f *findings) lackCapacity(d *Dataset, l int, pool origin) {
 	if f.lacking[l] {
 		return
 	}
-	if f.lacking == nil {
-		f.lacking = map[int]bool{}
-	}
 	f.lacking[l] = true
 	whose := ""
 	if d.sharedCapacity == nil {
@@ -98,8 +96,8 @@ func (f *findings) lackCapacity(d *Dataset, l int, pool origin) {
 
 func (f *findings) warnings(d *Dataset) []string {
 	var warnings []string
-	for kind, tally := range f.oddities {
-		if texts := oddityTexts[kind]; tally.count > 0 {
+	for kind, tally := range f.anomalies {
+		if texts := anomalyTexts[kind]; tally.count > 0 {
 			warnings = append(warnings, fmt.Sprintf("%s %s (the first at %s)", count(tally.count, texts[0], texts[1]), texts[2], d.place(tally.first)))
 		}
 	}

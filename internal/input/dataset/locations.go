@@ -57,16 +57,16 @@ func (ls *locations) add(written string) (l int, name string, err error) {
 	return ls.index[key], name, nil
 }
 
-// sort orders the locations, and names each by its commonest spelling.
+// sort orders the locations, and names each by its most frequent spelling.
 func (ls *locations) sort() {
 	ls.sorted, ls.names = make([]int, len(ls.index)), make([]string, len(ls.index))
 	for l, key := range slices.Sorted(maps.Keys(ls.index)) {
-		ls.names[l] = commonest(ls.spellings[ls.index[key]])
+		ls.names[l] = mostFrequent(ls.spellings[ls.index[key]])
 		ls.sorted[ls.index[key]], ls.index[key] = l, l
 	}
 }
 
-func commonest(uses map[string]int64) string {
+func mostFrequent(uses map[string]int64) string {
 	return slices.MinFunc(slices.Collect(maps.Keys(uses)), func(a, b string) int {
 		return cmp.Or(cmp.Compare(uses[b], uses[a]), strings.Compare(a, b))
 	})
@@ -79,7 +79,7 @@ type spelling struct {
 	uses     int64
 }
 
-// respell replaces a name in capitals, as some exports write every header, by a table's commonest spelling of it.
+// respell replaces a name in capitals, as some exports write every header, by a table's most frequent spelling of it.
 func (ls *locations) respell(spellings map[string]*spelling) {
 	uses := map[int]map[string]int64{}
 	for _, s := range spellings {
@@ -93,7 +93,7 @@ func (ls *locations) respell(spellings map[string]*spelling) {
 	}
 	for l := range uses {
 		if ls.names[l] == strings.ToUpper(ls.names[l]) {
-			ls.names[l] = commonest(uses[l])
+			ls.names[l] = mostFrequent(uses[l])
 		}
 	}
 }

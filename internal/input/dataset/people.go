@@ -31,7 +31,7 @@ func (r *reading) readPeople(ctx context.Context) error {
 			return err
 		}
 		if r.dates != nil {
-			t.settle(r.dates.Settle())
+			t.findings.faults.Add(r.dates.Settle())
 			t.summary.DateOrder = r.dates.Order()
 		}
 		r.data.decimalMark, r.data.summary.Rows = t.numbers.Mark(), t.summary.Rows
@@ -74,7 +74,8 @@ func (t *peopleTable) readRow() error {
 
 // join counts the row in its pool, and gives the pool the row's date.
 func (t *peopleTable) join(entry *poolEntry) error {
-	if entry.people++; entry.people == 1 {
+	entry.people++
+	if entry.people == 1 {
 		entry.first = t.at
 	}
 	k := len(t.data.locations.names)

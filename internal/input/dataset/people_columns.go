@@ -28,7 +28,8 @@ func (t *table) findPeopleColumns() peopleColumns {
 		c.location = t.optional(source.Location)
 	} else {
 		c.location = t.required(source.Location)
-		if c.outcome = t.column(source.Outcome); c.outcome == absent {
+		c.outcome = t.column(source.Outcome)
+		if c.outcome == absent {
 			c.outcome = t.column(source.Employed)
 		}
 		if c.outcome == absent {
@@ -58,7 +59,7 @@ func (t *table) checkNeeds(c *peopleColumns) {
 	if !t.spec.windowed() || c.date != absent {
 		return
 	}
-	if source.FormOf(t.source).Format != "" {
+	if t.source.Form().Format != "" {
 		t.refuse("the column %s is missing, and the window needs it", source.PoolDate)
 	} else {
 		t.warn("%s has no column %s, so all its rows are taken to be in the window", t.summary.Name, source.PoolDate)

@@ -34,7 +34,8 @@ func (x *poolIndex) entry(id []byte) *poolEntry {
 	if x.last != nil && x.last.id == string(id) {
 		return x.last
 	}
-	if x.last = x.byID[string(id)]; x.last == nil && len(x.byID) < MaxPools {
+	x.last = x.byID[string(id)]
+	if x.last == nil && len(x.byID) < MaxPools {
 		x.last = &poolEntry{id: string(id)}
 		x.byID[x.last.id] = x.last
 	}

@@ -29,10 +29,7 @@ type reading struct {
 var errStop = errors.New("stopped at a fault")
 
 func newReading(spec Spec, runBytes int) *reading {
-	var attributes []string
-	if len(spec.Attributes) > 0 {
-		attributes = slices.Clone(spec.Attributes)
-	}
+	attributes := append([]string(nil), spec.Attributes...)
 	return &reading{
 		spec: spec, runBytes: runBytes, names: map[source.Role]string{},
 		pools: poolIndex{byID: map[string]*poolEntry{}},
@@ -157,7 +154,8 @@ func (r *reading) checkPools(ctx context.Context) error {
 		if r.findings.faults.Full() {
 			return errStop
 		}
-		if sinceReport += entry.people; sinceReport >= progressRows {
+		sinceReport += entry.people
+		if sinceReport >= progressRows {
 			sinceReport = 0
 			if err := r.report(ctx); err != nil {
 				return err

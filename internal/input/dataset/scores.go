@@ -66,7 +66,8 @@ func (t *scoresTable) readRow() error {
 	if entry == nil || len(id) == 0 {
 		return nil
 	}
-	if entry.scores++; entry.scores > MaxPoolPairs {
+	entry.scores++
+	if entry.scores > MaxPoolPairs {
 		t.fail(t.poolID, "the pool has more scores than the limit of %d", MaxPoolPairs)
 		return errStop
 	}

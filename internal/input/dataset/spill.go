@@ -74,7 +74,8 @@ func (s *spill) flush() (err error) {
 				return err
 			}
 		}
-		if s.file, err = os.CreateTemp(s.dir, "matchaudit-rows-*"); err != nil {
+		s.file, err = os.CreateTemp(s.dir, "matchaudit-rows-*")
+		if err != nil {
 			return err
 		}
 		// Without a name, people's rows do not outlast a process that is killed.
@@ -104,7 +105,8 @@ func (s *spill) writeRun(to io.Writer) error {
 			groups = append(groups, group{pool: span.pool, first: -1})
 		}
 		g := &groups[span.pool.slot]
-		next[i], g.first, g.bytes = int32(g.first), i, g.bytes+int(span.end-span.start)
+		next[i], g.first = int32(g.first), i
+		g.bytes += int(span.end - span.start)
 	}
 	slices.SortFunc(groups, func(a, b group) int { return comparePools(a.pool, b.pool) })
 
@@ -159,7 +161,8 @@ func (s *spill) cursor() *cursor {
 func (c *cursor) read(id string) (err error) {
 	c.records = c.records[:0]
 	for i := range c.runs {
-		if c.records, err = c.runs[i].appendPool(c.records, id); err != nil {
+		c.records, err = c.runs[i].appendPool(c.records, id)
+		if err != nil {
 			return err
 		}
 	}
@@ -191,7 +194,8 @@ func (r *runReader) appendPool(to []byte, id string) ([]byte, error) {
 
 func (r *runReader) readHeading() error {
 	length, err := binary.ReadUvarint(r)
-	if r.ended = errors.Is(err, io.EOF); r.ended {
+	if errors.Is(err, io.EOF) {
+		r.ended = true
 		return nil
 	} else if err != nil {
 		return err

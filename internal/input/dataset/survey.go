@@ -92,14 +92,14 @@ func (s *survey) addCase(p *pool.Pool, c pool.Case, at origin) {
 	if c.Fixed != pool.None {
 		sum.FixedCases++
 	}
-	for kind, found := range [oddityCount]bool{
+	for kind, found := range [anomalyCount]bool{
 		splitCase:        split,
 		sizeRepeated:     repeated,
 		placedAgainstFix: c.Fixed != pool.None && first.Location != pool.None && first.Location != c.Fixed,
 		fitsNowhere:      c.Fixed == pool.None && !fitsSomewhere(p, c),
 	} {
 		if found {
-			s.findings.note(oddity(kind), at)
+			s.findings.note(anomaly(kind), at)
 		}
 	}
 }
@@ -118,10 +118,10 @@ func (s *survey) finish() []string {
 	sum := s.summary
 	// A column that is absent or wholly blank is nothing odd.
 	if !sum.HasBaseline {
-		s.findings.oddities[noBaseline].count = 0
+		s.findings.anomalies[noBaseline].count = 0
 	}
 	if sum.Unplaced == sum.People {
-		s.findings.oddities[noProposal].count = 0
+		s.findings.anomalies[noProposal].count = 0
 	}
 	warnings := s.findings.warnings(s.data)
 	var unscored, closed []string

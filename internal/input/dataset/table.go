@@ -97,7 +97,7 @@ func (t *table) required(key string) int {
 
 // hint names only a header that is close to the key, since a file without a header row has ids in its place.
 func (t *table) hint(key string) string {
-	if len(t.headers) == 1 && strings.ContainsAny(t.headers[0].Written, ",;|:~^ ") && source.FormOf(t.source).Format == source.FormatCSV {
+	if len(t.headers) == 1 && strings.ContainsAny(t.headers[0].Written, ",;|:~^ ") && t.source.Form().Format == source.FormatCSV {
 		return "; the file was read as one column, so set --delimiter"
 	}
 	if name, ok := t.similarHeader(key); ok {
@@ -129,9 +129,7 @@ func (t *table) fail(column int, format string, args ...any) {
 
 // scan calls readRow for each row, with the row in t.cells.
 func (t *table) scan(ctx context.Context, readRow func() error) error {
-	if selector, ok := t.source.(source.Selector); ok {
-		selector.Select(t.used)
-	}
+	t.source.Select(t.used)
 	for !t.findings.faults.Full() {
 		if t.rows%progressRows == 0 {
 			if err := t.report(ctx); err != nil {
@@ -139,15 +137,16 @@ func (t *table) scan(ctx context.Context, readRow func() error) error {
 			}
 		}
 		var err error
-		if t.cells, err = t.source.Next(); err == nil {
+		t.cells, err = t.source.Next()
+		if err == nil {
 			t.locate()
 			err = readRow()
-		} else if spoiled, ok := errors.AsType[*source.RowError](err); ok {
+		} else if rowErr, ok := errors.AsType[*source.RowError](err); ok {
 			t.locate()
-			t.findings.faults.Add(&spoiled.Fault)
+			t.findings.faults.Add(&rowErr.Fault)
 			err = nil
 		} else if err == io.EOF { //nolint:errorlint // A lost connection may wrap io.EOF, and is no end of the table.
-			t.settle(t.numbers.Settle())
+			t.findings.faults.Add(t.numbers.Settle())
 			return nil
 		}
 		if err != nil {
@@ -167,16 +166,10 @@ func (t *table) locate() {
 	t.at = origin{len(*files) - 1, t.source.Row()}
 }
 
-func (t *table) settle(doubt *source.Fault) {
-	if doubt != nil {
-		t.findings.faults.Add(doubt)
-	}
-}
-
 // describe adds the table to the summary, with warnings of what may have been misread.
 func (t *table) describe() {
 	s := &t.summary
-	s.Form, s.Decimal = source.FormOf(t.source), t.numbers.MarkName()
+	s.Form, s.Decimal = t.source.Form(), t.numbers.MarkName()
 	for i, header := range t.headers {
 		if !t.used[i] && header.Written != "" {
 			s.UnusedColumns = append(s.UnusedColumns, header.Written)

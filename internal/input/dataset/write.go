@@ -118,7 +118,7 @@ type layout struct {
 func layoutOf(pools pool.Sequence) (*layout, error) {
 	var l *layout
 	needed := make([]bool, len(personFields))
-	newcomer := pool.NewPerson("")
+	defaults := pool.NewPerson("")
 	for p, err := range pools {
 		if err != nil {
 			return nil, err
@@ -133,7 +133,7 @@ func layoutOf(pools pool.Sequence) (*layout, error) {
 			return nil, errUnlike
 		}
 		for j, f := range personFields {
-			usual := f.value(&pool.Pool{}, &newcomer)
+			usual := f.value(&pool.Pool{}, &defaults)
 			for i := 0; i < len(p.People) && !needed[j]; i++ {
 				needed[j] = !f.optional || f.value(p, &p.People[i]) != usual
 			}

@@ -67,15 +67,15 @@ type Dates struct {
 	table  Table
 	form   Form
 	orders orderSet
-	// doubts holds, for each set of orders, the first date on which they disagree.
-	doubts [allOrders + 1]*Fault
+	// ambiguities holds, for each set of orders, the first date on which they disagree.
+	ambiguities [allOrders + 1]*Fault
 	// parsed remembers texts, since every row of a pool repeats its date.
 	parsed map[string]Date
 }
 
 // NewDates returns a reader of a table's dates.
 func NewDates(table Table, d Dialect) *Dates {
-	return &Dates{table: table, form: FormOf(table), orders: dateOrders(d), parsed: map[string]Date{}}
+	return &Dates{table: table, form: table.Form(), orders: dateOrders(d), parsed: map[string]Date{}}
 }
 
 // Date reads a cell that is not blank. An error is a cause, for the caller to place.
@@ -117,8 +117,8 @@ func (d *Dates) learn(c *Cell, column string, date Date) (Date, error) {
 	}
 	d.orders &= date.orders()
 	for orders := orderSet(1); orders <= allOrders; orders++ {
-		if d.doubts[orders] == nil && !date.agrees(orders) {
-			d.doubts[orders] = &Fault{File: d.table.Name(), Row: d.table.Row(), Column: column, Cause: c.Quoted()}
+		if d.ambiguities[orders] == nil && !date.agrees(orders) {
+			d.ambiguities[orders] = &Fault{File: d.table.Name(), Row: d.table.Row(), Column: column, Cause: c.Quoted()}
 		}
 	}
 	return date, nil
@@ -126,7 +126,7 @@ func (d *Dates) learn(c *Cell, column string, date Date) (Date, error) {
 
 // Settle returns the first date that is still ambiguous at the end of the table, or nil.
 func (d *Dates) Settle() *Fault {
-	if d.doubts[d.orders] == nil {
+	if d.ambiguities[d.orders] == nil {
 		return nil
 	}
 	var choices []string
@@ -135,7 +135,7 @@ func (d *Dates) Settle() *Fault {
 			choices = append(choices, name)
 		}
 	}
-	fault := *d.doubts[d.orders]
+	fault := *d.ambiguities[d.orders]
 	fault.Cause += " is an ambiguous date, and no other row settles the order of day, month and year; set --date-order to " +
 		strings.Join(choices, " or ")
 	return &fault

@@ -7,7 +7,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
-// ErrBadInput marks every error that the data or the input settings cause, and that no retry mends.
+// ErrBadInput marks every error that the data or the input settings cause, which is permanent.
 var ErrBadInput = fault.ErrBadInput
 
 // MaxFaults is the number of faults that are listed together before reading stops.
@@ -55,9 +55,9 @@ type Faults struct {
 	List []*Fault
 }
 
-// Add notes a fault, unless the list is full.
+// Add notes a fault, unless it is nil or the list is full.
 func (f *Faults) Add(fault *Fault) {
-	if !f.Full() {
+	if fault != nil && !f.Full() {
 		f.List = append(f.List, fault)
 	}
 }

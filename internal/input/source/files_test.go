@@ -148,7 +148,8 @@ type failingFile struct {
 }
 
 func (f failingFile) ReadAt(p []byte, offset int64) (int, error) {
-	if *f.reads--; *f.reads < 0 {
+	*f.reads--
+	if *f.reads < 0 {
 		return 0, syscall.EIO
 	}
 	return f.memoryFile.ReadAt(p, offset)

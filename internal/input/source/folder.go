@@ -108,7 +108,8 @@ func withPartitions(columns []string, folder string) ([]string, map[string]Cell)
 	values := map[string]Cell{}
 	for segment := range strings.SplitSeq(folder, "/") {
 		key, value, found := strings.Cut(segment, "=")
-		if key = unescape(key); !found || slices.Contains(columns, key) {
+		key = unescape(key)
+		if !found || slices.Contains(columns, key) {
 			continue
 		}
 		columns = append(columns, key)
@@ -128,21 +129,22 @@ func unescape(text string) string {
 
 func (t *folderTable) Select(needed []bool) {
 	t.needed = needed
-	if selector, ok := t.part.(Selector); ok && needed != nil {
+	if needed != nil {
 		inPart := make([]bool, len(t.part.Columns()))
 		for i, from := range t.from {
 			if from >= 0 && needed[i] {
 				inPart[from] = true
 			}
 		}
-		selector.Select(inPart)
+		t.part.Select(inPart)
 	}
 }
 
 func (t *folderTable) Next() ([]Cell, error) {
 	row, err := t.part.Next()
 	for errors.Is(err, io.EOF) && t.next < len(t.parts) {
-		if err = t.openNext(); err == nil {
+		err = t.openNext()
+		if err == nil {
 			row, err = t.part.Next()
 		}
 	}

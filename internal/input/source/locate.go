@@ -84,8 +84,9 @@ func LocateNames(folder string, names []string) (Files, error) {
 func entriesFor(role Role, entries []string) []string {
 	var readable, others []string
 	for _, entry := range entries {
+		stem, _, _ := strings.Cut(entry, ".")
 		switch {
-		case roleOf(entry) != role:
+		case dialect.Fold(stem) != string(role):
 		case path.Ext(entry) == "" || hasExtension(entry, slices.Concat(textExtensions, parquetExtensions, workbookExtensions)):
 			readable = append(readable, entry)
 		default:
@@ -96,15 +97,6 @@ func entriesFor(role Role, entries []string) []string {
 		return readable
 	}
 	return others
-}
-
-// roleOf returns the role that a file's name gives it, or "".
-func roleOf(name string) Role {
-	stem, _, _ := strings.Cut(name, ".")
-	if role := Role(dialect.Fold(stem)); role == People || role == Capacities || role == Scores {
-		return role
-	}
-	return ""
 }
 
 func isPart(entry string) bool {

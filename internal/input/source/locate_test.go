@@ -41,7 +41,7 @@ func TestFolders(t *testing.T) {
 			require.NoError(t, os.MkdirAll(filepath.Dir(filepath.Join(dir, name)), 0o700))
 			require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
 		}
-		table, err := Open(dir, Dialect{})
+		table, err := OpenAs(People, dir, Dialect{})
 		if err != nil {
 			return nil, err
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -25,8 +26,8 @@ type Numbers struct {
 type markUse struct {
 	// proven is true once a value can only be read with this mark.
 	proven bool
-	// doubt and wholeDoubt are the first ambiguous number and whole number.
-	doubt, wholeDoubt *Fault
+	// ambiguity and wholeAmbiguity are the first ambiguous number and whole number.
+	ambiguity, wholeAmbiguity *Fault
 }
 
 // NewNumbers returns a reader of a table's numbers.
@@ -78,12 +79,12 @@ func (n *Numbers) read(c *Cell, column string, whole bool) (number float64, ambi
 	case !ok:
 		return 0, false, n.notANumber(c)
 	case parsed.ambiguous:
-		doubt := &n.use(parsed.mark).doubt
+		ambiguity := &n.use(parsed.mark).ambiguity
 		if whole {
-			doubt = &n.use(parsed.mark).wholeDoubt
+			ambiguity = &n.use(parsed.mark).wholeAmbiguity
 		}
-		if *doubt == nil {
-			*doubt = &Fault{File: n.table.Name(), Row: n.table.Row(), Column: column, Cause: c.Quoted() +
+		if *ambiguity == nil {
+			*ambiguity = &Fault{File: n.table.Name(), Row: n.table.Row(), Column: column, Cause: c.Quoted() +
 				" may have a decimal mark or a thousands separator; set --decimal to point or comma"}
 		}
 	case parsed.mark != 0:
@@ -101,16 +102,16 @@ func (n *Numbers) notANumber(c *Cell) error {
 
 // Settle returns the first number that is still ambiguous at the end of the table, or nil.
 func (n *Numbers) Settle() *Fault {
-	semicolons := FormOf(n.table).Delimiter == dialect.DelimiterNames[';']
+	semicolons := n.table.Form().Delimiter == dialect.DelimiterNames[';']
 	switch {
-	case n.comma.doubt != nil && n.Mark() != ',':
-		return n.comma.doubt
-	case n.comma.wholeDoubt != nil && n.Mark() != ',':
-		return n.comma.wholeDoubt
-	case n.point.wholeDoubt != nil && n.Mark() != '.':
-		return n.point.wholeDoubt
+	case n.comma.ambiguity != nil && n.Mark() != ',':
+		return n.comma.ambiguity
+	case n.comma.wholeAmbiguity != nil && n.Mark() != ',':
+		return n.comma.wholeAmbiguity
+	case n.point.wholeAmbiguity != nil && n.Mark() != '.':
+		return n.point.wholeAmbiguity
 	case n.Mark() != '.' && (n.comma.proven || semicolons):
-		return n.point.doubt
+		return n.point.ambiguity
 	default:
 		return nil
 	}
@@ -148,12 +149,9 @@ func YesNo(c *Cell) (yes, ok bool) {
 	if parsed, ok := parseNumeral(text, 0); ok {
 		return parsed.value == 1, parsed.value == 0 || parsed.value == 1
 	}
-	for i := range yesWords {
-		if yes = strings.EqualFold(string(text), yesWords[i]); yes || strings.EqualFold(string(text), noWords[i]) {
-			return yes, true
-		}
-	}
-	return false, false
+	matches := func(word string) bool { return strings.EqualFold(string(text), word) }
+	yes = slices.ContainsFunc(yesWords, matches)
+	return yes, yes || slices.ContainsFunc(noWords, matches)
 }
 
 // PlainNumber rewrites text such as "1.234,5" or "45%" as "1234.5" or "0.45",
@@ -167,12 +165,4 @@ func PlainNumber(text []byte, mark byte) []byte {
 		return text
 	}
 	return strconv.AppendFloat(nil, parsed.value, 'f', -1, 64)
-}
-
-// FormOf returns what a table can say of its file, which for a query is nothing.
-func FormOf(table Table) Form {
-	if describer, ok := table.(Describer); ok {
-		return describer.Form()
-	}
-	return Form{}
 }

@@ -2,7 +2,6 @@ package source
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -13,14 +12,8 @@ import (
 	"syscall"
 )
 
-// Open returns the table in a file, or in a folder of Parquet parts. A file's
-// content decides its format, whatever its name. It takes a file named neither
-// capacities.* nor scores.* to hold people.
-func Open(path string, d Dialect) (Table, error) {
-	return OpenAs(cmp.Or(roleOf(filepath.Base(path)), People), path, d)
-}
-
-// OpenAs is Open for a table of a given role, which decides the sheet of a workbook.
+// OpenAs returns the table in a file, or in a folder of Parquet parts. A file's
+// content decides its format, whatever its name. The role decides the sheet of a workbook.
 func OpenAs(role Role, path string, d Dialect) (Table, error) {
 	if err := d.Validate(); err != nil {
 		return nil, err
@@ -90,8 +83,8 @@ func (in *input) ReadAt(p []byte, offset int64) (int, error) {
 	return n, err
 }
 
-// blame explains a decoder's error, whose own words may quote the data.
-func (in *input) blame(err error, format string) error {
+// classify attributes to the disk or the data a decoder's error, whose own words may quote the data.
+func (in *input) classify(err error, format string) error {
 	switch {
 	case in.failure != nil:
 		return in.failure

@@ -40,7 +40,7 @@ func (t *parquetTable) guard(step func() error) (err error) {
 			err = errDamaged
 		}
 		if err != nil {
-			err = t.in.blame(err, "Parquet")
+			err = t.in.classify(err, "Parquet")
 		}
 	}()
 	return step()
@@ -129,10 +129,11 @@ func (t *parquetTable) openGroup() error {
 		if !column.Leaf() || column.Repeated() {
 			return &Fault{File: t.in.name, Column: column.Name(), Cause: "it holds lists or records, where a plain value is needed"}
 		}
-		if err := vetPages(t.in, &chunks[column.Index()].MetaData, group.NumRows()); err != nil {
+		if err := checkPages(t.in, &chunks[column.Index()].MetaData, group.NumRows()); err != nil {
 			return err
 		}
-		t.columns = append(t.columns, newParquetColumn(i, group.ColumnChunks()[column.Index()]))
+		chunk := group.ColumnChunks()[column.Index()]
+		t.columns = append(t.columns, &parquetColumn{index: i, convert: converterFor(chunk.Type()), pages: chunk.Pages()})
 	}
 	t.group++
 	t.left = group.NumRows()

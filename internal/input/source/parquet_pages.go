@@ -14,9 +14,9 @@ import (
 // maxPageValues keeps a decoded page near MaxHeldBytes.
 const maxPageValues = MaxHeldBytes / 8
 
-// vetPages checks a column's page headers before the decoder allocates what they
+// checkPages checks a column's page headers before the decoder allocates what they
 // claim, and that the pages hold a value for each row.
-func vetPages(in *input, chunk *format.ColumnMetaData, rows int64) error {
+func checkPages(in *input, chunk *format.ColumnMetaData, rows int64) error {
 	start := chunk.DataPageOffset
 	if chunk.DictionaryPageOffset != 0 {
 		start = chunk.DictionaryPageOffset
@@ -61,10 +61,6 @@ type parquetColumn struct {
 	values []parquet.Value
 	// text backs the cells whose text the page does not hold.
 	text []byte
-}
-
-func newParquetColumn(index int, chunk parquet.ColumnChunk) *parquetColumn {
-	return &parquetColumn{index: index, convert: converterFor(chunk.Type()), pages: chunk.Pages()}
 }
 
 // available returns how many values the page still has, turning it if need be.

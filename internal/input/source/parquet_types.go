@@ -112,8 +112,11 @@ func decimalConverter(scale int) converter {
 		} else if raw := v.ByteArray(); len(raw) > maxDecimalBytes {
 			*cell = TextCell([]byte("a decimal of too many digits"))
 			return
-		} else if unscaled.SetBytes(raw); len(raw) > 0 && raw[0] >= 0x80 {
-			unscaled.Sub(&unscaled, modulus.Lsh(modulus.SetInt64(1), uint(8*len(raw))))
+		} else {
+			unscaled.SetBytes(raw)
+			if len(raw) > 0 && raw[0] >= 0x80 {
+				unscaled.Sub(&unscaled, modulus.Lsh(modulus.SetInt64(1), uint(8*len(raw))))
+			}
 		}
 		// An exact quotient of exact numbers is correctly rounded.
 		const exactBits, exactPower = 53, 22

@@ -25,10 +25,6 @@ type scanner struct {
 	ends     []int
 }
 
-func newScanner(name string, text *bufio.Reader, delimiter byte, decoder *textDecoder) *scanner {
-	return &scanner{name: name, text: text, delimiter: delimiter, decoder: decoder}
-}
-
 func (s *scanner) next() ([]Cell, error) {
 	s.row++
 	line, err := s.readLine(MaxRowBytes)
@@ -113,14 +109,15 @@ func (s *scanner) splitQuoted(line []byte) ([]Cell, error) {
 		quoted := len(opening) > 0 && opening[0] == '"'
 		if quoted {
 			var err error
-			if line, err = s.readQuoted(opening[1:]); err != nil {
+			line, err = s.readQuoted(opening[1:])
+			if err != nil {
 				return nil, err
 			}
 		}
 		var rest []byte
 		rest, line, more = bytes.Cut(line, []byte{s.delimiter})
 		if quoted && len(bytes.TrimSpace(rest)) > 0 {
-			return nil, s.spoil(fmt.Sprintf("cell %d has text after its closing quote; a quote within quotes is written twice", len(s.ends)+1))
+			return nil, s.rowError(fmt.Sprintf("cell %d has text after its closing quote; a quote within quotes is written twice", len(s.ends)+1))
 		}
 		s.unquoted = append(s.unquoted, rest...)
 		s.ends = append(s.ends, len(s.unquoted))
@@ -145,7 +142,8 @@ func (s *scanner) readQuoted(line []byte) ([]byte, error) {
 		default:
 			s.unquoted = append(s.unquoted, '\n')
 			var err error
-			if line, err = s.readLine(MaxRowBytes - len(s.unquoted)); errors.Is(err, io.EOF) {
+			line, err = s.readLine(MaxRowBytes - len(s.unquoted))
+			if errors.Is(err, io.EOF) {
 				return nil, s.fault("a quote is opened and never closed; is the file cut short?")
 			} else if err != nil {
 				return nil, err
@@ -157,5 +155,5 @@ func (s *scanner) readQuoted(line []byte) ([]byte, error) {
 // overflowed reports whether the last row reached MaxColumns.
 func (s *scanner) overflowed() bool { return max(len(s.cells), len(s.ends)) >= MaxColumns }
 
-func (s *scanner) fault(cause string) *Fault { return &Fault{File: s.name, Row: s.row, Cause: cause} }
-func (s *scanner) spoil(cause string) error  { return &RowError{*s.fault(cause)} }
+func (s *scanner) fault(cause string) *Fault   { return &Fault{File: s.name, Row: s.row, Cause: cause} }
+func (s *scanner) rowError(cause string) error { return &RowError{*s.fault(cause)} }

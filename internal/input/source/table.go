@@ -6,7 +6,7 @@ package source
 // Table streams the rows of a file or query, once.
 //
 // An error that the data or settings cause satisfies errors.Is(err, ErrBadInput).
-// Any other error, such as a lost connection, may pass and is worth a retry.
+// Any other error, such as a lost connection, is transient and worth a retry.
 type Table interface {
 	// Name is what messages call the table, such as "people.csv". For a folder
 	// it names the part that is being read.
@@ -19,18 +19,11 @@ type Table interface {
 	Next() ([]Cell, error)
 	// Row is the number, from 1, by which a person would find the row that Next last returned.
 	Row() int64
-	Close() error
-}
-
-// Selector is a Table that saves work when told which columns are needed.
-type Selector interface {
-	// Select is called before Next. Cells of columns that are not needed may be null.
+	// Select may be called before Next. Cells of columns that are not needed may then be null.
 	Select(needed []bool)
-}
-
-// Describer is a Table that can say what it understood of its file.
-type Describer interface {
+	// Form is what was understood of the file, which for a query is nothing.
 	Form() Form
+	Close() error
 }
 
 // Folder is a Table that is read from several files.

@@ -3,6 +3,7 @@ package source
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -16,7 +17,6 @@ import (
 type textTable struct {
 	in      *input
 	scanner *scanner
-	decoder *textDecoder
 	columns []string
 	// named is the number of columns up to the last that has a name.
 	named int
@@ -30,19 +30,16 @@ func openText(in *input, d Dialect, gzipped bool) (Table, error) {
 	t := &textTable{in: in, form: Form{Format: FormatCSV, Gzip: gzipped}}
 	text, decoder, err := decodeText(in, d, gzipped)
 	if err != nil {
-		return nil, t.blame(err)
+		return nil, t.classify(err)
 	}
 	sample, err := io.ReadAll(io.LimitReader(text, sampleBytes))
 	if err != nil {
-		return nil, t.blame(err)
+		return nil, t.classify(err)
 	}
 	delimiter, header := findHeader(sample, d, *decoder)
-	t.decoder = decoder
-	t.scanner = newScanner(in.name, bufio.NewReaderSize(io.MultiReader(bytes.NewReader(sample), text), 1<<16), delimiter, decoder)
-	t.form.Delimiter = dialect.DelimiterNames[delimiter]
-	if t.form.Delimiter == "" {
-		t.form.Delimiter = string(delimiter)
-	}
+	whole := bufio.NewReaderSize(io.MultiReader(bytes.NewReader(sample), text), 1<<16)
+	t.scanner = &scanner{name: in.name, text: whole, delimiter: delimiter, decoder: decoder}
+	t.form.Delimiter = cmp.Or(dialect.DelimiterNames[delimiter], string(delimiter))
 	t.form.TitleRows = header.titleRows
 	if err := t.readHeader(header.row); err != nil {
 		return nil, err
@@ -59,10 +56,10 @@ func findHeader(sample []byte, d Dialect, decoder textDecoder) (delimiter byte, 
 	delimiter = candidates[0]
 	for _, candidate := range candidates {
 		search, trial := headerSearch{namer: NewNamer(d)}, decoder
-		s := newScanner("", bufio.NewReader(bytes.NewReader(sample)), candidate, &trial)
+		s := &scanner{text: bufio.NewReader(bytes.NewReader(sample)), delimiter: candidate, decoder: &trial}
 		for failures := 0; failures < maxTitleRows; {
 			cells, err := s.next()
-			if _, spoiled := errors.AsType[*RowError](err); spoiled {
+			if _, rowErr := errors.AsType[*RowError](err); rowErr {
 				search.rows++
 				failures++
 			} else if err != nil || !search.offer(s.row, cells) {
@@ -84,13 +81,13 @@ func findHeader(sample []byte, d Dialect, decoder textDecoder) (delimiter byte, 
 func (t *textTable) readHeader(row int64) error {
 	for t.columns == nil {
 		cells, err := t.scanner.next()
-		_, spoiled := errors.AsType[*RowError](err)
+		_, rowErr := errors.AsType[*RowError](err)
 		switch {
 		case errors.Is(err, io.EOF):
 			return Faultf(t.in.name, "the file has no header row")
-		case spoiled && t.scanner.row < row:
+		case rowErr && t.scanner.row < row:
 		case err != nil:
-			return t.blame(err)
+			return t.classify(err)
 		case allEmpty(cells):
 			t.form.BlankRows++
 		case t.scanner.row >= row:
@@ -108,11 +105,11 @@ func (t *textTable) readHeader(row int64) error {
 	return nil
 }
 
-func (t *textTable) blame(err error) error {
+func (t *textTable) classify(err error) error {
 	if t.form.Gzip {
-		return t.in.blame(err, "gzip")
+		return t.in.classify(err, "gzip")
 	}
-	return t.in.blame(err, "text")
+	return t.in.classify(err, "text")
 }
 
 func (t *textTable) Next() ([]Cell, error) {
@@ -125,12 +122,12 @@ func (t *textTable) Next() ([]Cell, error) {
 	case errors.Is(err, io.EOF):
 		return nil, io.EOF
 	case err != nil:
-		return nil, t.blame(err)
+		return nil, t.classify(err)
 	case len(cells) < t.named:
 		// Padding the row would forbid the locations whose scores are lost.
-		return nil, t.scanner.spoil(fmt.Sprintf("the row ends after %d of the header's %d cells; is the file cut short?", len(cells), t.named))
+		return nil, t.scanner.rowError(fmt.Sprintf("the row ends after %d of the header's %d cells; is the file cut short?", len(cells), t.named))
 	case len(cells) > len(t.columns) && !allEmpty(cells[len(t.columns):]):
-		return nil, t.scanner.spoil(fmt.Sprintf("the row has %d cells and the header %d; a cell that holds a %s needs quotes",
+		return nil, t.scanner.rowError(fmt.Sprintf("the row has %d cells and the header %d; a cell that holds a %s needs quotes",
 			len(cells), t.named, t.form.Delimiter))
 	}
 	for len(cells) < len(t.columns) {
@@ -139,6 +136,7 @@ func (t *textTable) Next() ([]Cell, error) {
 	return cells[:len(t.columns)], nil
 }
 
+func (t *textTable) Select([]bool)     {}
 func (t *textTable) Name() string      { return t.in.name }
 func (t *textTable) Columns() []string { return t.columns }
 func (t *textTable) Row() int64        { return t.scanner.row }
@@ -146,6 +144,6 @@ func (t *textTable) Close() error      { return t.in.file.Close() }
 
 func (t *textTable) Form() Form {
 	form := t.form
-	form.Encoding, form.EncodingAssumed = t.decoder.name, t.decoder.state == assumedWindows
+	form.Encoding, form.EncodingAssumed = t.scanner.decoder.name, t.scanner.decoder.state == assumedWindows
 	return form
 }

@@ -24,7 +24,7 @@ type sheetTable struct {
 func openWorkbook(in *input, role Role, d Dialect) (Table, error) {
 	t := &sheetTable{in: in}
 	if err := t.open(role, d); err != nil {
-		return nil, in.blame(err, FormatXLSX)
+		return nil, in.classify(err, FormatXLSX)
 	}
 	return t, nil
 }
@@ -38,7 +38,8 @@ func (t *sheetTable) open(role Role, d Dialect) error {
 	if err != nil {
 		return err
 	}
-	if t.header, err = book.findHeader(sheet, d); err != nil {
+	t.header, err = book.findHeader(sheet, d)
+	if err != nil {
 		return err
 	}
 	if t.header.row == 0 {
@@ -138,7 +139,7 @@ func (t *sheetTable) Next() ([]Cell, error) {
 		case errors.Is(err, io.EOF):
 			return nil, t.checkMerged()
 		case err != nil:
-			return nil, t.in.blame(err, FormatXLSX)
+			return nil, t.in.classify(err, FormatXLSX)
 		case t.rows.row <= t.header.row:
 			continue
 		}
@@ -148,7 +149,8 @@ func (t *sheetTable) Next() ([]Cell, error) {
 		}
 		// Like any column without a name, those past the header's end are not read.
 		width := len(t.header.names)
-		if cells = cells[:min(len(cells), width)]; !allEmpty(cells) {
+		cells = cells[:min(len(cells), width)]
+		if !allEmpty(cells) {
 			t.form.BlankRows += int(t.rows.row - t.lastRow - 1)
 			t.lastRow = t.rows.row
 			t.rows.cells = append(cells, make([]Cell, width-len(cells))...)

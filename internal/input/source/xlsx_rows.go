@@ -121,7 +121,8 @@ func (r *sheetRows) readCell(element xml.StartElement, column int) error {
 		start, _ := token.(xml.StartElement)
 		formula = formula || start.Name.Local == "f"
 		if start.Name.Local == "v" || start.Name.Local == "is" {
-			if r.text, err = appendRichText(r.text, r.decoder, start.Name.Local); err != nil {
+			r.text, err = appendRichText(r.text, r.decoder, start.Name.Local)
+			if err != nil {
 				return err
 			}
 			formula = formula && kind != "str" && len(r.text) == first

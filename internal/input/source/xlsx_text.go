@@ -21,7 +21,8 @@ func (s *sharedStrings) read(decoder *xml.Decoder) error {
 			return err
 		}
 		if start, ok := token.(xml.StartElement); ok && start.Name.Local == "si" {
-			if s.text, err = appendRichText(s.text, decoder, "si"); err != nil {
+			s.text, err = appendRichText(s.text, decoder, "si")
+			if err != nil {
 				return err
 			}
 			s.ends = append(s.ends, len(s.text))

@@ -87,7 +87,8 @@ func Create(path string, columns []Column) (*Writer, error) {
 		return nil, err
 	}
 	w := &Writer{columns: columns, draft: draft, path: path}
-	if w.encoder, err = start(draft, columns); err != nil {
+	w.encoder, err = start(draft, columns)
+	if err != nil {
 		w.removeDraft()
 		return nil, err
 	}

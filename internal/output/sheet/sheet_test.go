@@ -50,7 +50,7 @@ func TestEveryFormatReadsBack(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, os.FileMode(0o600), info.Mode())
 
-		table, err := source.Open(path, source.Dialect{})
+		table, err := source.OpenAs(source.People, path, source.Dialect{})
 		require.NoError(t, err)
 		require.Equal(t, []string{"person_id", "location", "score", "size", "moved", "pool_date"}, table.Columns())
 		want := []string{

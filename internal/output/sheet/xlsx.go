@@ -44,11 +44,13 @@ func newWorkbook(to io.Writer, columns []Column) (encoder, error) {
 
 func (e *workbookEncoder) start(columns []Column) (err error) {
 	for _, format := range []int{dateFormat, dateTimeFormat, textFormat} {
-		if e.styles[format], err = e.book.NewStyle(&excelize.Style{NumFmt: format}); err != nil {
+		e.styles[format], err = e.book.NewStyle(&excelize.Style{NumFmt: format})
+		if err != nil {
 			return err
 		}
 	}
-	if e.stream, err = e.book.NewStreamWriter(sheetName); err != nil {
+	e.stream, err = e.book.NewStreamWriter(sheetName)
+	if err != nil {
 		return err
 	}
 	if err := e.stream.SetColWidth(1, max(len(columns), 1), columnWidth); err != nil {
@@ -66,7 +68,8 @@ func (e *workbookEncoder) start(columns []Column) (err error) {
 }
 
 func (e *workbookEncoder) write(row []Value) error {
-	if e.rows++; e.rows > excelize.TotalRows {
+	e.rows++
+	if e.rows > excelize.TotalRows {
 		return fmt.Errorf("more than %d rows: %w", excelize.TotalRows, ErrTooLarge)
 	}
 	e.cells = e.cells[:0]

@@ -57,7 +57,7 @@ func Find(ctx context.Context, s *store.Store, folder string, cutoff time.Time, 
 	}
 	maps.DeleteFunc(items, func(_ identity, item Item) bool { return !item.ours || !item.Modified.Before(cutoff) })
 	for note, id := range readers {
-		if _, doomed := items[id]; doomed {
+		if _, expired := items[id]; expired {
 			continue
 		}
 		ingested, err := snapshot.Ingested.Get(ctx, s, note)

@@ -45,9 +45,9 @@ func openBucket(ctx context.Context, address *url.URL) (*bucket, error) {
 
 func (b *bucket) object(key string) string { return path.Join(b.prefix, key) }
 
-func (b *bucket) locate(key string) string { return b.origin + "/" + b.object(key) }
+func (b *bucket) Locate(key string) string { return b.origin + "/" + b.object(key) }
 
-func (b *bucket) close() error { return b.blobs.Close() }
+func (b *bucket) Close() error { return b.blobs.Close() }
 
 func (b *bucket) explain(key string, err error) error {
 	switch gcerrors.Code(err) {
@@ -61,7 +61,7 @@ func (b *bucket) explain(key string, err error) error {
 		err = fs.ErrPermission
 	default:
 	}
-	return fmt.Errorf("%s: %w", b.locate(key), err)
+	return fmt.Errorf("%s: %w", b.Locate(key), err)
 }
 
 func (b *bucket) write(ctx context.Context, key string, exclusive bool, fill func(io.Writer) error) error {
@@ -88,7 +88,7 @@ func (b *bucket) open(ctx context.Context, key string) (io.ReadCloser, error) {
 	return r, nil
 }
 
-func (b *bucket) exists(ctx context.Context, key string) (bool, error) {
+func (b *bucket) Exists(ctx context.Context, key string) (bool, error) {
 	if b.object(key) == "" {
 		return false, nil
 	}
@@ -96,7 +96,7 @@ func (b *bucket) exists(ctx context.Context, key string) (bool, error) {
 	return found, b.explain(key, err)
 }
 
-func (b *bucket) list(ctx context.Context, folder string) ([]Entry, error) {
+func (b *bucket) List(ctx context.Context, folder string) ([]Entry, error) {
 	var entries []Entry
 	objects := b.blobs.List(&blob.ListOptions{Prefix: strings.TrimPrefix(b.object(folder)+"/", "/")})
 	for {
@@ -115,7 +115,7 @@ func (b *bucket) list(ctx context.Context, folder string) ([]Entry, error) {
 }
 
 func (b *bucket) removeAll(ctx context.Context, key string) error {
-	entries, err := b.list(ctx, key)
+	entries, err := b.List(ctx, key)
 	if err != nil {
 		return err
 	}

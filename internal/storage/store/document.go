@@ -42,7 +42,8 @@ func (f Format[Content]) Once(ctx context.Context, s *Store, key string, produce
 	if !errors.Is(err, fs.ErrNotExist) {
 		return content, err
 	}
-	if content, err = produce(); err != nil {
+	content, err = produce()
+	if err != nil {
 		return content, err
 	}
 	return f.Claim(ctx, s, key, content)
@@ -53,7 +54,7 @@ func (f Format[Content]) write(ctx context.Context, s *Store, key string, exclus
 	if err != nil {
 		return fmt.Errorf("%s: %w", s.Locate(key), err)
 	}
-	return s.backend.write(ctx, key, exclusive, writing(append(data, '\n')))
+	return s.write(ctx, key, exclusive, writing(append(data, '\n')))
 }
 
 // Get reads a document. It returns fs.ErrNotExist or ErrNewerFormat where they apply.
@@ -64,7 +65,8 @@ func (f Format[Content]) Get(ctx context.Context, s *Store, key string) (Content
 		return content, err
 	}
 	var stamped document[json.RawMessage]
-	if err = json.Unmarshal(data, &stamped); err == nil {
+	err = json.Unmarshal(data, &stamped)
+	if err == nil {
 		if stamped.Version > f.Version {
 			return content, fmt.Errorf("%s has format %d, %w", s.Locate(key), stamped.Version, ErrNewerFormat)
 		}

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -21,9 +22,9 @@ const Unfinished = "matchaudit-tmp"
 // the disk, and keeps them private, which gocloud's fileblob does not.
 type folder string
 
-func (f folder) locate(key string) string { return filepath.Join(string(f), filepath.FromSlash(key)) }
+func (f folder) Locate(key string) string { return filepath.Join(string(f), filepath.FromSlash(key)) }
 
-func (folder) close() error { return nil }
+func (folder) Close() error { return nil }
 
 func createTemp(dir string) (*os.File, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
@@ -33,19 +34,20 @@ func createTemp(dir string) (*os.File, error) {
 }
 
 func (f folder) write(ctx context.Context, key string, exclusive bool, fill func(io.Writer) error) error {
-	file, err := createTemp(f.locate(Unfinished))
+	file, err := createTemp(f.Locate(Unfinished))
 	if err != nil {
 		return err
 	}
 	defer func() { _ = os.Remove(file.Name()) }()
 	buffer := bufio.NewWriterSize(file, 1<<18)
-	if err = fill(buffer); err == nil {
+	err = fill(buffer)
+	if err == nil {
 		err = errors.Join(buffer.Flush(), file.Sync())
 	}
 	if err := errors.Join(err, file.Close(), ctx.Err()); err != nil {
 		return err
 	}
-	path := f.locate(key)
+	path := f.Locate(key)
 	if err := makeDurableDir(filepath.Dir(path)); err != nil {
 		return err
 	}
@@ -95,26 +97,24 @@ func syncDir(path string) error {
 }
 
 func (f folder) open(_ context.Context, key string) (io.ReadCloser, error) {
-	return os.Open(f.locate(key))
+	return os.Open(f.Locate(key))
 }
 
-func (f folder) exists(_ context.Context, key string) (bool, error) {
-	info, err := os.Stat(f.locate(key))
+func (f folder) Exists(_ context.Context, key string) (bool, error) {
+	info, err := os.Stat(f.Locate(key))
 	if errors.Is(err, fs.ErrNotExist) {
 		return false, nil
 	}
 	return err == nil && !info.IsDir(), err
 }
 
-func (f folder) list(_ context.Context, below string) ([]Entry, error) {
+func (f folder) List(_ context.Context, below string) ([]Entry, error) {
 	var entries []Entry
-	if below == "" {
-		below = "."
-	}
-	err := fs.WalkDir(os.DirFS(string(f)), below, func(key string, entry fs.DirEntry, err error) error {
+	err := fs.WalkDir(os.DirFS(string(f)), cmp.Or(below, "."), func(key string, entry fs.DirEntry, err error) error {
 		var info fs.FileInfo
 		if err == nil && !entry.IsDir() {
-			if info, err = entry.Info(); err == nil {
+			info, err = entry.Info()
+			if err == nil {
 				entries = append(entries, Entry{Key: key, Size: info.Size(), Modified: info.ModTime()})
 			}
 		}
@@ -127,4 +127,4 @@ func (f folder) list(_ context.Context, below string) ([]Entry, error) {
 	return entries, err
 }
 
-func (f folder) removeAll(_ context.Context, key string) error { return os.RemoveAll(f.locate(key)) }
+func (f folder) removeAll(_ context.Context, key string) error { return os.RemoveAll(f.Locate(key)) }

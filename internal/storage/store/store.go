@@ -25,35 +25,48 @@ type Entry struct {
 type backend interface {
 	write(ctx context.Context, key string, exclusive bool, fill func(io.Writer) error) error
 	open(ctx context.Context, key string) (io.ReadCloser, error)
-	exists(ctx context.Context, key string) (bool, error)
-	list(ctx context.Context, folder string) ([]Entry, error)
 	removeAll(ctx context.Context, key string) error
-	locate(key string) string
-	close() error
+	// Exists reports whether a file is stored under the key.
+	Exists(ctx context.Context, key string) (bool, error)
+	// List returns every file below a folder, in the order of their keys. "" is the root.
+	List(ctx context.Context, folder string) ([]Entry, error)
+	// Locate returns a key's path or URL, for people to read.
+	Locate(key string) string
+	// Close releases the connection to a bucket.
+	Close() error
 }
 
 // Store is a folder or a prefix of a bucket. It is safe for concurrent use.
 type Store struct {
-	backend backend
+	backend
 	scratch string
 }
 
 // IsURL reports whether a location names a bucket or a file:// folder, and not a plain path.
 func IsURL(location string) bool { return strings.Contains(location, "://") }
 
+// LocalPath returns the path that a location names, unless it is in a bucket.
+func LocalPath(location string) (path string, ok bool) {
+	if !IsURL(location) {
+		return location, true
+	}
+	address, err := url.Parse(location)
+	if err != nil || address.Scheme != "file" {
+		return "", false
+	}
+	return address.Path, true
+}
+
 // Open opens a folder, or an s3://, gs://, azblob:// or file:// URL. Files that
 // are fetched from a bucket pass through the scratch folder.
 func Open(ctx context.Context, location, scratch string) (*Store, error) {
-	if !IsURL(location) {
-		return &Store{backend: folder(location), scratch: scratch}, nil
+	if path, local := LocalPath(location); local {
+		return &Store{backend: folder(path), scratch: scratch}, nil
 	}
 	address, err := url.Parse(location)
 	if err != nil {
 		// The parser's error quotes the URL, which may hold a secret.
 		return nil, fmt.Errorf("%w: it does not parse", ErrLocation)
-	}
-	if address.Scheme == "file" {
-		return &Store{backend: folder(address.Path), scratch: scratch}, nil
 	}
 	b, err := openBucket(ctx, address)
 	if err != nil {
@@ -62,26 +75,20 @@ func Open(ctx context.Context, location, scratch string) (*Store, error) {
 	return &Store{backend: b, scratch: scratch}, nil
 }
 
-// Close releases the connection to a bucket.
-func (s *Store) Close() error { return s.backend.close() }
-
 // Remote reports whether the store is a bucket, which other machines can reach.
 func (s *Store) Remote() bool {
 	_, local := s.backend.(folder)
 	return !local
 }
 
-// Locate returns a key's path or URL, for people to read.
-func (s *Store) Locate(key string) string { return s.backend.locate(key) }
-
 // Write stores what fill writes, replacing any file there. If fill fails nothing changes.
 func (s *Store) Write(ctx context.Context, key string, fill func(io.Writer) error) error {
-	return s.backend.write(ctx, key, false, fill)
+	return s.write(ctx, key, false, fill)
 }
 
 // Put stores bytes, replacing any file there.
 func (s *Store) Put(ctx context.Context, key string, data []byte) error {
-	return s.backend.write(ctx, key, false, writing(data))
+	return s.write(ctx, key, false, writing(data))
 }
 
 func writing(data []byte) func(io.Writer) error {
@@ -93,7 +100,7 @@ func writing(data []byte) func(io.Writer) error {
 
 // Get returns a file's bytes, or fs.ErrNotExist.
 func (s *Store) Get(ctx context.Context, key string) ([]byte, error) {
-	r, err := s.backend.open(ctx, key)
+	r, err := s.open(ctx, key)
 	if err != nil {
 		return nil, err
 	}
@@ -103,7 +110,7 @@ func (s *Store) Get(ctx context.Context, key string) ([]byte, error) {
 
 // Copy writes a file's bytes to w.
 func (s *Store) Copy(ctx context.Context, w io.Writer, key string) error {
-	r, err := s.backend.open(ctx, key)
+	r, err := s.open(ctx, key)
 	if err != nil {
 		return err
 	}
@@ -111,22 +118,12 @@ func (s *Store) Copy(ctx context.Context, w io.Writer, key string) error {
 	return errors.Join(err, r.Close())
 }
 
-// Exists reports whether a file is stored under the key.
-func (s *Store) Exists(ctx context.Context, key string) (bool, error) {
-	return s.backend.exists(ctx, key)
-}
-
-// List returns every file below a folder, in the order of their keys. "" is the root.
-func (s *Store) List(ctx context.Context, folder string) ([]Entry, error) {
-	return s.backend.list(ctx, folder)
-}
-
 // RemoveAll removes a file, or a folder with all below it. A missing key is no error.
 func (s *Store) RemoveAll(ctx context.Context, key string) error {
 	if !fs.ValidPath(key) || key == "." {
 		return fmt.Errorf("remove %q: %w", key, fs.ErrInvalid)
 	}
-	return s.backend.removeAll(ctx, key)
+	return s.removeAll(ctx, key)
 }
 
 // View calls read with random access to a file, which it first downloads if it is in a bucket.
