@@ -63,7 +63,9 @@ func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *api.Model
 		if err != nil {
 			return audit, err
 		}
-		fit.Snapshot, fit.Audited, audit.Earlier = earlier.Snapshot, new(audit.Data.Snapshot), true
+		fit.Snapshot = earlier.Snapshot
+		fit.Audited = new(audit.Data.Snapshot)
+		audit.Earlier = true
 	}
 	r.report("fitting the outcome and placement models")
 	audit.Fit, err = call(ctx, step.Fit, fit)
@@ -98,7 +100,7 @@ func (r *run) publishAudit(ctx workflow.Context, audit step.Audit, result *Audit
 			Event: "harm_limit_exceeded", Text: "matchaudit: in run " + r.ID + " " + limit.String(),
 			Pools: audit.Data.Snapshot.Pools, People: audit.Data.Snapshot.People, Limit: limit,
 		})
-		if cause := (*temporal.ApplicationError)(nil); errors.As(err, &cause) {
+		if cause, failed := errors.AsType[*temporal.ApplicationError](err); failed {
 			result.Warnings = append(result.Warnings, "The webhook was not told: "+cause.Message())
 		} else if err != nil {
 			return err

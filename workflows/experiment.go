@@ -39,7 +39,8 @@ func Experiment(ctx workflow.Context, in ExperimentInput) (ExperimentResult, err
 		}
 		r.report("publishing")
 		result, err := call(ctx, step.Tabulate, in)
-		result.ReusedCells, record.Experiment = reused, &result
+		result.ReusedCells = reused
+		record.Experiment = &result
 		return err
 	})
 	if err != nil {

@@ -60,11 +60,8 @@ func identify(ctx workflow.Context, kind string, settings Run) step.Identity {
 	info := workflow.GetInfo(ctx)
 	identity := step.Identity{ID: settings.ID, Name: settings.Name, At: settings.At}
 	if identity.At.IsZero() {
-		var scheduled bool
-		nominal := temporal.NewSearchAttributeKeyTime(step.ScheduledTime)
-		if identity.At, scheduled = workflow.GetTypedSearchAttributes(ctx).GetTime(nominal); !scheduled {
-			identity.At = info.WorkflowStartTime
-		}
+		nominal, _ := workflow.GetTypedSearchAttributes(ctx).GetTime(temporal.NewSearchAttributeKeyTime(step.ScheduledTime))
+		identity.At = cmp.Or(nominal, info.WorkflowStartTime)
 	}
 	identity.At = identity.At.UTC().Truncate(time.Second)
 	if identity.ID == "" {
@@ -102,14 +99,15 @@ func (r *run) execute(ctx workflow.Context, model string, invalid error, steps f
 		return *begun.Finished, nil
 	}
 	record = step.Record{RunID: r.ID, Kind: r.kind, Name: r.Name, At: r.At}
-	if err = steps(begun.Model, &record); err != nil {
+	if err := steps(begun.Model, &record); err != nil {
 		return record, err
 	}
 	record.Finished = workflow.Now(ctx).UTC()
-	if _, err = call(ctx, step.Finish, record); err == nil {
-		r.report("done")
+	if _, err := call(ctx, step.Finish, record); err != nil {
+		return record, err
 	}
-	return record, err
+	r.report("done")
+	return record, nil
 }
 
 func (r *run) report(name string) { r.progress = Progress{Step: name} }

@@ -46,7 +46,8 @@ func (r *run) train(ctx workflow.Context, in TrainInput) (TrainResult, error) {
 	}
 	study := step.Study{Work: r.work(), Snapshot: data.Snapshot, Settings: in.TrainSettings, Estimated: true}
 	register := step.RegisterInput{RunID: r.ID, Study: study, Data: data}
-	if register.Split, err = call(ctx, step.Split, study); err != nil {
+	register.Split, err = call(ctx, step.Split, study)
+	if err != nil {
 		return TrainResult{}, err
 	}
 	r.report("fitting the outcome and placement models")

@@ -56,7 +56,7 @@ type (
 	ExperimentResult = api.ExperimentResult
 	// Run holds a run's id, name, time, backoff and webhook, all optional.
 	Run = api.Run
-	// Retry sets the backoff after a passing fault.
+	// Retry sets the backoff after a transient fault.
 	Retry = api.Retry
 	// Source says where history is, and which period of it to read.
 	Source = api.Source

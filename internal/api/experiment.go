@@ -68,9 +68,7 @@ func distinct[T cmp.Ordered](values []T, defaults ...T) []T {
 	if len(values) == 0 {
 		return defaults
 	}
-	values = slices.Clone(values)
-	slices.Sort(values)
-	return slices.Compact(values)
+	return slices.Compact(slices.Sorted(slices.Values(values)))
 }
 
 // Validate returns what is wrong with the input as written.

@@ -36,7 +36,7 @@ type Run struct {
 	WebhookEnv string `json:"webhook_env,omitempty"`
 }
 
-// Retry sets the backoff after a passing fault. A zero takes its default.
+// Retry sets the backoff after a transient fault. A zero takes its default.
 type Retry struct {
 	// InitialInterval is 1s by default.
 	InitialInterval Duration `json:"initial_interval,omitempty" yaml:"initial_interval"`

@@ -117,14 +117,7 @@ func Delimiter(d Dialect) byte {
 	}
 }
 
+var decimalMarks = map[string]byte{".": '.', "point": '.', "dot": '.', "period": '.', ",": ',', "comma": ','}
+
 // DecimalMark returns 0 for a blank or unusable setting.
-func DecimalMark(d Dialect) byte {
-	switch strings.ToLower(d.Decimal) {
-	case ".", "point", "dot", "period":
-		return '.'
-	case ",", "comma":
-		return ','
-	default:
-		return 0
-	}
-}
+func DecimalMark(d Dialect) byte { return decimalMarks[strings.ToLower(d.Decimal)] }
