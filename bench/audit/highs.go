@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/matchaudit/matchaudit/bench/internal/history"
 	"github.com/matchaudit/matchaudit/bench/internal/peer"
 	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/pool"
@@ -25,14 +26,12 @@ type reply struct {
 
 // timeHiGHS returns the peer's seconds for four matchings of a pool, whose optima must be ours.
 func timeHiGHS(small int) (float64, error) {
-	pools, err := history(small, min(sampled, small))
+	pools, err := history.Published(min(sampled, small))
 	if err != nil {
 		return 0, err
 	}
-	var (
-		problems []problem
-		totals   []float64
-	)
+	var problems []problem
+	var totals []float64
 	for _, p := range pools {
 		repaired, err := solver.Repair(p, policy.Margin)
 		if err != nil {
@@ -44,7 +43,8 @@ func timeHiGHS(small int) (float64, error) {
 			if err != nil {
 				return 0, err
 			}
-			problems, totals = append(problems, problem{scores.Data, p.Capacity}), append(totals, matching.Score)
+			problems = append(problems, problem{scores.Data, p.Capacity})
+			totals = append(totals, matching.Score)
 		}
 	}
 	theirs, err := peer.Run[reply]("bench/audit/audit_peer.py", problems, peer.OneThread...)

@@ -5,9 +5,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/matchaudit/matchaudit/bench/internal/history"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/pool"
-	"github.com/matchaudit/matchaudit/simulate"
 )
 
 const (
@@ -16,20 +16,8 @@ const (
 	scatteredFile = "scattered.parquet"
 )
 
-// history returns the first of ten times as many pools as the small history has.
-func history(small, count int) ([]*pool.Pool, error) {
-	settings := simulate.DefaultSettings()
-	settings.Pools = 10 * small
-	simulator, err := simulate.New(settings)
-	pools := make([]*pool.Pool, count)
-	for i := 0; err == nil && i < count; i++ {
-		pools[i], err = simulator.Pool(i)
-	}
-	return pools, err
-}
-
 func writeHistories(dir string, small int) error {
-	pools, err := history(small, 10*small)
+	pools, err := history.Published(10 * small)
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -20,17 +21,17 @@ func main() {
 	pools := flag.Int("pools", 5000, "pools in the small history; the large ones have ten times as many")
 	generate := flag.String("generate", "", "only write the histories, to this folder")
 	flag.Parse()
-	peer.Main(func(dir string) error {
+	peer.Main(func(dir string) (*peer.Table, error) {
 		if *generate != "" {
-			return writeHistories(*generate, *pools)
+			return nil, writeHistories(*generate, *pools)
 		}
 		// A child's peak memory starts from its parent's, so the histories are made in another process.
 		self, err := os.Executable()
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if out, err := exec.Command(self, "-generate", dir, "-pools", fmt.Sprint(*pools)).CombinedOutput(); err != nil {
-			return fmt.Errorf("%w: %s", err, out)
+			return nil, fmt.Errorf("%w: %s", err, out)
 		}
 		return compare(dir, *pools)
 	})
@@ -63,49 +64,48 @@ func audit(dir string, repeats int, file string, flags ...string) (measure, erro
 			return measure{}, err
 		}
 	}
-	slices.SortFunc(all, func(a, b measure) int { return int(1e6 * (a.seconds - b.seconds)) })
+	slices.SortFunc(all, func(a, b measure) int { return cmp.Compare(a.seconds, b.seconds) })
 	return all[repeats/2], nil
 }
 
-func compare(dir string, pools int) error {
+func compare(dir string, pools int) (*peer.Table, error) {
 	syscall.Sync()
 	small, err := audit(dir, 3, smallFile)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	estimated, err := audit(dir, 3, smallFile, "--ignore-truth", "--features", "age,education,region,sex")
 	if err != nil {
-		return err
+		return nil, err
 	}
 	large, err := audit(dir, 1, largeFile)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	scattered, err := audit(dir, 1, scatteredFile)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if large.result.InputDigest != scattered.result.InputDigest || large.result.Pools != 10*pools {
-		return fmt.Errorf("the scattered rows were read as another history")
+		return nil, fmt.Errorf("the scattered rows were read as another history")
 	}
 	perPool, err := timeHiGHS(pools)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	theirs := perPool * float64(pools)
-	row := func(name string, m measure, against, goal string, met bool) []string {
-		return []string{fmt.Sprintf(name, m.result.Pools), peer.Seconds(m.seconds), fmt.Sprintf("%.0f MB", m.megabytes), against, peer.Target(goal, met)}
+	table := peer.NewTable("A whole audit from Parquet, start to exit", "history", "time", "peak memory", "comparison", "target")
+	row := func(name string, m measure, against, goal string, met bool) {
+		table.Add(fmt.Sprintf(name, m.result.Pools), peer.Seconds(m.seconds), fmt.Sprintf("%.0f MB", m.megabytes), against, peer.Target(goal, met))
 	}
-	scaled := func(name string, m measure, most float64) []string {
+	scaled := func(name string, m measure, most float64) {
 		ratio := m.seconds / small.seconds
-		return row(name, m, peer.Ratio(ratio)+" the first row's time", fmt.Sprintf("%gx and 1 GB", most), ratio <= most && m.megabytes < 1000)
+		row(name, m, peer.Ratio(ratio)+" the first row's time", fmt.Sprintf("%gx and 1 GB", most), ratio <= most && m.megabytes < 1000)
 	}
 	speedUp := theirs / small.seconds
-	peer.Table("A whole audit from Parquet, start to exit", []string{"history", "time", "peak memory", "comparison", "target"}, [][]string{
-		row("%d pools", small, fmt.Sprintf("%s faster than HiGHS (%s)", peer.Ratio(speedUp), peer.Seconds(theirs)), "40x", speedUp >= 40),
-		scaled("%d pools, with estimates", estimated, 2),
-		scaled("%d pools", large, 11),
-		scaled("%d pools, rows scattered", scattered, 11),
-	})
-	return nil
+	row("%d pools", small, fmt.Sprintf("%s faster than HiGHS (%s)", peer.Ratio(speedUp), peer.Seconds(theirs)), "40x", speedUp >= 40)
+	scaled("%d pools, with estimates", estimated, 2)
+	scaled("%d pools", large, 11)
+	scaled("%d pools, rows scattered", scattered, 11)
+	return table, nil
 }

@@ -7,7 +7,6 @@ import (
 	"context"
 	"flag"
 	"fmt"
-	"os"
 
 	"github.com/matchaudit/matchaudit/bench/internal/peer"
 )
@@ -23,12 +22,6 @@ type study struct {
 	seed uint64
 }
 
-type table struct {
-	title  string
-	header []string
-	rows   [][]string
-}
-
 func main() {
 	var s study
 	flag.IntVar(&s.long, "long", 4000, "training pools in the long history")
@@ -38,10 +31,7 @@ func main() {
 	flag.Uint64Var(&s.seed, "seed", 1, "first seed")
 	part := flag.String("part", "all", "levels, robustness or all")
 	flag.Parse()
-	if err := s.print(context.Background(), *part); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
+	peer.Main(func(string) (*peer.Table, error) { return nil, s.print(context.Background(), *part) })
 }
 
 func (s study) print(ctx context.Context, part string) error {
@@ -49,13 +39,9 @@ func (s study) print(ctx context.Context, part string) error {
 		return fmt.Errorf("%d short histories of %d pools cannot be cut from %d and tested on %d",
 			s.repeats, s.short, s.long, s.test)
 	}
-	var parts []func(context.Context) ([]table, error)
-	if part == "levels" || part == "all" {
-		parts = append(parts, s.levels)
-	}
-	if part == "robustness" || part == "all" {
-		parts = append(parts, s.robustness)
-	}
+	parts := map[string][]func(context.Context) ([]*peer.Table, error){
+		"levels": {s.levels}, "robustness": {s.robustness}, "all": {s.levels, s.robustness},
+	}[part]
 	if parts == nil {
 		return fmt.Errorf("no part %q", part)
 	}
@@ -65,7 +51,7 @@ func (s study) print(ctx context.Context, part string) error {
 			return err
 		}
 		for _, t := range tables {
-			peer.Table(t.title, t.header, t.rows)
+			t.Print()
 		}
 	}
 	return nil

@@ -7,11 +7,11 @@ import (
 	"flag"
 	"fmt"
 
+	"github.com/matchaudit/matchaudit/bench/internal/history"
 	"github.com/matchaudit/matchaudit/bench/internal/peer"
 	"github.com/matchaudit/matchaudit/models/calibrated"
 	"github.com/matchaudit/matchaudit/models/transformer"
 	"github.com/matchaudit/matchaudit/pool"
-	"github.com/matchaudit/matchaudit/simulate"
 	"github.com/matchaudit/matchaudit/solver"
 )
 
@@ -20,32 +20,16 @@ const epochs = 10
 func main() {
 	pools := flag.Int("pools", 4000, "training pools; the calibrated policy also validates on an eighth as many")
 	flag.Parse()
-	peer.Main(func(string) error {
-		row, err := race(context.Background(), *pools)
-		if err == nil {
-			header := []string{"pools", "calibrated", fmt.Sprintf("%d transformer epochs", epochs), "ratio", "target"}
-			peer.Table("Training the calibrated policy", header, [][]string{row})
-		}
-		return err
-	})
+	peer.Main(func(string) (*peer.Table, error) { return race(context.Background(), *pools) })
 }
 
-func race(ctx context.Context, count int) ([]string, error) {
-	settings := simulate.DefaultSettings()
-	settings.Pools = count + count/8
-	simulator, err := simulate.New(settings)
+func race(ctx context.Context, count int) (*peer.Table, error) {
+	pools, err := history.Published(count + count/8)
 	if err != nil {
 		return nil, err
 	}
-	pools := make([]*pool.Pool, settings.Pools)
-	for i := range pools {
-		if pools[i], err = simulator.Pool(i); err != nil {
-			return nil, err
-		}
-	}
 	ours, err := peer.Median(1, func() error {
-		options := calibrated.Options{Features: pools[0].AttributeNames}
-		_, err := calibrated.Train(ctx, pool.Of(pools[:count]...), pool.Of(pools[count:]...), options)
+		_, err := calibrated.Train(ctx, pool.Of(pools[:count]...), pool.Of(pools[count:]...), calibrated.Options{Features: history.Features})
 		return err
 	})
 	if err != nil {
@@ -55,9 +39,9 @@ func race(ctx context.Context, count int) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []string{
-		fmt.Sprint(count), peer.Seconds(ours), peer.Seconds(theirs), peer.Ratio(theirs / ours), peer.Target("faster", ours < theirs),
-	}, nil
+	table := peer.NewTable("Training the calibrated policy", "pools", "calibrated", fmt.Sprintf("%d transformer epochs", epochs), "ratio", "target")
+	table.Add(fmt.Sprint(count), peer.Seconds(ours), peer.Seconds(theirs), peer.Ratio(theirs/ours), peer.Target("faster", ours < theirs))
+	return table, nil
 }
 
 // timeEpochs times the epochs alone, on every core, without the repairs or the start of the runtime.

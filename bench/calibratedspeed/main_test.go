@@ -11,7 +11,7 @@ import (
 
 func TestRaceTrainsBothModels(t *testing.T) {
 	onnxtest.Require(t)
-	row, err := race(t.Context(), 8)
+	table, err := race(t.Context(), 8)
 	require.NoError(t, err)
-	assert.Regexp(t, `^\d+\.\dx$`, row[3])
+	assert.Regexp(t, `^\d+\.\dx$`, table.Rows[0][3])
 }

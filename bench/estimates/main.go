@@ -58,7 +58,7 @@ func levels(ctx context.Context, seed uint64) error {
 		"estimated gain", "model alone", "scores claim", "moves without evidence", "verdict")
 	for level := range 9 {
 		noise := float64(level) / 8
-		t, err := published(5000, 100, noise)(ctx, seed)
+		t, err := scenario{pools: 5000, noise: noise}.run(ctx, seed)
 		if err != nil {
 			return err
 		}
@@ -76,7 +76,7 @@ func seeds(ctx context.Context, first uint64) error {
 	for _, noise := range []float64{0.5, 0.75, 1} {
 		var misses []string
 		for seed := first; seed < first+count; seed++ {
-			t, err := published(5000, 100, noise)(ctx, seed)
+			t, err := scenario{pools: 5000, noise: noise}.run(ctx, seed)
 			if err != nil {
 				return err
 			}
@@ -90,15 +90,15 @@ func seeds(ctx context.Context, first uint64) error {
 func coverage(ctx context.Context, seed uint64) error {
 	heading("Runs of 100 whose 95% interval holds the truth", "noise", "pools", "people a pool", "utility", "gain",
 		"mean half-width, points")
-	for _, row := range []struct {
-		noise       float64
-		pools, size int
-	}{{1, 200, 100}, {1, 20, 100}, {1, 3, 300}, {1, 1, 1000}, {0.5, 200, 100}} {
-		c, err := repeat(ctx, published(row.pools, row.size, row.noise), seed, runs)
+	for _, s := range []scenario{
+		{noise: 1, pools: 200, size: 100}, {noise: 1, pools: 20, size: 100}, {noise: 1, pools: 3, size: 300},
+		{noise: 1, pools: 1, size: 1000}, {noise: 0.5, pools: 200, size: 100},
+	} {
+		c, err := s.repeat(ctx, seed, runs)
 		if err != nil {
 			return err
 		}
-		fmt.Printf("| %g | %d | %d | %d | %d | %.1f |\n", row.noise, row.pools, row.size, c.coverUtility, c.coverGain, 100*c.margin)
+		fmt.Printf("| %g | %d | %d | %d | %d | %.1f |\n", s.noise, s.pools, s.size, c.coverUtility, c.coverGain, 100*c.margin)
 	}
 	return nil
 }
@@ -106,16 +106,14 @@ func coverage(ctx context.Context, seed uint64) error {
 func null(ctx context.Context, seed uint64) error {
 	heading("Verdicts of 100 where location has no effect; mean gains in points", "noise", "pools", "scores claim",
 		"estimated gain", "better", "worse", "inconclusive")
-	for _, row := range []struct {
-		noise float64
-		pools int
-	}{{1, 200}, {1, 20}, {0.5, 200}} {
-		c, err := repeat(ctx, noEffect(row.pools, row.noise), seed, runs)
+	for _, s := range []scenario{{noise: 1, pools: 200}, {noise: 1, pools: 20}, {noise: 0.5, pools: 200}} {
+		s.change = noEffect
+		c, err := s.repeat(ctx, seed, runs)
 		if err != nil {
 			return err
 		}
-		fmt.Printf("| %g | %d | %+.1f | %+.2f | %d | %d | %d |\n", row.noise, row.pools, 100*c.claimed, 100*c.gain,
-			c.better, c.worse, c.runs-c.better-c.worse)
+		fmt.Printf("| %g | %d | %+.1f | %+.2f | %d | %d | %d |\n", s.noise, s.pools, 100*c.claimed, 100*c.gain,
+			c.better, c.worse, runs-c.better-c.worse)
 	}
 	return nil
 }
@@ -123,9 +121,11 @@ func null(ctx context.Context, seed uint64) error {
 func deployed(ctx context.Context, seed uint64) error {
 	heading("The deployed matcher on 2,000 pools; gains in points", "baseline", "models fitted on", "true gain",
 		"estimated gain", "moves without evidence", "verdict")
-	for _, d := range []deployment{{noise: 0.5, lottery: true}, {noise: 1}, {noise: 0.75}, {noise: 0.5}, {noise: 0.25}, {noise: 0}} {
+	for _, d := range []scenario{{noise: 0.5, change: lottery}, {noise: 1}, {noise: 0.75}, {noise: 0.5}, {noise: 0.25}, {noise: 0}} {
+		d.pools = 2000
+		d.deployed = true
 		baseline := fmt.Sprintf("noise %g", d.noise)
-		if d.pools = 2000; d.lottery {
+		if d.change != nil {
 			baseline = "lottery"
 		}
 		for _, period := range []string{"the same pools", "an earlier period"} {

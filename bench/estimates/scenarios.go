@@ -1,122 +1,114 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/matchaudit/matchaudit/bench/internal/history"
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/audit"
+	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/simulate"
 	"github.com/matchaudit/matchaudit/solver"
 )
 
-// scenario audits one seeded history.
-type scenario func(ctx context.Context, seed uint64) (trial, error)
+// scenario is the published simulation, or a departure from it.
+type scenario struct {
+	// size is the published one by default.
+	pools, size int
+	noise       float64
+	change      history.Change
+	// deployed makes the history the matcher's, with the default policy as its baseline.
+	deployed bool
+	// earlierFit fits the models on as many pools that the default policy placed. Otherwise they are cross-fitted.
+	earlierFit bool
+}
 
-// published is the simulator as it stands.
-func published(pools, size int, noise float64) scenario {
-	return func(ctx context.Context, seed uint64) (trial, error) {
-		settings := settingsFor(pools, noise, seed)
-		settings.Size = size
-		recorded, err := history(settings)
+func (s scenario) simulate(seed uint64) ([]*pool.Pool, error) {
+	settings := simulate.DefaultSettings()
+	settings.Pools, settings.Size = s.pools, cmp.Or(s.size, settings.Size)
+	settings.Noise, settings.Seed, settings.Deployed = s.noise, seed, s.deployed
+	if s.deployed {
+		// The first half holds the same people as the earlier period, and is left out.
+		settings.Pools *= 2
+	}
+	pools, err := history.Simulate(settings, s.change)
+	if err != nil {
+		return nil, err
+	}
+	return pools[len(pools)-s.pools:], nil
+}
+
+// trial is one policy's audit with the true chances and without them.
+type trial struct{ truth, estimated harm.PolicySummary }
+
+// run audits the matcher, or the deployed matcher, on one seeded history.
+func (s scenario) run(ctx context.Context, seed uint64) (trial, error) {
+	pools, err := s.simulate(seed)
+	if err != nil {
+		return trial{}, err
+	}
+	request := audit.Request{Pools: pool.Of(pools...), Settings: api.AuditSettings{Features: history.Features}}
+	if s.earlierFit {
+		earlier, err := scenario{pools: s.pools, noise: s.noise}.simulate(seed)
 		if err != nil {
 			return trial{}, err
 		}
-		return judge(ctx, recorded, nil)
+		request.Earlier = pool.Of(earlier...)
 	}
+	truth, truthErr := audit.Run(ctx, request)
+	request.Settings.IgnoreTruth = true
+	estimated, err := audit.Run(ctx, request)
+	name := policy.InUse(truth.Names())
+	return trial{truth.Policies[name], estimated.Policies[name]}, errors.Join(truthErr, err)
 }
 
 // noEffect gives each person one chance of work at every location, and scores that
 // scatter widely around it, so that the matcher expects a large gain and has none.
-func noEffect(pools int, noise float64) scenario {
+func noEffect(p *pool.Pool, _ simulate.Settings, random *rand.Rand) error {
 	const scatter = 0.6
-	return func(ctx context.Context, seed uint64) (trial, error) {
-		recorded, err := history(settingsFor(pools, noise, seed))
-		if err != nil {
-			return trial{}, err
+	for i := range p.People {
+		chance := stat.Mean(p.Truth.Row(i), nil)
+		for l := range p.Locations {
+			p.Truth.Set(i, l, chance)
+			p.Scores.Set(i, l, min(chance*(1+scatter*(2*random.Float64()-1)), 1))
 		}
-		random := rand.New(rand.NewPCG(seed, 0))
-		for _, p := range recorded {
-			for i := range p.People {
-				chance := stat.Mean(p.Truth.Row(i), nil)
-				for l := range p.Locations {
-					p.Truth.Set(i, l, chance)
-					p.Scores.Set(i, l, min(chance*(1+scatter*(2*random.Float64()-1)), 1))
-				}
-				if p.People[i].Outcome = pool.Unemployed; random.Float64() < chance {
-					p.People[i].Outcome = pool.Employed
-				}
-			}
-		}
-		return judge(ctx, recorded, nil)
-	}
-}
-
-// deployment is a history that the matcher made.
-type deployment struct {
-	pools int
-	// noise is that of the default policy, which is the baseline unless lottery is set.
-	noise   float64
-	lottery bool
-	// earlierFit fits the models on as many pools that the default policy placed.
-	earlierFit bool
-}
-
-func (d deployment) run(ctx context.Context, seed uint64) (trial, error) {
-	settings := settingsFor(2*d.pools, d.noise, seed)
-	var earlier []*pool.Pool
-	if d.earlierFit {
-		var err error
-		if earlier, err = history(settingsFor(d.pools, d.noise, seed)); err != nil {
-			return trial{}, err
-		}
-	}
-	settings.Deployed = true
-	recorded, err := history(settings)
-	if err != nil {
-		return trial{}, err
-	}
-	// The first half holds the same people as the earlier period.
-	recorded = recorded[d.pools:]
-	if d.lottery {
-		if err := drawBaselines(recorded, seed); err != nil {
-			return trial{}, err
-		}
-	}
-	return judge(ctx, recorded, earlier)
-}
-
-func drawBaselines(pools []*pool.Pool, seed uint64) error {
-	for _, p := range pools {
-		drawn, err := solver.Lottery(p, seed)
-		if err != nil {
-			return err
-		}
-		for i, l := range drawn {
-			p.People[i].Baseline = l
-		}
+		history.Redraw(p, i, random)
 	}
 	return nil
 }
 
+// lottery replaces the baseline with a draw within the capacities.
+func lottery(p *pool.Pool, settings simulate.Settings, _ *rand.Rand) error {
+	drawn, err := solver.Lottery(p, settings.Seed)
+	for i, l := range drawn {
+		p.People[i].Baseline = l
+	}
+	return err
+}
+
 // counts are how many of some seeded runs ended each way.
 type counts struct {
-	runs, coverUtility, coverGain, better, worse, poorOverlap int
+	coverUtility, coverGain, better, worse, poorOverlap int
 	// claimed, gain and margin are means of the claimed gain, the estimated gain and half its interval.
 	claimed, gain, margin float64
 }
 
-func repeat(ctx context.Context, run scenario, firstSeed uint64, runs int) (counts, error) {
-	c := counts{runs: runs}
+func (s scenario) repeat(ctx context.Context, firstSeed uint64, runs int) (c counts, err error) {
 	for i := range runs {
-		t, err := run(ctx, firstSeed+uint64(i))
+		t, err := s.run(ctx, firstSeed+uint64(i))
 		if err != nil {
 			return counts{}, err
 		}
 		e := t.estimated
-		tick(&c.coverUtility, t.coversUtility())
-		tick(&c.coverGain, t.coversGain())
+		tick(&c.coverUtility, covers(e.UtilityInterval, t.truth.Utility))
+		tick(&c.coverGain, covers(e.GainInterval, t.truth.Gain))
 		tick(&c.better, e.Verdict == harm.Better)
 		tick(&c.worse, e.Verdict == harm.Worse)
 		tick(&c.poorOverlap, e.Overlap.Poor)
@@ -125,6 +117,10 @@ func repeat(ctx context.Context, run scenario, firstSeed uint64, runs int) (coun
 		c.margin += (e.GainInterval[1] - e.GainInterval[0]) / 2 / float64(runs)
 	}
 	return c, nil
+}
+
+func covers(interval *harm.Interval, value *float64) bool {
+	return interval[0] <= *value && *value <= interval[1]
 }
 
 func tick(counter *int, condition bool) {

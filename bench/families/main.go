@@ -26,33 +26,30 @@ func main() {
 	limit := flag.Float64("limit", 15, "seconds that HiGHS may take for each pool")
 	flag.Parse()
 	runtime.GOMAXPROCS(1)
-	peer.Main(func(string) error {
+	peer.Main(func(string) (*peer.Table, error) {
 		problems, err := references(40)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		usual, noSingles := []int{1, 1, 1, 1, 2, 3, 3, 4, 5, 6}, []int{2, 3, 3, 4, 4, 5, 5, 6, 7, 8}
 		problems = append(problems,
 			tight("families", 100, 10, usual), tight("families", 500, 21, usual), tight("no singles", 500, 21, noSingles))
 		answers, err := peer.Run[[]answer]("bench/families/families_peer.py", request{problems, *limit}, peer.OneThread...)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		rows := make([][]string, len(problems))
+		table := peer.NewTable("Placing families, on one thread",
+			"cases x locations", "matchaudit", "HiGHS", "speed-up", "people, ours / HiGHS", "score against HiGHS", "proven gap", "target")
 		for i, p := range problems {
-			if rows[i], err = compare(p, answers[i]); err != nil {
-				return fmt.Errorf("%s: %w", p.Name, err)
+			if err := compare(table, p, answers[i]); err != nil {
+				return nil, fmt.Errorf("%s: %w", p.Name, err)
 			}
 		}
-		peer.Table("Placing families, on one thread", []string{
-			"cases x locations", "matchaudit", "HiGHS", "speed-up", "people, ours / HiGHS", "score against HiGHS",
-			"proven gap", "target",
-		}, rows)
-		return nil
+		return table, nil
 	})
 }
 
-func compare(p problem, theirs answer) ([]string, error) {
+func compare(table *peer.Table, p problem, theirs answer) error {
 	var ours solver.Matching
 	cases := p.pool()
 	seconds, err := peer.Median(3, func() (err error) {
@@ -60,11 +57,11 @@ func compare(p problem, theirs answer) ([]string, error) {
 		return err
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
 	same := ours.Placed == theirs.Placed
 	if ours.MostPlaced && theirs.Placed > ours.Placed || same && theirs.Score > ours.Score+ours.Gap+1e-5 {
-		return nil, fmt.Errorf("HiGHS places %d for %v, which beats our proven bound", theirs.Placed, theirs.Score)
+		return fmt.Errorf("HiGHS places %d for %v, which beats our proven bound", theirs.Placed, theirs.Score)
 	}
 	goal, met := "within 0.5% and faster", ours.Score >= 0.995*theirs.Score && seconds < theirs.Seconds
 	if len(p.Sizes) <= 40 {
@@ -77,9 +74,8 @@ func compare(p problem, theirs answer) ([]string, error) {
 	if same {
 		against = fmt.Sprintf("%.3f%%", 100*ours.Score/theirs.Score)
 	}
-	return []string{
-		p.Name, peer.Seconds(seconds), time, peer.Ratio(theirs.Seconds / seconds),
+	table.Add(p.Name, peer.Seconds(seconds), time, peer.Ratio(theirs.Seconds/seconds),
 		fmt.Sprintf("%d / %d", ours.Placed, theirs.Placed), against, fmt.Sprintf("%.3f%%", 100*ours.Gap/ours.Score),
-		peer.Target(goal, ours.Placed > theirs.Placed || same && met),
-	}, nil
+		peer.Target(goal, ours.Placed > theirs.Placed || same && met))
+	return nil
 }

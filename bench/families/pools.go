@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
@@ -27,9 +28,7 @@ func (p problem) pool() *pool.Pool {
 		out.People = append(out.People, pool.NewPerson(fmt.Sprint(i)))
 		out.People[i].Size = p.Sizes[i]
 		for l, score := range row {
-			if out.Scores.Set(i, l, pool.Forbidden()); score != nil {
-				out.Scores.Set(i, l, *score)
-			}
+			out.Scores.Set(i, l, *cmp.Or(score, new(pool.Forbidden())))
 		}
 	}
 	return out
@@ -71,7 +70,8 @@ func tight(kind string, cases, locations int, sizes []int) problem {
 				row[l] = new(adults * (skill + market[l] + 0.3*random.Float64()))
 			}
 		}
-		p.Scores, p.Sizes = append(p.Scores, row), append(p.Sizes, size)
+		p.Scores = append(p.Scores, row)
+		p.Sizes = append(p.Sizes, size)
 		p.Capacity[home] += size
 	}
 	return p

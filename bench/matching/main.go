@@ -11,9 +11,9 @@ import (
 	"path/filepath"
 	"runtime"
 
+	"github.com/matchaudit/matchaudit/bench/internal/history"
 	"github.com/matchaudit/matchaudit/bench/internal/peer"
 	"github.com/matchaudit/matchaudit/pool"
-	"github.com/matchaudit/matchaudit/simulate"
 	"github.com/matchaudit/matchaudit/solver"
 )
 
@@ -32,27 +32,21 @@ func main() {
 	people := flag.Int("people", 100_000, "people in the large pool")
 	flag.Parse()
 	runtime.GOMAXPROCS(1)
-	peer.Main(func(dir string) error {
-		small, err := simulated(50)
+	peer.Main(func(dir string) (*peer.Table, error) {
+		small, err := history.Published(50)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		first, err := compare(dir, small, 101, 3)
-		if err != nil {
-			return err
+		table := peer.NewTable("One matching with duals, on one thread", "people x locations", "matchaudit", "POT", "speed-up", "target")
+		if err := compare(table, dir, small, 101, 3); err != nil {
+			return nil, err
 		}
-		second, err := compare(dir, []*pool.Pool{large(max(*people, 1), 50)}, 1, 10)
-		if err != nil {
-			return err
-		}
-		peer.Table("One matching with duals, on one thread",
-			[]string{"people x locations", "matchaudit", "POT", "speed-up", "target"}, [][]string{first, second})
-		return nil
+		return table, compare(table, dir, []*pool.Pool{large(max(*people, 1), 50)}, 1, 10)
 	})
 }
 
-// compare returns a row of the table, with the median time of a pass over the pools, per pool.
-func compare(dir string, pools []*pool.Pool, repeats int, goal float64) ([]string, error) {
+// compare adds a row with the median time of a pass over the pools, per pool.
+func compare(table *peer.Table, dir string, pools []*pool.Pool, repeats int, goal float64) error {
 	scores := make([]float64, len(pools))
 	ours, err := peer.Median(repeats, func() error {
 		for i, p := range pools {
@@ -65,23 +59,21 @@ func compare(dir string, pools []*pool.Pool, repeats int, goal float64) ([]strin
 		return nil
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
 	theirs, err := runPOT(dir, pools, repeats)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	for i, score := range scores {
 		if math.Abs(score-theirs.Scores[i]) > 1e-9*score {
-			return nil, fmt.Errorf("pool %d scores %v, and %v by POT", i, score, theirs.Scores[i])
+			return fmt.Errorf("pool %d scores %v, and %v by POT", i, score, theirs.Scores[i])
 		}
 	}
 	ratio, count := theirs.Seconds/ours, float64(len(pools))
-	return []string{
-		fmt.Sprintf("%d x %d", len(pools[0].People), len(pools[0].Locations)),
-		peer.Seconds(ours / count), peer.Seconds(theirs.Seconds / count),
-		peer.Ratio(ratio), peer.Target(fmt.Sprintf("%gx", goal), ratio >= goal),
-	}, nil
+	table.Add(fmt.Sprintf("%d x %d", len(pools[0].People), len(pools[0].Locations)),
+		peer.Seconds(ours/count), peer.Seconds(theirs.Seconds/count), peer.Ratio(ratio), peer.Target(fmt.Sprintf("%gx", goal), ratio >= goal))
+	return nil
 }
 
 func runPOT(dir string, pools []*pool.Pool, repeats int) (reply, error) {
@@ -99,28 +91,14 @@ func runPOT(dir string, pools []*pool.Pool, repeats int) (reply, error) {
 	return peer.Run[reply]("bench/matching/matching_peer.py", r, peer.OneThread...)
 }
 
-// simulated returns pools of the published set-up.
-func simulated(count int) ([]*pool.Pool, error) {
-	simulator, err := simulate.New(simulate.DefaultSettings())
-	if err != nil {
-		return nil, err
-	}
-	pools := make([]*pool.Pool, count)
-	for i := range pools {
-		if pools[i], err = simulator.Pool(i); err != nil {
-			return nil, err
-		}
-	}
-	return pools, nil
-}
-
 // large returns a full pool whose scores add a person's part, a location's and noise.
 func large(people, locations int) *pool.Pool {
 	random := rand.New(rand.NewPCG(1, 1))
 	p := &pool.Pool{Capacity: make([]int, locations), Scores: pool.NewMatrix(people, locations)}
 	market := make([]float64, locations)
 	for l := range market {
-		p.Locations, market[l] = append(p.Locations, fmt.Sprint(l)), 0.3*random.Float64()
+		p.Locations = append(p.Locations, fmt.Sprint(l))
+		market[l] = 0.3 * random.Float64()
 	}
 	for i := range people {
 		p.People = append(p.People, pool.NewPerson(fmt.Sprint(i)))

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 
 	"github.com/matchaudit/matchaudit/bench/internal/peer"
 	"github.com/matchaudit/matchaudit/models/transformer"
@@ -26,25 +28,24 @@ type agreement struct {
 	ChangeError   float64   `json:"change_error"`
 }
 
-func check(dir string) error {
+func check(dir string) (*peer.Table, error) {
 	// One batch of unequal pools, so that an epoch is a step and padding matters.
 	h, err := simulated([]int{100, 100, 100, 100, 100, 100, 100, 100, 63, 63, 63, 63, 20, 20, 20, 20})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	wide := transformer.DefaultSettings()
 	wide.Heads, wide.FeedForward = 4, 2048
-	var rows [][]string
+	table := peer.NewTable("Largest relative differences from PyTorch, from the same weights",
+		"model", "loss", "gradient", "change of weights in ten steps", "ONNX checker")
 	for _, settings := range []transformer.Settings{transformer.DefaultSettings(), wide} {
 		row, err := h.compare(dir, settings)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		rows = append(rows, row)
+		table.Add(row...)
 	}
-	peer.Table("Largest relative differences from PyTorch, from the same weights",
-		[]string{"model", "loss", "gradient", "change of weights in ten steps", "ONNX checker"}, rows)
-	return nil
+	return table, nil
 }
 
 func (h history) compare(dir string, settings transformer.Settings) ([]string, error) {
@@ -78,15 +79,19 @@ func (h history) steps(dir string, settings transformer.Settings) ([]float64, er
 		return nil, err
 	}
 	defer trainer.Close()
-	err = errors.Join(h.share(dir, trainer), save(dir, "step.onnx", func() ([]byte, error) { return trainer.TrainingGraph(), nil }))
+	if err := errors.Join(h.share(dir, trainer), os.WriteFile(filepath.Join(dir, "step.onnx"), trainer.TrainingGraph(), 0o600)); err != nil {
+		return nil, err
+	}
 	losses := make([]float64, checkedSteps)
-	for step := 0; step < checkedSteps && err == nil; step++ {
-		if losses[step], err = trainer.Epoch(context.Background(), h.examples); err == nil {
-			err = errors.Join(
-				save(dir, fmt.Sprintf("%d.onnx", step+1), trainer.InferenceModel),
-				save(dir, fmt.Sprintf("%d.checkpoint", step+1), trainer.Checkpoint),
-			)
+	for step := range losses {
+		losses[step], err = trainer.Epoch(context.Background(), h.examples)
+		if err != nil {
+			return nil, err
+		}
+		name := fmt.Sprint(step + 1)
+		if err := errors.Join(save(dir, name+".onnx", trainer.InferenceModel), save(dir, name+".checkpoint", trainer.Checkpoint)); err != nil {
+			return nil, err
 		}
 	}
-	return losses, err
+	return losses, nil
 }

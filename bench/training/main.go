@@ -21,7 +21,7 @@ func main() {
 	checkOnly := flag.Bool("check", false, "compare loss, gradients and ten AdamW steps with PyTorch, and run ONNX's checker")
 	pools := flag.Int("pools", 4000, "pools in the timed epoch")
 	flag.Parse()
-	peer.Main(func(dir string) error {
+	peer.Main(func(dir string) (*peer.Table, error) {
 		if *checkOnly {
 			return check(dir)
 		}
@@ -50,18 +50,15 @@ type history struct {
 // simulated returns pools of the given sizes.
 func simulated(sizes []int) (history, error) {
 	var h history
-	simulators := map[int]*simulate.Simulator{}
+	settings := simulate.DefaultSettings()
+	settings.Pools = len(sizes)
 	for number, size := range sizes {
-		if simulators[size] == nil {
-			settings := simulate.DefaultSettings()
-			settings.Pools, settings.Size = len(sizes), size
-			simulator, err := simulate.New(settings)
-			if err != nil {
-				return h, err
-			}
-			simulators[size] = simulator
+		settings.Size = size
+		simulator, err := simulate.New(settings)
+		if err != nil {
+			return h, err
 		}
-		p, err := simulators[size].Pool(number)
+		p, err := simulator.Pool(number)
 		if err != nil {
 			return h, err
 		}
@@ -69,7 +66,8 @@ func simulated(sizes []int) (history, error) {
 		if err != nil {
 			return h, err
 		}
-		h.locations, h.examples = len(p.Locations), append(h.examples, transformer.NewExample(p, repaired.Scores))
+		h.locations = len(p.Locations)
+		h.examples = append(h.examples, transformer.NewExample(p, repaired.Scores))
 		for i := range p.People {
 			h.rows = appendFloats(append(h.rows, float32(number)), p.Scores.Row(i))
 			h.rows = appendFloats(appendFloats(h.rows, p.Capacity), repaired.Scores.Row(i))

@@ -48,43 +48,42 @@ func (t tuning) String() string {
 	return strings.TrimSuffix(fmt.Sprintf("PyTorch, threads: %d, BLAS threads: %d, %s", t.threads, t.blasThreads, t.kernels), ", ")
 }
 
-func speed(dir string, pools int) error {
+func speed(dir string, pools int) (*peer.Table, error) {
 	h, err := simulated(slices.Repeat([]int{100}, pools))
 	if err != nil {
-		return err
+		return nil, err
 	}
 	threads := slices.Compact([]int{1, runtime.GOMAXPROCS(0)})
 	ours := make([]timing, len(threads))
 	for i, count := range threads {
-		if ours[i], err = h.time(dir, count); err != nil {
-			return err
+		ours[i], err = h.time(dir, count)
+		if err != nil {
+			return nil, err
 		}
 	}
 	r := request{Task: "time", Folder: dir, Settings: transformer.DefaultSettings(), Locations: h.locations, Pools: pools}
 	best, err := tune(r)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	theirs, err := best.run(r)
 	if err != nil {
-		return err
+		return nil, err
 	}
 
-	rows := [][]string{{best.String(), peer.Seconds(theirs.Seconds), fmt.Sprintf("%.2f", theirs.Loss), "", ""}}
+	table := peer.NewTable(fmt.Sprintf("A transformer epoch of %d pools of 100 people", pools), "trainer", "epoch", "loss", "speed-up", "target")
+	table.Add(best.String(), peer.Seconds(theirs.Seconds), fmt.Sprintf("%.2f", theirs.Loss), "", "")
 	for i, count := range threads {
 		if math.Abs(ours[i].Loss/theirs.Loss-1) > lossTolerance {
-			return fmt.Errorf("the losses disagree: %v against PyTorch's %v", ours[i].Loss, theirs.Loss)
+			return nil, fmt.Errorf("the losses disagree: %v against PyTorch's %v", ours[i].Loss, theirs.Loss)
 		}
 		ratio, target := theirs.Seconds/ours[i].Seconds, ""
 		if i == len(threads)-1 {
 			target = peer.Target("2x", ratio >= 2)
 		}
-		rows = append(rows, []string{
-			fmt.Sprintf("matchaudit, threads: %d", count), peer.Seconds(ours[i].Seconds), fmt.Sprintf("%.2f", ours[i].Loss), peer.Ratio(ratio), target,
-		})
+		table.Add(fmt.Sprintf("matchaudit, threads: %d", count), peer.Seconds(ours[i].Seconds), fmt.Sprintf("%.2f", ours[i].Loss), peer.Ratio(ratio), target)
 	}
-	peer.Table(fmt.Sprintf("A transformer epoch of %d pools of 100 people", pools), []string{"trainer", "epoch", "loss", "speed-up", "target"}, rows)
-	return nil
+	return table, nil
 }
 
 func (h history) time(dir string, threads int) (timing, error) {

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"log"
 	"os"
 	"os/exec"
 	"slices"
@@ -16,15 +17,19 @@ import (
 // OneThread is the environment that keeps a peer's numerical libraries on one thread.
 var OneThread = []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1"}
 
-// Main runs a benchmark in a temporary folder, which it removes, and exits 1 on an error.
-func Main(run func(dir string) error) {
+// Main runs a benchmark in a temporary folder, which it removes, and prints its table, if any. It exits 1 on an error.
+func Main(run func(dir string) (*Table, error)) {
+	log.SetFlags(0)
 	dir, err := os.MkdirTemp("", "matchaudit-bench-")
-	if err == nil {
-		err = cmp.Or(run(dir), os.RemoveAll(dir))
-	}
 	if err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
+		log.Fatal(err)
+	}
+	table, err := run(dir)
+	if err := cmp.Or(err, os.RemoveAll(dir)); err != nil {
+		log.Fatal(err)
+	}
+	if table != nil {
+		table.Print()
 	}
 }
 
@@ -88,10 +93,23 @@ func Target(goal string, met bool) string {
 	return goal + ": MISSED"
 }
 
-// Table prints a titled Markdown table on standard output.
-func Table(title string, header []string, rows [][]string) {
-	fmt.Printf("### %s\n\n", title)
-	for _, row := range append([][]string{header, slices.Repeat([]string{"---"}, len(header))}, rows...) {
+// Table is a titled Markdown table.
+type Table struct {
+	Title  string
+	Header []string
+	Rows   [][]string
+}
+
+// NewTable returns a table with no rows.
+func NewTable(title string, header ...string) *Table { return &Table{Title: title, Header: header} }
+
+// Add appends a row.
+func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
+
+// Print writes the table to standard output.
+func (t *Table) Print() {
+	fmt.Printf("### %s\n\n", t.Title)
+	for _, row := range append([][]string{t.Header, slices.Repeat([]string{"---"}, len(t.Header))}, t.Rows...) {
 		fmt.Printf("| %s |\n", strings.Join(row, " | "))
 	}
 	fmt.Println()
