@@ -1,9 +1,6 @@
 package main
 
 import (
-	"fmt"
-	"math"
-
 	"github.com/matchaudit/matchaudit/bench/internal/history"
 	"github.com/matchaudit/matchaudit/bench/internal/peer"
 	"github.com/matchaudit/matchaudit/internal/policy"
@@ -17,11 +14,6 @@ const sampled = 200
 type problem struct {
 	Scores   []float64 `json:"scores"`
 	Capacity []int     `json:"capacity"`
-}
-
-type reply struct {
-	Seconds float64   `json:"seconds"`
-	Totals  []float64 `json:"totals"`
 }
 
 // timeHiGHS returns the peer's seconds for four matchings of a pool, whose optima must be ours.
@@ -47,14 +39,9 @@ func timeHiGHS(small int) (float64, error) {
 			totals = append(totals, matching.Score)
 		}
 	}
-	theirs, err := peer.Run[reply]("bench/audit/audit_peer.py", problems, peer.OneThread...)
+	theirs, err := peer.Run[peer.Optima]("bench/audit/audit_peer.py", problems, peer.OneThread...)
 	if err != nil {
 		return 0, err
 	}
-	for i, total := range totals {
-		if math.Abs(total-theirs.Totals[i]) > 1e-5 {
-			return 0, fmt.Errorf("matching %d scores %v, and %v by HiGHS", i, total, theirs.Totals[i])
-		}
-	}
-	return theirs.Seconds / float64(len(pools)), nil
+	return theirs.Seconds / float64(len(pools)), theirs.Check(totals, 1e-5, 0)
 }

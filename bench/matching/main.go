@@ -23,11 +23,6 @@ type request struct {
 	Repeats    int     `json:"repeats"`
 }
 
-type reply struct {
-	Seconds float64   `json:"seconds"`
-	Scores  []float64 `json:"scores"`
-}
-
 func main() {
 	people := flag.Int("people", 100_000, "people in the large pool")
 	flag.Parse()
@@ -65,18 +60,13 @@ func compare(table *peer.Table, dir string, pools []*pool.Pool, repeats int, goa
 	if err != nil {
 		return err
 	}
-	for i, score := range scores {
-		if math.Abs(score-theirs.Scores[i]) > 1e-9*score {
-			return fmt.Errorf("pool %d scores %v, and %v by POT", i, score, theirs.Scores[i])
-		}
-	}
 	ratio, count := theirs.Seconds/ours, float64(len(pools))
 	table.Add(fmt.Sprintf("%d x %d", len(pools[0].People), len(pools[0].Locations)),
 		peer.Seconds(ours/count), peer.Seconds(theirs.Seconds/count), peer.Ratio(ratio), peer.Target(fmt.Sprintf("%gx", goal), ratio >= goal))
-	return nil
+	return theirs.Check(scores, 0, 1e-9)
 }
 
-func runPOT(dir string, pools []*pool.Pool, repeats int) (reply, error) {
+func runPOT(dir string, pools []*pool.Pool, repeats int) (peer.Optima, error) {
 	r := request{Scores: filepath.Join(dir, "scores"), Repeats: repeats}
 	var data []byte
 	for _, p := range pools {
@@ -86,9 +76,9 @@ func runPOT(dir string, pools []*pool.Pool, repeats int) (reply, error) {
 		}
 	}
 	if err := os.WriteFile(r.Scores, data, 0o600); err != nil {
-		return reply{}, err
+		return peer.Optima{}, err
 	}
-	return peer.Run[reply]("bench/matching/matching_peer.py", r, peer.OneThread...)
+	return peer.Run[peer.Optima]("bench/matching/matching_peer.py", r, peer.OneThread...)
 }
 
 // large returns a full pool whose scores add a person's part, a location's and noise.

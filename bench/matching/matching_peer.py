@@ -22,7 +22,7 @@ def main() -> None:
         logs = [ot.emd(people, capacity, cost, numItermax=2**31 - 1, log=True)[1] for capacity, cost in problems]
         seconds.append(time.perf_counter() - start)
     totals = [len(people) - float(log["cost"]) for log in logs]
-    json.dump({"seconds": statistics.median(seconds), "scores": totals}, sys.stdout)
+    json.dump({"seconds": statistics.median(seconds), "totals": totals}, sys.stdout)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"gonum.org/v1/gonum/floats/scalar"
 )
 
 // OneThread is the environment that keeps a peer's numerical libraries on one thread.
@@ -53,6 +55,20 @@ func Run[Reply, Request any](script string, request Request, env ...string) (Rep
 		return reply, fmt.Errorf("reply from %s: %w", script, err)
 	}
 	return reply, nil
+}
+
+// Optima is a peer's reply to some matchings: its time, and the total score of each.
+type Optima struct {
+	Seconds float64   `json:"seconds"`
+	Totals  []float64 `json:"totals"`
+}
+
+// Check returns an error unless each of our totals is within one of the tolerances of the peer's.
+func (o Optima) Check(ours []float64, absolute, relative float64) error {
+	if !slices.EqualFunc(ours, o.Totals, func(a, b float64) bool { return scalar.EqualWithinAbsOrRel(a, b, absolute, relative) }) {
+		return fmt.Errorf("the matchings score %v, and the peer's %v", ours, o.Totals)
+	}
+	return nil
 }
 
 // Median runs work so many times, at least once, and returns the median in seconds.
