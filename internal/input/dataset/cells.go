@@ -55,7 +55,7 @@ func (t *table) pool(column int) *poolEntry {
 	if len(id) == 0 {
 		return nil
 	}
-	entry := t.pools.entry(id)
+	entry := t.entry(id)
 	if entry == nil {
 		t.fail(column, "there are more pools than the limit of %d", MaxPools)
 	}

@@ -51,6 +51,8 @@ type Spec struct {
 	Checked func(*pool.Pool) error
 	// Progress, if set, is called every so often with the rows that were read so far.
 	Progress func(rows int64)
+	// runBytes, if set, replaces the constant of that name.
+	runBytes int
 }
 
 func (s *Spec) windowed() bool { return !s.From.IsZero() || !s.To.IsZero() }
@@ -77,11 +79,7 @@ type Dataset struct {
 // bounded memory. Bad input gives a *source.Faults; any other error is a
 // table's or the disk's own.
 func Read(ctx context.Context, spec Spec) (*Dataset, error) {
-	return read(ctx, spec, runBytes)
-}
-
-func read(ctx context.Context, spec Spec, runBytes int) (*Dataset, error) {
-	r := newReading(spec, runBytes)
+	r := newReading(spec)
 	if err := r.run(ctx); err != nil {
 		_ = r.data.Close()
 		return nil, err

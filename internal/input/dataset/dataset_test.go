@@ -58,7 +58,8 @@ func TestScatteredRowsSpillToDisk(t *testing.T) {
 		{"people.csv": join(shuffled(people, 3), ','), "scores.csv": join(shuffled(scores, 4), ','), "capacities.csv": capacities},
 	} {
 		spec := Spec{Attributes: all[0].AttributeNames, TempDir: filepath.Join(t.TempDir(), "scratch"), From: all[3].Date, To: all[17].Date}
-		d, err := read(t.Context(), from(t, data.write(t), spec), 4096)
+		spec.runBytes = 4096
+		d, err := Read(t.Context(), from(t, data.write(t), spec))
 		require.NoError(t, err)
 		require.Greater(t, len(d.people.runs), 20)
 		require.Equal(t, 6, d.Summary().PoolsOutsideWindow)
@@ -175,7 +176,7 @@ func TestOtherErrorsAreNotBadInput(t *testing.T) {
 	require.Same(t, lost, err)
 	require.Zero(t, open)
 
-	_, err = read(t.Context(), from(t, "testdata/history", Spec{TempDir: "testdata/history/people.csv"}), 64)
+	_, err = Read(t.Context(), from(t, "testdata/history", Spec{TempDir: "testdata/history/people.csv", runBytes: 64}))
 	require.Error(t, err)
 	require.NotErrorIs(t, err, source.ErrBadInput)
 

@@ -165,7 +165,7 @@ func FuzzRead(f *testing.F) {
 				data[name] = text
 			}
 		}
-		d, err := read(t.Context(), from(t, data.write(t), Spec{Arrivals: arrivals, TempDir: t.TempDir()}), 256)
+		d, err := Read(t.Context(), from(t, data.write(t), Spec{runBytes: 256, Arrivals: arrivals, TempDir: t.TempDir()}))
 		if err != nil {
 			require.ErrorIs(t, err, source.ErrBadInput)
 			return

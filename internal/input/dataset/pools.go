@@ -24,20 +24,15 @@ type poolEntry struct {
 
 func comparePools(a, b *poolEntry) int { return strings.Compare(a.id, b.id) }
 
-type poolIndex struct {
-	byID map[string]*poolEntry
-	last *poolEntry
-}
-
 // entry returns the pool with an id, adding it if it is new, or nil past MaxPools.
-func (x *poolIndex) entry(id []byte) *poolEntry {
-	if x.last != nil && x.last.id == string(id) {
-		return x.last
+func (r *reading) entry(id []byte) *poolEntry {
+	if r.lastPool != nil && r.lastPool.id == string(id) {
+		return r.lastPool
 	}
-	x.last = x.byID[string(id)]
-	if x.last == nil && len(x.byID) < MaxPools {
-		x.last = &poolEntry{id: string(id)}
-		x.byID[x.last.id] = x.last
+	r.lastPool = r.pools[string(id)]
+	if r.lastPool == nil && len(r.pools) < MaxPools {
+		r.lastPool = &poolEntry{id: string(id)}
+		r.pools[r.lastPool.id] = r.lastPool
 	}
-	return x.last
+	return r.lastPool
 }

@@ -15,10 +15,10 @@ import (
 // reading is the state of one call of Read.
 type reading struct {
 	spec     Spec
-	runBytes int
 	data     *Dataset
 	findings findings
-	pools    poolIndex
+	pools    map[string]*poolEntry
+	lastPool *poolEntry
 	dates    *source.Dates
 	// names holds each table's name.
 	names map[source.Role]string
@@ -28,11 +28,11 @@ type reading struct {
 // errStop ends the reading at faults that are already noted.
 var errStop = errors.New("stopped at a fault")
 
-func newReading(spec Spec, runBytes int) *reading {
+func newReading(spec Spec) *reading {
 	attributes := append([]string(nil), spec.Attributes...)
 	return &reading{
-		spec: spec, runBytes: runBytes, names: map[source.Role]string{},
-		pools: poolIndex{byID: map[string]*poolEntry{}},
+		spec: spec, names: map[source.Role]string{},
+		pools: map[string]*poolEntry{},
 		data: &Dataset{
 			arrivals: spec.Arrivals, attributes: attributes, locations: newLocations(spec.Dialect.Locations),
 			summary: Summary{Attributes: append([]string{}, attributes...), UnusedColumns: []string{}, Warnings: []string{}},
@@ -84,12 +84,14 @@ func (r *reading) report(ctx context.Context) error {
 	return ctx.Err()
 }
 
-func (r *reading) newSpill() *spill { return &spill{dir: r.spec.TempDir, runBytes: r.runBytes} }
+func (r *reading) newSpill() *spill {
+	return &spill{dir: r.spec.TempDir, runBytes: cmp.Or(r.spec.runBytes, runBytes)}
+}
 
 // choosePools dates the pools that have people, and keeps those in the window.
 func (r *reading) choosePools(context.Context) error {
 	d := r.data
-	for _, entry := range r.pools.byID {
+	for _, entry := range r.pools {
 		if entry.people > 0 {
 			d.pools = append(d.pools, entry)
 		}
@@ -193,7 +195,7 @@ func (r *reading) warnOfUnknownPools() {
 		return // A query may have applied the window to the people alone.
 	}
 	rows := map[source.Role]int64{}
-	for _, entry := range r.pools.byID {
+	for _, entry := range r.pools {
 		if entry.people == 0 {
 			rows[source.Scores] += int64(entry.scores)
 			rows[source.Capacities] += int64(entry.capacities)

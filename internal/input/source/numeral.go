@@ -26,10 +26,12 @@ func parseNumeral(text []byte, mark byte) (numeral, bool) {
 	var buffer [48]byte
 	plain := buffer[:0]
 	text, exponent := cutPercent(text)
-	if rest, found := cutMinus(text); found {
-		text, plain = rest, append(plain, '-')
-	} else {
-		text = bytes.TrimPrefix(text, []byte("+"))
+	switch sign, width := utf8.DecodeRune(text); sign {
+	case '-', '−':
+		text = text[width:]
+		plain = append(plain, '-')
+	case '+':
+		text = text[width:]
 	}
 	if strings.EqualFold(string(text), "inf") || strings.EqualFold(string(text), "infinity") {
 		return numeral{value: math.Inf(1 - 2*len(plain))}, true
@@ -91,13 +93,6 @@ func cutPercent(text []byte) (rest []byte, exponent int64) {
 		return bytes.TrimSpace(rest), -2
 	}
 	return text, 0
-}
-
-func cutMinus(text []byte) ([]byte, bool) {
-	if rest, found := bytes.CutPrefix(text, []byte("−")); found {
-		return rest, true
-	}
-	return bytes.CutPrefix(text, []byte("-"))
 }
 
 // impliedMark returns the last point or comma or, if that one repeats, the other.

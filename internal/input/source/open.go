@@ -83,7 +83,7 @@ func (in *input) ReadAt(p []byte, offset int64) (int, error) {
 	return n, err
 }
 
-// classify attributes to the disk or the data a decoder's error, whose own words may quote the data.
+// classify replaces a decoder's error, whose own words may quote the data.
 func (in *input) classify(err error, format string) error {
 	switch {
 	case in.failure != nil:

@@ -1,6 +1,7 @@
 package runs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -44,16 +45,12 @@ func view(ctx context.Context, s *store.Store, runID, table string, read func(*p
 	if slices.Contains(AuditTables, table) {
 		marker = schemas.Run{}.Table()
 	}
-	whole := api.CheckName("", runID) == nil
-	if whole {
-		var err error
-		whole, err = s.Exists(ctx, keys.Table(marker, runID))
-		if err != nil {
-			return err
-		}
+	unknown := fmt.Errorf("%w %q with a published table %s; `matchaudit runs list` shows the runs", ErrUnknownRun, runID, table)
+	if api.CheckName("", runID) != nil {
+		return unknown
 	}
-	if !whole {
-		return fmt.Errorf("%w %q with a published table %s; `matchaudit runs list` shows the runs", ErrUnknownRun, runID, table)
+	if whole, err := s.Exists(ctx, keys.Table(marker, runID)); err != nil || !whole {
+		return cmp.Or(err, unknown)
 	}
 	return s.View(ctx, keys.Table(table, runID), func(r *io.SectionReader) error {
 		file, err := schemas.Open(r, table)

@@ -3,6 +3,7 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -100,12 +101,9 @@ func writing(data []byte) func(io.Writer) error {
 
 // Get returns a file's bytes, or fs.ErrNotExist.
 func (s *Store) Get(ctx context.Context, key string) ([]byte, error) {
-	r, err := s.open(ctx, key)
-	if err != nil {
-		return nil, err
-	}
-	data, err := io.ReadAll(r)
-	return data, errors.Join(err, r.Close())
+	var data bytes.Buffer
+	err := s.Copy(ctx, &data, key)
+	return data.Bytes(), err
 }
 
 // Copy writes a file's bytes to w.
