@@ -1,0 +1,28 @@
+package simulate_test
+
+import (
+	"fmt"
+	"log"
+
+	"github.com/matchaudit/matchaudit/simulate"
+)
+
+func ExampleSimulator_Pools() {
+	settings := simulate.DefaultSettings()
+	settings.Pools = 3
+	settings.Size = 20
+	simulator, err := simulate.New(settings)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for p, err := range simulator.Pools() {
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(p.ID, len(p.People), "people; true chances known:", !p.Truth.Empty())
+	}
+	// Output:
+	// pool-0000000 20 people; true chances known: true
+	// pool-0000001 20 people; true chances known: true
+	// pool-0000002 20 people; true chances known: true
+}
