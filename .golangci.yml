@@ -57,105 +57,78 @@ linters:
         - name: unreachable-code
         - name: var-naming
           arguments: [[], [], [{skip-package-name-checks: true}]]
-    # Imports run one way: the command (cli, show, session) -> worker -> workflows -> activities -> the rest.
+    # Imports run one way: cmd -> worker -> workflows -> activities -> internal -> mathematics.
+    # The compiler keeps the command's code to itself, since it lies under cmd/matchaudit/internal.
+    # Each entry is a prefix, and a longer one in `allow` is an exception to `deny`.
     depguard:
       rules:
-        temporal-server:
-          list-mode: lax
-          files:
-            - "$all"
-            - "!${base-path}/cmd/matchaudit/internal/embedded/**"
-          deny:
-            - pkg: go.temporal.io/server
-              desc: only cmd/matchaudit/internal/embedded imports the Temporal server
-            - pkg: github.com/temporalio/ui-server
-              desc: only cmd/matchaudit/internal/embedded imports the Temporal UI
-        command:
-          list-mode: lax
-          files:
-            - "$all"
-            - "!$test"
-            - "!${base-path}/cmd/**"
-            - "!${base-path}/bench/**"
-            - "!${base-path}/cmd/matchaudit/internal/cli/**"
-            - "!${base-path}/cmd/matchaudit/internal/session/**"
-            - "!${base-path}/internal/output/terminal/**"
-            - "!${base-path}/cmd/matchaudit/internal/embedded/**"
-          deny:
-            - pkg: github.com/matchaudit/matchaudit/cmd/matchaudit/internal/cli
-              desc: only the command imports cmd/matchaudit/internal/cli
-            - pkg: github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session
-              desc: only the command imports cmd/matchaudit/internal/session
-            - pkg: github.com/matchaudit/matchaudit/cmd/matchaudit/internal/embedded
-              desc: a program that uses the plugin must not compile the Temporal server
-        worker:
-          list-mode: lax
-          files:
-            - "$all"
-            - "!$test"
-            - "!${base-path}/cmd/**"
-            - "!${base-path}/bench/**"
-            - "!${base-path}/cmd/matchaudit/internal/cli/**"
-            - "!${base-path}/cmd/matchaudit/internal/session/**"
-            - "!${base-path}/internal/output/terminal/**"
-            - "!${base-path}/examples/**"
-            - "!${base-path}/worker/**"
-          deny:
-            - pkg: github.com/matchaudit/matchaudit/worker
-              desc: only the command imports worker
         workflows:
           list-mode: lax
-          files:
-            - "$all"
-            - "!$test"
-            - "!${base-path}/cmd/**"
-            - "!${base-path}/bench/**"
-            - "!${base-path}/cmd/matchaudit/internal/cli/**"
-            - "!${base-path}/cmd/matchaudit/internal/session/**"
-            - "!${base-path}/internal/output/terminal/**"
-            - "!${base-path}/examples/**"
-            - "!${base-path}/worker/**"
-            - "!${base-path}/workflows/**"
+          files: ["${base-path}/workflows/**", "!$test"]
           deny:
-            - pkg: github.com/matchaudit/matchaudit/workflows
-              desc: only worker and the command import workflows
+            - {pkg: github.com/matchaudit/matchaudit, desc: workflows name their steps and pass references}
+          allow:
+            - github.com/matchaudit/matchaudit/internal/api
+            - github.com/matchaudit/matchaudit/internal/step
+            - github.com/matchaudit/matchaudit/internal/storage/keys
         activities:
           list-mode: lax
-          files:
-            - "$all"
-            - "!$test"
-            - "!${base-path}/cmd/**"
-            - "!${base-path}/bench/**"
-            - "!${base-path}/cmd/matchaudit/internal/cli/**"
-            - "!${base-path}/cmd/matchaudit/internal/session/**"
-            - "!${base-path}/internal/output/terminal/**"
-            - "!${base-path}/examples/**"
-            - "!${base-path}/worker/**"
-            - "!${base-path}/workflows/**"
-            - "!${base-path}/activities/**"
+          files: ["${base-path}/activities/**", "!$test"]
           deny:
-            - pkg: github.com/matchaudit/matchaudit/activities
-              desc: only workflows, worker and the command import activities
-        pure:
+            - {pkg: github.com/matchaudit/matchaudit/workflows, desc: imports run one way}
+            - {pkg: github.com/matchaudit/matchaudit/solver, desc: placing belongs in internal/policy}
+            - {pkg: gonum.org, desc: statistics belong in internal/audit or below}
+        internal:
           list-mode: lax
-          files:
-            - "${base-path}/solver/**"
-            - "${base-path}/harm/**"
-            - "${base-path}/pool/**"
-            - "${base-path}/simulate/**"
-            - "${base-path}/models/**"
+          files: ["${base-path}/{internal,parquet-schemas}/**", "!$test"]
           deny:
-            - pkg: go.temporal.io
-              desc: solver, harm, pool, simulate and models know nothing of Temporal
+            - {pkg: github.com/matchaudit/matchaudit/worker, desc: imports run one way}
+            - {pkg: github.com/matchaudit/matchaudit/workflows, desc: imports run one way}
+            - {pkg: github.com/matchaudit/matchaudit/activities, desc: imports run one way}
+        api:
+          list-mode: lax
+          files: ["${base-path}/internal/api/**", "!$test"]
+          deny:
+            - {pkg: github.com/matchaudit/matchaudit, desc: internal/api is a leaf but for the types in its results}
+            - {pkg: go.temporal.io, desc: inputs and results are plain data}
+          allow:
+            - github.com/matchaudit/matchaudit/harm
+            - github.com/matchaudit/matchaudit/internal/api
+            - github.com/matchaudit/matchaudit/internal/fault
+            - github.com/matchaudit/matchaudit/parquet-schemas
+        in-memory:
+          list-mode: lax
+          files: ["${base-path}/internal/{audit,policy,training}/**", "!$test"]
+          deny:
+            - {pkg: go.temporal.io, desc: audits and training run without Temporal}
+            - {pkg: github.com/matchaudit/matchaudit/internal/config, desc: it brings in Temporal and storage}
+            - {pkg: github.com/matchaudit/matchaudit/internal/storage, desc: activities load and store}
+            - {pkg: github.com/matchaudit/matchaudit/internal/warehouse, desc: activities load and store}
+        mathematics:
+          list-mode: lax
+          files: ["${base-path}/{harm,models,pool,simulate,solver}/**", "!$test"]
+          deny:
+            - {pkg: go.temporal.io, desc: the mathematics knows nothing of Temporal}
+            - {pkg: github.com/matchaudit/matchaudit/internal, desc: imports run one way}
+            - {pkg: github.com/matchaudit/matchaudit/worker, desc: imports run one way}
+            - {pkg: github.com/matchaudit/matchaudit/workflows, desc: imports run one way}
+            - {pkg: github.com/matchaudit/matchaudit/activities, desc: imports run one way}
+          allow:
+            - github.com/matchaudit/matchaudit/internal/api/shape
+            - github.com/matchaudit/matchaudit/internal/fault
+            - github.com/matchaudit/matchaudit/internal/onnxrt
+            - github.com/matchaudit/matchaudit/internal/threshold
+        temporal-server:
+          list-mode: lax
+          files: ["$all", "!${base-path}/cmd/matchaudit/internal/embedded/**"]
+          deny:
+            - {pkg: go.temporal.io/server, desc: only package embedded runs the server}
+            - {pkg: github.com/temporalio/ui-server, desc: only package embedded runs the UI}
         test-only:
           list-mode: lax
-          files:
-            - "$all"
-            - "!$test"
-            - "!${base-path}/internal/testenv/**"
+          files: ["$all", "!$test", "!${base-path}/internal/testenv/**"]
           deny:
-            - pkg: github.com/matchaudit/matchaudit/internal/testenv
-              desc: test servers stay out of the product
+            - {pkg: github.com/matchaudit/matchaudit/internal/testenv, desc: test servers stay out of the product}
   exclusions:
     rules:
       # A deferred Close or Rollback is clean-up. Code that writes checks its Close or Commit in line.

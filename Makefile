@@ -11,7 +11,7 @@ DIST = matchaudit-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 export PYTHON ?= /usr/bin/python3
 PEER_PACKAGES := python3-numpy python3-scipy python3-pot python3-torch python3-onnx
 
-.PHONY: help build runtime test lint lint-go lint-python demo bench faults dist clean
+.PHONY: help build runtime test lint lint-go lint-api lint-python demo bench faults dist clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -27,13 +27,17 @@ test: ## Set up what the tests need, run them, and say what was skipped
 	@$(MAKE) --no-print-directory --keep-going runtime bin/tools/duckdb-query || [[ -z "$${CI:-}" ]]
 	go test -json -timeout 20m ./... | go run ./internal/testenv/testreport
 
-lint: lint-go lint-python ## Check the Go and Python code
+lint: lint-go lint-api lint-python ## Check the Go and Python code, and that no released API is broken
 
 lint-go: bin/tools/golangci-lint bin/tools/workflowcheck
 	@unformatted=$$(gofmt -l .); [[ -z $$unformatted ]] || { echo "Run gofmt -w on:" $$unformatted; exit 1; }
 	go vet ./...
 	bin/tools/golangci-lint run ./...
 	bin/tools/workflowcheck ./workflows/...
+
+lint-api: bin/tools/apidiff
+	go -C tools/apidiff test .
+	bin/tools/apidiff tools/apidiff/release-*.txt
 
 lint-python:
 	@$(PYTHON) -c 'import flake8, mypy, numpy' || { echo "Install flake8, mypy and python3-numpy, or set PYTHON."; exit 1; }
@@ -65,6 +69,7 @@ dist: build ## Pack the binary and its manual into dist/
 clean: ## Remove what the other targets wrote in the checkout
 	rm -rf bin dist demo .mypy_cache
 
+bin/tools/apidiff: tools/apidiff/main.go tools/apidiff/describe.go
 bin/tools/duckdb-query: tools/duckdb-query/main.go
 bin/tools/%: tools/%/go.mod tools/%/go.sum
 	bash tools/build.sh $*
