@@ -40,12 +40,12 @@ An interrupted audit goes on from its finished batches when it is run again.`,
 	f.StringVar(&f.given.Model, "model", "", "also audit a trained model, as `NAME` or NAME@VERSION")
 	f.StringSliceVar(&f.given.Features, "features", nil, "`columns` that the estimates may use")
 	f.StringSliceVar(&f.given.GroupBy, "group-by", nil, "`columns` whose values are each judged as a group")
-	f.Var(share{&f.given.MaxHarmedShare}, "max-harmed-share", "exit with code 3 if more of the pools are harmed")
-	f.Var(share{&f.given.MaxHarm}, "max-harm", "also audit a calibrated model's advice, held to this chance of harm")
+	f.Var(shareFlag(&f.given.MaxHarmedShare), "max-harmed-share", "exit with code 3 if more of the pools are harmed")
+	f.Var(shareFlag(&f.given.MaxHarm), "max-harm", "also audit a calibrated model's advice, held to this chance of harm")
 	f.StringVar(&f.given.Baseline, "baseline", "", "`random` judges the recorded placements against a lottery")
 	f.Uint64Var(&f.given.Seed, "seed", 0, "seed of the lottery")
 	f.StringVar(&f.fitOn, "fit-on", "", "fit the estimates on other `DATA`, such as the years before the matcher")
-	f.Var(moment{&f.fitBefore}, "fit-before", "fit the estimates on the pools before this date, and audit the rest")
+	f.Var(dateFlag(&f.fitBefore), "fit-before", "fit the estimates on the pools before this date, and audit the rest")
 	f.BoolVar(&f.given.NoEstimates, "no-estimates", false, "give only bounds and the certified share")
 	f.BoolVar(&f.given.IgnoreTruth, "ignore-truth", false, "audit simulated data as if they were real")
 	f.IntVar(&f.given.BatchPools, "batch-pools", 0, "the most pools in a batch (default: about 25,000 people)")
@@ -72,23 +72,16 @@ func (f *auditFlags) input(c *config.Config, args []string) (api.AuditInput, err
 	if err := f.apply(c, &in.Source, args); err != nil {
 		return in, err
 	}
-	override(f.FlagSet, "model", &in.Model, f.given.Model)
-	override(f.FlagSet, "features", &in.Features, f.given.Features)
-	override(f.FlagSet, "group-by", &in.GroupBy, f.given.GroupBy)
-	override(f.FlagSet, "max-harmed-share", &in.MaxHarmedShare, f.given.MaxHarmedShare)
-	override(f.FlagSet, "max-harm", &in.MaxHarm, f.given.MaxHarm)
-	override(f.FlagSet, "baseline", &in.Baseline, f.given.Baseline)
-	override(f.FlagSet, "seed", &in.Seed, f.given.Seed)
-	override(f.FlagSet, "no-estimates", &in.NoEstimates, f.given.NoEstimates)
-	override(f.FlagSet, "ignore-truth", &in.IgnoreTruth, f.given.IgnoreTruth)
-	override(f.FlagSet, "batch-pools", &in.BatchPools, f.given.BatchPools)
+	f.given.FitOn = in.FitOn // The flag holds a path, which is read below.
+	override(f.FlagSet, &in.AuditSettings, f.given)
 	if f.fitOn != "" {
 		in.FitOn = &api.Source{Input: in.Source.Input}
 		if err := (&sourceFlags{api.Source{To: f.fitBefore}}).apply(c, in.FitOn, []string{f.fitOn}); err != nil {
 			return in, err
 		}
 	} else if !f.fitBefore.IsZero() {
-		in.FitOn, in.Source.From = &api.Source{To: f.fitBefore}, cmp.Or(in.Source.At(time.Now()).From, f.fitBefore)
+		in.FitOn = &api.Source{To: f.fitBefore}
+		in.Source.From = cmp.Or(in.Source.At(time.Now()).From, f.fitBefore)
 	}
 	return in, usage(in.Validate())
 }

@@ -55,7 +55,7 @@ func (a *app) check() *cobra.Command {
 			return err
 		}
 		defer func() { _ = data.Close() }()
-		a.warn(data.Summary().Warnings)
+		a.warn(data.Summary().Warnings...)
 		return emit(a, data.Summary(), func(s dataset.Summary) string { return terminal.Dataset(s, arrivals) })
 	})
 	return command
@@ -63,8 +63,8 @@ func (a *app) check() *cobra.Command {
 
 // lacksHistory reports whether a table was refused for having no outcome column.
 func lacksHistory(err error) bool {
-	var faults *source.Faults
-	return errors.As(err, &faults) && slices.ContainsFunc(faults.List, func(f *source.Fault) bool {
+	faults, refused := errors.AsType[*source.Faults](err)
+	return refused && slices.ContainsFunc(faults.List, func(f *source.Fault) bool {
 		return f.Row == 0 && strings.Contains(f.Error(), "outcome")
 	})
 }

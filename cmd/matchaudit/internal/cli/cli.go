@@ -29,20 +29,21 @@ const (
 	exitHarm     = 3
 )
 
-// exit is an error with its own exit code.
-type exit struct {
-	code int
-	error
-}
+// limitError is a harm limit that an audit passed.
+type limitError struct{ api.Limit }
 
+func (e limitError) Error() string { return e.String() }
+
+// usage marks an error, if there is one, as the user's to mend.
 func usage(err error) error {
 	if err == nil {
 		return nil
 	}
-	return exit{exitBadInput, err}
+	return fault.BadInput("%w", err)
 }
 
-func usagef(format string, args ...any) error { return usage(fmt.Errorf(format, args...)) }
+// usagef is fmt.Errorf for an error that is the user's to mend.
+var usagef = fault.BadInput
 
 // app holds the flags that every command has.
 type app struct {
@@ -76,16 +77,13 @@ func Main(args []string) int {
 
 // explain says what to do next about a failed run, and returns the exit code.
 func (a *app) explain(err error) int {
-	var (
-		coded   exit
-		failure *session.Failure
-	)
+	failure, ranAndFailed := errors.AsType[*session.Failure](err)
 	switch {
-	case errors.As(err, &coded):
-		return coded.code
-	case errors.As(err, &failure) && failure.Type == api.BadInput:
+	case errors.As(err, &limitError{}):
+		return exitHarm
+	case ranAndFailed && failure.Type == api.BadInput:
 		return exitBadInput
-	case failure != nil:
+	case ranAndFailed:
 		a.say("Its finished steps are kept. To go on: matchaudit runs retry %s", failure.RunID)
 	case fault.IsBadInput(err):
 		return exitBadInput
@@ -146,8 +144,8 @@ func group(use, short string, commands ...*cobra.Command) *cobra.Command {
 	return parent
 }
 
-// takes accepts exactly the named arguments.
-func takes(names ...string) cobra.PositionalArgs {
+// exactArgs accepts exactly the named arguments.
+func exactArgs(names ...string) cobra.PositionalArgs {
 	return func(_ *cobra.Command, args []string) error {
 		if len(args) < len(names) {
 			return fmt.Errorf("%s is missing", names[len(args)])
@@ -159,10 +157,8 @@ func takes(names ...string) cobra.PositionalArgs {
 	}
 }
 
-// action is a command's work, once the configuration is read.
-type action func(ctx context.Context, c *config.Config, args []string) error
-
-func (a *app) configured(act action) func(*cobra.Command, []string) error {
+// configured is for a command that needs the configuration alone.
+func (a *app) configured(act func(context.Context, *config.Config, []string) error) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {
 		c, err := config.Load(a.configFile, a.home)
 		if err != nil {
@@ -197,16 +193,16 @@ func (a *app) connected(act func(context.Context, *session.Session, []string) er
 // say writes a line of progress or warning.
 func (a *app) say(format string, args ...any) { _, _ = fmt.Fprintf(a.stderr, format+"\n", args...) }
 
-func (a *app) warn(warnings []string) {
-	for _, warning := range warnings {
-		a.say("warning: %s", warning)
+func (a *app) warn(warnings ...string) {
+	for _, text := range warnings {
+		a.say("warning: %s", text)
 	}
 }
 
-// emit prints a result as JSON, or else in words.
-func emit[T any](a *app, result T, words func(T) string) error {
+// emit prints a result as JSON, or else as text.
+func emit[T any](a *app, result T, text func(T) string) error {
 	if !a.json {
-		_, err := fmt.Fprintln(a.stdout, strings.TrimRight(words(result), "\n"))
+		_, err := fmt.Fprintln(a.stdout, strings.TrimRight(text(result), "\n"))
 		return err
 	}
 	encoder := json.NewEncoder(a.stdout)

@@ -20,24 +20,25 @@ import (
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
-// optional is a fault that leaves the rest working.
-type optional struct{ error }
+// warning is a fault that leaves the rest working.
+type warning struct{ error }
 
 func (a *app) doctor() *cobra.Command {
 	return &cobra.Command{
-		Use: "doctor", Short: "Check Temporal, storage, warehouses and ONNX Runtime", Args: takes(),
+		Use: "doctor", Short: "Check Temporal, storage, warehouses and ONNX Runtime", Args: exactArgs(),
 		RunE: a.configured(func(ctx context.Context, c *config.Config, _ []string) error {
 			var findings []status.Finding
 			failed := 0
 			examine := func(name string, check func(context.Context, *config.Config) (string, error)) {
 				ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
 				defer cancel()
-				finding := status.Finding{Name: name, Status: "ok"}
-				var err error
-				if finding.Detail, err = check(ctx, c); errors.As(err, &optional{}) {
+				detail, err := check(ctx, c)
+				finding := status.Finding{Name: name, Status: "ok", Detail: detail}
+				if errors.As(err, &warning{}) {
 					finding.Status, finding.Detail = "warning", err.Error()
 				} else if err != nil {
-					finding.Status, finding.Detail, failed = "failed", err.Error(), failed+1
+					finding.Status, finding.Detail = "failed", err.Error()
+					failed++
 				}
 				findings = append(findings, finding)
 			}
@@ -69,7 +70,7 @@ func checkConfiguration(_ context.Context, c *config.Config) (string, error) {
 	}
 	for _, name := range webhooks {
 		if name != "" && os.Getenv(name) == "" {
-			return "", optional{fmt.Errorf("the webhook's variable %s is not set here", name)}
+			return "", warning{fmt.Errorf("the webhook's variable %s is not set here", name)}
 		}
 	}
 	return c.File, nil
@@ -93,7 +94,7 @@ func checkTemporal(ctx context.Context, c *config.Config) (string, error) {
 	}
 	where := s.Address + ", namespace " + s.Namespace
 	if !s.Served(ctx, c.Temporal.TaskQueue) {
-		return "", optional{fmt.Errorf("%s, with no worker on the task queue %s", where, c.Temporal.TaskQueue)}
+		return "", warning{fmt.Errorf("%s, with no worker on the task queue %s", where, c.Temporal.TaskQueue)}
 	}
 	return where + ", with workers", nil
 }
@@ -122,7 +123,7 @@ func checkWarehouse(ctx context.Context, c *config.Config, name string) (string,
 func checkRuntime(_ context.Context, c *config.Config) (string, error) {
 	info, err := onnxrt.Check(c.Library, c.Device)
 	if errors.Is(err, onnxrt.ErrMissing) {
-		return "", optional{fmt.Errorf("%w; only the transformer needs it", err)}
+		return "", warning{fmt.Errorf("%w; only the transformer needs it", err)}
 	}
 	return fmt.Sprintf("version %s on %s, from %s", info.Version, info.Device, info.Library), err
 }

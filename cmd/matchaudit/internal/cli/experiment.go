@@ -26,7 +26,7 @@ and prints their harm and utility beside the figures of Lee et al. (2024). It st
 table as Parquet and draws two figures. Finished cells are never done again.
 
 The published sweep takes most of an hour on two cores.`,
-		Args: takes(),
+		Args: exactArgs(),
 	}
 	flags := command.Flags()
 	flags.SortFlags = false

@@ -26,13 +26,14 @@ func (a *app) export() *cobra.Command {
 		Short:   "Print a result table as CSV",
 		Long:    "Export prints a published table. RUN is a run's id or `latest`, and TABLE one of " + strings.Join(runs.Tables, ", ") + ".",
 		Example: "  matchaudit export latest pools > pools.csv\n  matchaudit export latest groups --out groups.xlsx",
-		Args:    takes("RUN", "TABLE"),
+		Args:    exactArgs("RUN", "TABLE"),
 	}
 	command.Flags().StringVar(&out, "out", "", "write a `file` instead: .csv, .parquet or .xlsx")
 	command.RunE = a.stored(func(ctx context.Context, _ *config.Config, storage *store.Store, args []string) (err error) {
 		id, table := args[0], args[1]
 		if id == "latest" {
-			if id, err = latest(ctx, storage, table); err != nil {
+			id, err = latest(ctx, storage, table)
+			if err != nil {
 				return err
 			}
 		}
@@ -46,7 +47,10 @@ func (a *app) export() *cobra.Command {
 		var w *sheet.Writer
 		if out == "" {
 			w = sheet.NewCSV(a.stdout, columns)
-		} else if w, err = sheet.Create(out, columns); err != nil {
+		} else {
+			w, err = sheet.Create(out, columns)
+		}
+		if err != nil {
 			return err
 		}
 		defer w.Discard()

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"os"
+	"reflect"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -19,8 +21,8 @@ type sourceFlags struct{ given api.Source }
 func (f *sourceFlags) add(flags *pflag.FlagSet) {
 	flags.StringVar(&f.given.Capacities.File, "capacities", "", "`file` with each location's capacity")
 	flags.StringVar(&f.given.Scores.File, "scores", "", "`file` with a row for each person and location's score")
-	flags.Var(moment{&f.given.From}, "from", "keep the pools from this date on")
-	flags.Var(moment{&f.given.To}, "to", "keep the pools before this date")
+	flags.Var(dateFlag(&f.given.From), "from", "keep the pools from this date on")
+	flags.Var(dateFlag(&f.given.To), "to", "keep the pools before this date")
 	input := &f.given.Input
 	flags.StringVar(&input.Encoding, "encoding", "", "character set of text files, such as windows-1252")
 	flags.StringVar(&input.Delimiter, "delimiter", "", "comma, semicolon, tab or pipe")
@@ -34,9 +36,10 @@ func (f *sourceFlags) apply(c *config.Config, s *api.Source, args []string) erro
 	given := f.given
 	given.Input = config.Overlay(s.Input, given.Input)
 	if len(args) > 0 {
-		if given.Data = args[0]; given.Data == "" {
+		if args[0] == "" {
 			return usagef("DATA is blank")
 		}
+		given.Data = args[0]
 		*s = api.Source{}
 	}
 	dir, err := os.Getwd()
@@ -55,47 +58,39 @@ func (f *sourceFlags) changed(args []string) bool {
 	return len(args) > 0 || f.given.Capacities.File != "" || f.given.Scores.File != ""
 }
 
-// moment is a flag for a date, which is taken as midnight in UTC, or an RFC 3339 time.
-type moment struct{ at *time.Time }
-
-func (moment) Type() string { return "date" }
-
-func (m moment) String() string {
-	if m.at == nil || m.at.IsZero() {
-		return ""
-	}
-	return m.at.Format(time.RFC3339)
+// parsedFlag is a flag with no default, whose text a function parses and stores.
+type parsedFlag struct {
+	kind  string
+	parse func(text string) error
 }
 
-func (m moment) Set(text string) error {
-	for _, form := range []string{time.DateOnly, time.RFC3339} {
-		if at, err := time.Parse(form, text); err == nil {
-			*m.at = at.UTC()
-			return nil
+func (f parsedFlag) Type() string          { return f.kind }
+func (f parsedFlag) Set(text string) error { return f.parse(text) }
+func (parsedFlag) String() string          { return "" }
+
+// dateFlag takes a date, as midnight in UTC, or an RFC 3339 time.
+func dateFlag(target *time.Time) parsedFlag {
+	return parsedFlag{"date", func(text string) error {
+		for _, layout := range []string{time.DateOnly, time.RFC3339} {
+			if at, err := time.Parse(layout, text); err == nil {
+				*target = at.UTC()
+				return nil
+			}
 		}
-	}
-	return errors.New("write a date as 2025-03-31, or a time as 2025-03-31T06:00:00Z")
+		return errors.New("write a date as 2025-03-31, or a time as 2025-03-31T06:00:00Z")
+	}}
 }
 
-// share is a flag for a fraction that may be left unset.
-type share struct{ value **float64 }
-
-func (share) Type() string { return "share" }
-
-func (s share) String() string {
-	if s.value == nil || *s.value == nil {
-		return ""
-	}
-	return strconv.FormatFloat(**s.value, 'g', -1, 64)
-}
-
-func (s share) Set(text string) error {
-	value, err := strconv.ParseFloat(text, 64)
-	if err != nil || !(value >= 0 && value <= 1) {
-		return errors.New("it must be a number from 0 to 1")
-	}
-	*s.value = &value
-	return nil
+// shareFlag takes a fraction, and leaves target nil if it is not given.
+func shareFlag(target **float64) parsedFlag {
+	return parsedFlag{"share", func(text string) error {
+		value, err := strconv.ParseFloat(text, 64)
+		if err != nil || !(value >= 0 && value <= 1) {
+			return errors.New("it must be a number from 0 to 1")
+		}
+		*target = &value
+		return nil
+	}}
 }
 
 // positive refuses a zero that was typed, since workflow inputs read 0 as "the default".
@@ -108,10 +103,13 @@ func positive(flags *pflag.FlagSet, names ...string) error {
 	return nil
 }
 
-// override replaces a configured value by a flag's, if the flag was given.
-func override[T any](flags *pflag.FlagSet, name string, configured *T, given T) {
-	if flags.Changed(name) {
-		*configured = given
+// override replaces each configured setting whose flag was given. A setting's flag
+// is its key in temporal.yaml, with hyphens for underscores.
+func override[Settings any](flags *pflag.FlagSet, configured *Settings, given Settings) {
+	for field, value := range reflect.ValueOf(given).Fields() {
+		if flags.Changed(strings.ReplaceAll(field.Tag.Get("yaml"), "_", "-")) {
+			reflect.ValueOf(configured).Elem().FieldByIndex(field.Index).Set(value)
+		}
 	}
 }
 

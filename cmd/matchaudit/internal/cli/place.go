@@ -37,19 +37,20 @@ With --max-harm it takes the location column as the caseworker's proposal, and s
 moves that keep each pool's estimated chance of harm within the limit. The software advises;
 a person decides.`,
 		Example: "  matchaudit place arrivals --out placed.xlsx\n  matchaudit place arrivals --model advice --max-harm 0.1 --out advice.csv",
-		Args:    takes("DATA"),
+		Args:    exactArgs("DATA"),
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&f.out, "out", "", "`file` to write: .csv, .parquet or .xlsx")
 	flags.StringVar(&f.model, "model", "", "a trained model, as `NAME` or NAME@VERSION")
-	flags.Var(share{&f.maxHarm}, "max-harm", "the most chance of harm that moves may bring a pool; needs a calibrated model")
+	flags.Var(shareFlag(&f.maxHarm), "max-harm", "the most chance of harm that moves may bring a pool; needs a calibrated model")
 	f.add(flags)
 	_ = command.MarkFlagRequired("out") // The flag exists.
 	command.RunE = a.stored(func(ctx context.Context, c *config.Config, storage *store.Store, args []string) error {
 		result, err := f.run(ctx, c, storage, args)
 		// Warnings name the rows behind a proposal that is refused.
-		if a.warn(result.Warnings); err != nil {
+		a.warn(result.Warnings...)
+		if err != nil {
 			return err
 		}
 		return emit(a, result, terminal.Placed)
@@ -68,7 +69,8 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 	var card training.Card
 	policies := policy.Set{MaxHarm: f.maxHarm}
 	if f.model != "" {
-		if card, err = registry.Find(ctx, storage, f.model); err != nil {
+		card, err = registry.Find(ctx, storage, f.model)
+		if err != nil {
 			return result, err
 		}
 		model, err := registry.Load(ctx, storage, c.Runtime(), card)
@@ -79,7 +81,7 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 		policies.Models = []policy.Model{model}
 		request.Attributes = card.Features
 	}
-	if f.maxHarm != nil && card.Policy != api.Calibrated {
+	if f.maxHarm != nil && !policy.Lookup(policy.InUse(policies.Names(false))).Needs.HarmLimit {
 		return result, usagef("--max-harm needs --model with a model from `matchaudit train --policy calibrated`")
 	}
 	data, err := input.Read(ctx, c, storage, request)
@@ -97,7 +99,8 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 		}
 	}
 	result, err = placing.Place(ctx, data.Pools(), f.out, policies)
-	if result.Warnings = append(result.Warnings, summary.Warnings...); f.model != "" {
+	result.Warnings = append(result.Warnings, summary.Warnings...)
+	if f.model != "" {
 		result.Model = card.String()
 		if !card.BeatsMatcher {
 			result.Warnings = append(result.Warnings, card.Conclusion)
@@ -113,7 +116,7 @@ func isInput(path string, s api.Source) bool {
 	}
 	files, _ := source.Locate(s.Data) // Reading reports what is wrong with DATA.
 	for _, name := range []string{files.People, files.Capacities, files.Scores, s.Capacities.File, s.Scores.File} {
-		if input, err := os.Stat(name); err == nil && os.SameFile(target, input) {
+		if file, err := os.Stat(name); err == nil && os.SameFile(target, file) {
 			return true
 		}
 	}

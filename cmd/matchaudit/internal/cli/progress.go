@@ -100,21 +100,17 @@ func (a *app) follow(run func(session.Watcher) (step.Record, error)) error {
 	case err != nil:
 		return err
 	case record.Training != nil:
-		a.warn(record.Training.Warnings)
+		a.warn(record.Training.Warnings...)
 		return emit(a, *record.Training, terminal.Training)
 	case record.Experiment != nil:
 		return emit(a, *record.Experiment, terminal.Experiment)
 	}
-	a.warn(record.Audit.Warnings)
+	a.warn(record.Audit.Warnings...)
 	if err := emit(a, *record.Audit, terminal.Audit); err != nil {
 		return err
 	}
 	if limit := record.Audit.Limit; limit != nil && limit.Exceeded {
-		return exit{exitHarm, limitError{*limit}}
+		return limitError{*limit}
 	}
 	return nil
 }
-
-type limitError struct{ api.Limit }
-
-func (e limitError) Error() string { return e.String() }

@@ -24,7 +24,7 @@ func (a *app) prune() *cobra.Command {
 		Long: `Prune deletes the runs, reports, snapshots and temporary files that were last written longer ago
 than AGE. It keeps models unless asked, and does not touch warehouses or your input files.`,
 		Example: "  matchaudit prune --older-than 730d --dry-run",
-		Args:    takes(),
+		Args:    exactArgs(),
 	}
 	command.Flags().StringVar(&olderThan, "older-than", "", "`AGE`, such as 365d")
 	command.Flags().BoolVar(&dryRun, "dry-run", false, "list what would go, and delete nothing")
@@ -46,9 +46,10 @@ than AGE. It keeps models unless asked, and does not touch warehouses or your in
 				return err
 			}
 			leftovers, err := prune.Find(ctx, home, store.Unfinished, cutoff, false)
-			if items = append(items, leftovers...); err != nil {
+			if err != nil {
 				return err
 			}
+			items = append(items, leftovers...)
 		}
 		for i := 0; !dryRun && i < len(items); i++ {
 			if err := items[i].Delete(ctx); err != nil {

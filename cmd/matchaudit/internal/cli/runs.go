@@ -22,7 +22,7 @@ func (a *app) runs() *cobra.Command {
 		local        bool
 	)
 	list := &cobra.Command{
-		Use: "list", Short: "List runs, the newest first", Args: takes(),
+		Use: "list", Short: "List runs, the newest first", Args: exactArgs(),
 		RunE: a.connected(func(ctx context.Context, s *session.Session, _ []string) error {
 			if !slices.Contains([]string{"", session.Running, session.Completed, session.Failed, session.Cancelled}, wanted) {
 				return usagef("--status must be running, completed, failed or cancelled")
@@ -39,14 +39,14 @@ func (a *app) runs() *cobra.Command {
 	list.Flags().StringVar(&name, "name", "", "only the runs of this audit or training")
 	list.Flags().StringVar(&wanted, "status", "", "only running, completed, failed or cancelled runs")
 	retry := &cobra.Command{
-		Use: "retry RUN", Short: "Go on with a failed or cancelled run from its finished steps, and wait for it", Args: takes("RUN"),
+		Use: "retry RUN", Short: "Go on with a failed or cancelled run from its finished steps, and wait for it", Args: exactArgs("RUN"),
 		RunE: a.connected(func(ctx context.Context, s *session.Session, args []string) error {
 			return a.follow(func(watcher session.Watcher) (step.Record, error) { return s.Retry(ctx, args[0], local, watcher) })
 		}),
 	}
 	addLocal(retry.Flags(), &local)
 	return group("runs", "List, show, retry and cancel runs", list, &cobra.Command{
-		Use: "show RUN", Short: "Show a run's result, progress or cause of failure", Args: takes("RUN"),
+		Use: "show RUN", Short: "Show a run's result, progress or cause of failure", Args: exactArgs("RUN"),
 		RunE: a.connected(func(ctx context.Context, s *session.Session, args []string) error {
 			detail, err := s.Show(ctx, args[0])
 			if err != nil {
@@ -55,7 +55,7 @@ func (a *app) runs() *cobra.Command {
 			return emit(a, detail, status.Run)
 		}),
 	}, retry, &cobra.Command{
-		Use: "cancel RUN", Short: "Stop a run, and keep its finished steps", Args: takes("RUN"),
+		Use: "cancel RUN", Short: "Stop a run, and keep its finished steps", Args: exactArgs("RUN"),
 		RunE: a.connected(func(ctx context.Context, s *session.Session, args []string) error {
 			if err := s.Cancel(ctx, args[0]); err != nil {
 				return err

@@ -19,7 +19,7 @@ func (a *app) schedule() *cobra.Command {
 	// verb makes a command that does one thing to a named schedule. One that leads to runs needs workers.
 	verb := func(use, short, change string, runs bool, act func(schedules.Manager, context.Context, string) error) *cobra.Command {
 		return &cobra.Command{
-			Use: use, Short: short, Args: takes("NAME"),
+			Use: use, Short: short, Args: exactArgs("NAME"),
 			RunE: a.connected(func(ctx context.Context, s *session.Session, args []string) error {
 				if err := act(managerOf(s), ctx, args[0]); err != nil {
 					return err
@@ -42,12 +42,12 @@ func (a *app) schedule() *cobra.Command {
 			}
 			return m.Backfill(ctx, name, from, to)
 		})
-	backfill.Flags().Var(moment{&from}, "from", "the first scheduled time to run; a date is its midnight in UTC")
-	backfill.Flags().Var(moment{&to}, "to", "the last scheduled time to run")
+	backfill.Flags().Var(dateFlag(&from), "from", "the first scheduled time to run; a date is its midnight in UTC")
+	backfill.Flags().Var(dateFlag(&to), "to", "the last scheduled time to run")
 	_, _ = backfill.MarkFlagRequired("from"), backfill.MarkFlagRequired("to") // The flags exist.
 	return group("schedule", "Apply and control the schedules of temporal.yaml",
 		&cobra.Command{
-			Use: "apply", Short: "Create, update and remove schedules to match temporal.yaml", Args: takes(),
+			Use: "apply", Short: "Create, update and remove schedules to match temporal.yaml", Args: exactArgs(),
 			RunE: a.connected(func(ctx context.Context, s *session.Session, _ []string) error {
 				changes, err := managerOf(s).Apply(ctx)
 				if err != nil {
@@ -58,7 +58,7 @@ func (a *app) schedule() *cobra.Command {
 			}),
 		},
 		&cobra.Command{
-			Use: "list", Short: "List the schedules and their next runs", Args: takes(),
+			Use: "list", Short: "List the schedules and their next runs", Args: exactArgs(),
 			RunE: a.connected(func(ctx context.Context, s *session.Session, _ []string) error {
 				statuses, err := managerOf(s).List(ctx)
 				if err != nil {
@@ -77,8 +77,8 @@ func (a *app) schedule() *cobra.Command {
 
 func (a *app) warnIfUnserved(ctx context.Context, s *session.Session) {
 	if serving, _ := s.Serving(); s.Server != nil && !serving {
-		a.warn([]string{"Scheduled runs wait until `matchaudit serve` is running."})
+		a.warn("Scheduled runs wait until `matchaudit serve` is running.")
 	} else if s.Server == nil && !s.Served(ctx, s.Config.Temporal.TaskQueue) {
-		a.warn([]string{"Scheduled runs wait until `matchaudit worker` is running."})
+		a.warn("Scheduled runs wait until `matchaudit worker` is running.")
 	}
 }

@@ -7,13 +7,12 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-	"go.temporal.io/sdk/client"
 
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/embedded"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/metrics"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
@@ -29,11 +28,11 @@ type service struct {
 	level       string
 	stopTimeout time.Duration
 	log         *slog.Logger
-	metrics     http.Handler
+	metrics     metrics.Handler
 }
 
 func (a *app) service(command *cobra.Command) *service {
-	s := &service{app: a, flags: command.Flags()}
+	s := &service{app: a, flags: command.Flags(), metrics: metrics.New()}
 	s.flags.StringVar(&s.listen, "listen", "127.0.0.1:9464", "`address` of /healthz and /metrics; if the default is taken, any free port")
 	s.flags.StringVar(&s.level, "log-level", "info", "debug, info, warn or error")
 	s.flags.DurationVar(&s.stopTimeout, "stop-timeout", 20*time.Second, "how long running steps may finish after a signal; then they go to the next worker")
@@ -46,24 +45,19 @@ func (s *service) open(ctx context.Context, c *config.Config, port int) (*sessio
 		return nil, usagef("--log-level must be debug, info, warn or error")
 	}
 	options := &slog.HandlerOptions{Level: level}
-	if s.log = slog.New(slog.NewJSONHandler(s.stderr, options)); isTerminal(s.stderr) && !s.json {
+	s.log = slog.New(slog.NewJSONHandler(s.stderr, options))
+	if isTerminal(s.stderr) && !s.json {
 		s.log = slog.New(slog.NewTextHandler(s.stderr, options))
 	}
-	var handler client.MetricsHandler
-	handler, s.metrics = metrics.New()
-	return session.Open(ctx, c, session.Options{Port: port, Logger: s.log, Metrics: handler, StopTimeout: s.stopTimeout})
+	return session.Open(ctx, c, session.Options{Port: port, Logger: s.log, Metrics: s.metrics, StopTimeout: s.stopTimeout})
 }
 
 // port returns a flag's port, or 0 for any if the flag was not given and its default is taken.
 func (s *service) port(flag string, port int) int {
-	if s.flags.Changed(flag) {
+	if s.flags.Changed(flag) || embedded.IsFree(port) {
 		return port
 	}
-	listener, err := net.Listen("tcp", net.JoinHostPort("127.0.0.1", strconv.Itoa(port)))
-	if err != nil || listener.Close() != nil {
-		return 0
-	}
-	return port
+	return 0
 }
 
 // work serves the queues until a signal or a fault. It prints where it listens once it is ready.
@@ -80,7 +74,7 @@ func (s *service) work(ctx context.Context, connection *session.Session, ready s
 		return errors.Join(err, listener.Close())
 	}
 	pages := http.NewServeMux()
-	pages.Handle("GET /metrics", s.metrics)
+	pages.Handle("GET /metrics", s.metrics.Page())
 	pages.HandleFunc("GET /healthz", func(w http.ResponseWriter, r *http.Request) {
 		asking, cancel := context.WithTimeout(r.Context(), 3*time.Second)
 		defer cancel()
@@ -97,7 +91,8 @@ func (s *service) work(ctx context.Context, connection *session.Session, ready s
 	ready.Address, ready.Namespace = connection.Address, connection.Namespace
 	ready.Health, ready.Metrics = "http://"+listener.Addr().String()+"/healthz", "http://"+listener.Addr().String()+"/metrics"
 	s.log.Info("Ready", "Version", version.String(), "Address", ready.Address, "TaskQueues", ready.TaskQueues)
-	if err = emit(s.app, ready, status.Serving); err == nil {
+	err = emit(s.app, ready, status.Serving)
+	if err == nil {
 		select {
 		case <-ctx.Done():
 		case err = <-connection.Faults():
@@ -117,7 +112,7 @@ func (a *app) serve() *cobra.Command {
 the schedules of temporal.yaml. Other commands in the same home folder find and use it.
 
 If a Temporal address is configured, it applies the schedules and runs the workers there.`,
-		Args: takes(),
+		Args: exactArgs(),
 	}
 	command.Flags().IntVar(&port, "port", 7233, "the embedded server's port; if the default is taken, any free one")
 	command.Flags().IntVar(&uiPort, "ui-port", 8233, "the web UI's port; if the default is taken, any free one")
@@ -134,14 +129,16 @@ If a Temporal address is configured, it applies the schedules and runs the worke
 		defer func() { _ = release() }()
 		ready := status.Service{TaskQueues: c.Temporal.Queues()}
 		if connection.Server != nil {
-			var stopUI func()
-			if ready.UI, stopUI, err = connection.Server.StartUI(s.port("ui-port", uiPort)); err != nil {
+			url, stopUI, err := connection.Server.StartUI(s.port("ui-port", uiPort))
+			if err != nil {
 				return err
 			}
 			defer stopUI()
+			ready.UI = url
 		}
 		if c.File != "" {
-			if ready.Schedules, err = managerOf(connection).Apply(ctx); err != nil {
+			ready.Schedules, err = managerOf(connection).Apply(ctx)
+			if err != nil {
 				return err
 			}
 		}
@@ -158,7 +155,7 @@ func (a *app) worker() *cobra.Command {
 		Long: `Worker serves the cluster that temporal.yaml or the TEMPORAL_* variables name.
 Workers on several machines share their work through a storage URL.`,
 		Example: "  matchaudit worker\n  matchaudit worker --queues training    # on a machine with a GPU",
-		Args:    takes(),
+		Args:    exactArgs(),
 	}
 	command.Flags().StringVar(&queues, "queues", "both", "audit, training or both")
 	s := a.service(command)

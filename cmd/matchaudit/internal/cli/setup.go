@@ -21,7 +21,7 @@ type written struct {
 
 func (a *app) initialise() *cobra.Command {
 	return &cobra.Command{
-		Use: "init", Short: "Write a commented temporal.yaml", Args: takes(),
+		Use: "init", Short: "Write a commented temporal.yaml", Args: exactArgs(),
 		RunE: func(*cobra.Command, []string) error {
 			path := cmp.Or(a.configFile, config.DefaultFile)
 			file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
@@ -42,7 +42,7 @@ func (a *app) initialise() *cobra.Command {
 func (a *app) runtime() *cobra.Command {
 	var archive string
 	install := &cobra.Command{
-		Use: "install", Short: "Install ONNX Runtime into the user's cache", Args: takes(),
+		Use: "install", Short: "Install ONNX Runtime into the user's cache", Args: exactArgs(),
 		Long: "Install gets the CPU library with `npm pack` and checks its digest. Only the transformer needs it.",
 		RunE: func(command *cobra.Command, _ []string) (err error) {
 			var library string
@@ -70,7 +70,7 @@ type build struct {
 
 func (a *app) version() *cobra.Command {
 	return &cobra.Command{
-		Use: "version", Short: "Print the version", Args: takes(),
+		Use: "version", Short: "Print the version", Args: exactArgs(),
 		RunE: func(*cobra.Command, []string) error {
 			this := build{version.String(), runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH, schemas.FormatVersion}
 			return emit(a, this, func(b build) string { return "matchaudit " + b.Version + " (" + b.Go + ", " + b.Platform + ")" })

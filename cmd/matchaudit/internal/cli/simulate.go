@@ -25,7 +25,7 @@ func (a *app) simulate() *cobra.Command {
 	made := simulated{Settings: simulate.DefaultSettings()}
 	var noTruth, force bool
 	command := &cobra.Command{
-		Use: "simulate --out DIR", Short: "Write synthetic history whose true probabilities are known", Args: takes(),
+		Use: "simulate --out DIR", Short: "Write synthetic history whose true probabilities are known", Args: exactArgs(),
 		Example: "  matchaudit simulate --out history --pools 500 --noise 0.75",
 	}
 	flags := command.Flags()

@@ -50,12 +50,7 @@ from its last epoch when it is run again.`,
 			return usagef("give DATA, or the name of a training: %w", unknown)
 		}
 		in.Run.Configured = in.Run.Configured && !source.changed(args)
-		override(flags, "policy", &in.Policy, given.Policy)
-		override(flags, "features", &in.Features, given.Features)
-		override(flags, "epochs", &in.Epochs, given.Epochs)
-		override(flags, "epsilon", &in.Epsilon, given.Epsilon)
-		override(flags, "seed", &in.Seed, given.Seed)
-		override(flags, "device", &in.Device, given.Device)
+		override(flags, &in.TrainSettings, given)
 		if err := cmp.Or(source.apply(c, &in.Source, args), positive(flags, "epochs", "epsilon"), usage(in.Validate())); err != nil {
 			return err
 		}
@@ -66,7 +61,7 @@ from its last epoch when it is run again.`,
 
 func (a *app) models() *cobra.Command {
 	return group("models", "List trained models and show their cards", &cobra.Command{
-		Use: "list", Short: "List every version of every model", Args: takes(),
+		Use: "list", Short: "List every version of every model", Args: exactArgs(),
 		RunE: a.stored(func(ctx context.Context, _ *config.Config, storage *store.Store, _ []string) error {
 			cards, err := registry.List(ctx, storage, "")
 			if err != nil {
@@ -75,13 +70,13 @@ func (a *app) models() *cobra.Command {
 			return emit(a, cards, terminal.Models)
 		}),
 	}, &cobra.Command{
-		Use: "show NAME[@VERSION]", Short: "Show a model's card", Args: takes("NAME"),
+		Use: "show NAME[@VERSION]", Short: "Show a model's card", Args: exactArgs("NAME"),
 		RunE: a.stored(func(ctx context.Context, _ *config.Config, storage *store.Store, args []string) error {
 			card, err := registry.Find(ctx, storage, args[0])
 			if err != nil {
 				return err
 			}
-			a.warn(card.Warnings)
+			a.warn(card.Warnings...)
 			return emit(a, card, func(card training.Card) string { return terminal.Training(card.TrainResult) })
 		}),
 	})

@@ -64,11 +64,13 @@ func TestKillsLoseNothing(t *testing.T) {
 			for _, marked := range u.stored("results/runs/*/data.parquet")[audits-1:] {
 				require.Equal(t, wantFindings, u.findings(strings.TrimPrefix(filepath.Base(filepath.Dir(marked)), "run=")))
 			}
-			if audits++; len(u.stored("runs/audit-*")) < audits {
+			audits++
+			if len(u.stored("runs/audit-*")) < audits {
 				require.Equal(t, wantFindings, u.findings(u.audit(audit).RunID))
 			}
 		} else {
-			if models++; len(u.stored("runs/repair-*")) < models {
+			models++
+			if len(u.stored("runs/repair-*")) < models {
 				u.train(train)
 			}
 			card := u.card("repair")

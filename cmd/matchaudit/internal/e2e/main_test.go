@@ -27,9 +27,9 @@ import (
 const (
 	// asCommand makes the test binary behave as matchaudit, which saves linking a second one.
 	asCommand = "MATCHAUDIT_TEST_AS_COMMAND"
-	// patience only ends a test that would otherwise hang.
-	patience = 4 * time.Minute
-	features = "age,education,region,sex"
+	// hangTimeout only ends a test that would otherwise hang.
+	hangTimeout = 4 * time.Minute
+	features    = "age,education,region,sex"
 	// smallModel trains in a fraction of a second an epoch.
 	smallModel = "transformer: {width: 16, feed_forward: 16}\n"
 )
@@ -141,7 +141,7 @@ func (p *process) exits(code int) *process {
 	p.t.Helper()
 	select {
 	case <-p.exited:
-	case <-time.After(patience):
+	case <-time.After(hangTimeout):
 		p.t.Fatalf("%v is still running:\n%s", p.command.Args[1:], p.stderr.String())
 	}
 	require.Equal(p.t, code, p.command.ProcessState.ExitCode(), "%v\n%s", p.command.Args[1:], p.stderr.String())
@@ -151,7 +151,7 @@ func (p *process) exits(code int) *process {
 // until waits for a condition, which must come about while the process runs.
 func (p *process) until(condition func() bool) *process {
 	p.t.Helper()
-	for deadline := time.Now().Add(patience); ; time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(hangTimeout); ; time.Sleep(5 * time.Millisecond) {
 		running := p.running()
 		if condition() {
 			return p

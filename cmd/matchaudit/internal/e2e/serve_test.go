@@ -138,7 +138,7 @@ func TestARetryKeepsTheNominalTimeOfARunThatNoWorkerOpened(t *testing.T) {
 	u.write("temporal.yaml", fmt.Sprintf(yearly, "typo"))
 	u.run("schedule apply")
 	u.run("schedule backfill yearly --from 2024-01-01 --to 2024-01-02")
-	for deadline := time.Now().Add(patience); len(u.runs()) == 0; {
+	for deadline := time.Now().Add(hangTimeout); len(u.runs()) == 0; {
 		require.True(t, time.Now().Before(deadline))
 	}
 	waiting := u.runs()[0]

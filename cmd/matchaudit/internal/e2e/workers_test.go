@@ -25,7 +25,7 @@ import (
 
 // cluster starts a Temporal server that has no workers, and returns its address.
 func cluster(t *testing.T) string {
-	server, err := embedded.Join(t.Context(), embedded.Options{Dir: t.TempDir(), Namespace: "default"})
+	server, err := embedded.Join(t.Context(), embedded.Options{OnFault: func(err error) { t.Log(err) }, Dir: t.TempDir(), Namespace: "default"})
 	require.NoError(t, err)
 	t.Cleanup(func() { assert.NoError(t, server.Close()) })
 	return server.Address()

@@ -31,6 +31,8 @@ type Options struct {
 	Namespace string
 	// Port is the frontend's, or 0 for any. It is ignored while other processes share the folder.
 	Port int
+	// OnFault is called if the server cannot go on, as on a full disk. It must not block.
+	OnFault func(error)
 }
 
 // Server is this process's share in a folder's server.
@@ -40,7 +42,6 @@ type Server struct {
 	// owner is held by the process that runs the server, and members, shared, by all that use it.
 	owner, members *flock.Flock
 	running        temporal.Server
-	faults         chan error
 	leave          context.CancelFunc
 	standby        sync.WaitGroup
 }
@@ -50,7 +51,7 @@ func Join(ctx context.Context, options Options) (*Server, error) {
 	if err := os.MkdirAll(options.Dir, 0o700); err != nil {
 		return nil, err
 	}
-	s := &Server{options: options, faults: make(chan error, 1), leave: func() {}}
+	s := &Server{options: options, leave: func() {}}
 	s.owner, s.members = flock.New(s.path("owner.lock")), flock.New(s.path("members.lock"))
 	if err := s.join(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("embedded Temporal server: %w", err), s.Close())
@@ -64,11 +65,11 @@ func (s *Server) join(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, joinTimeout)
 	defer cancel()
 	// Processes enter one at a time, so the port file is whole and current for whoever reads it.
-	door := flock.New(s.path("door.lock"))
-	if _, err := door.TryLockContext(ctx, pollInterval); err != nil {
+	startup := flock.New(s.path("door.lock"))
+	if _, err := startup.TryLockContext(ctx, pollInterval); err != nil {
 		return fmt.Errorf("another command is still starting it: %w", err)
 	}
-	defer func() { _ = door.Close() }()
+	defer func() { _ = startup.Close() }()
 	alone, err := s.members.TryLock()
 	if err != nil {
 		return err
@@ -79,7 +80,8 @@ func (s *Server) join(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if s.port, err = strconv.Atoi(string(text)); err != nil {
+		s.port, err = strconv.Atoi(string(text))
+		if err != nil {
 			return err
 		}
 	}
@@ -98,7 +100,8 @@ func (s *Server) awaitServer(ctx context.Context) error {
 		if owned, err := s.owner.TryLock(); err != nil {
 			return err
 		} else if owned {
-			if s.port, err = s.start(); err != nil {
+			s.port, err = s.start()
+			if err != nil {
 				return err
 			}
 			return os.WriteFile(s.path("port"), []byte(strconv.Itoa(s.port)), 0o600)
@@ -120,7 +123,7 @@ func (s *Server) start() (port int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	s.running, port, err = startServer(database, s.port, watcher{s.report})
+	s.running, port, err = startServer(database, s.port, faultLogger{s.report})
 	return port, err
 }
 
@@ -132,10 +135,7 @@ func (s *Server) standBy() {
 			return
 		}
 		// A dying owner may let go of the lock a moment before its port.
-		for range 40 {
-			if _, err := freePorts(s.port); err == nil {
-				break
-			}
+		for tries := 0; tries < 40 && !IsFree(s.port); tries++ {
 			time.Sleep(pollInterval)
 		}
 		if _, err := s.start(); err != nil {
@@ -145,17 +145,11 @@ func (s *Server) standBy() {
 }
 
 func (s *Server) report(err error) {
-	select {
-	case s.faults <- fmt.Errorf("embedded Temporal server: %w", err):
-	default:
-	}
+	s.options.OnFault(fmt.Errorf("embedded Temporal server: %w", err))
 }
 
 // Address returns the frontend's host and port, which stay the same until Close.
 func (s *Server) Address() string { return loopbackAddress(s.port) }
-
-// Faults yields an error if the server cannot go on, as on a full disk.
-func (s *Server) Faults() <-chan error { return s.faults }
 
 // Close stops the server if this process runs it, which takes a second. A process
 // that is about to exit need not call it: the database is whole after every commit.

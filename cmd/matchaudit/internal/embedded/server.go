@@ -40,6 +40,12 @@ func freePorts(wanted ...int) (ports []int, err error) {
 	return ports, nil
 }
 
+// IsFree reports whether a loopback port can be listened on.
+func IsFree(port int) bool {
+	_, err := freePorts(port)
+	return err == nil
+}
+
 // startServer runs Temporal's four services in this process, and returns the frontend's port.
 func startServer(database *config.SQL, port int, logger log.Logger) (temporal.Server, int, error) {
 	ports, err := freePorts(port, 0, 0, 0)
@@ -75,7 +81,7 @@ func startServer(database *config.SQL, port int, logger log.Logger) (temporal.Se
 		temporal.WithStaticHosts(hosts),
 		temporal.WithLogger(logger),
 		temporal.WithCustomMetricsHandler(metrics.NoopMetricsHandler),
-		temporal.WithDynamicConfigClient(tuning()),
+		temporal.WithDynamicConfigClient(dynamicConfig()),
 	)
 	if err != nil {
 		return nil, 0, err
@@ -83,8 +89,8 @@ func startServer(database *config.SQL, port int, logger log.Logger) (temporal.Se
 	return server, ports[0], server.Start()
 }
 
-// tuning fits a server that is made for clusters to one process, which may live for a second.
-func tuning() dynamicconfig.StaticClient {
+// dynamicConfig fits a server that is made for clusters to one process, which may live for a second.
+func dynamicConfig() dynamicconfig.StaticClient {
 	return dynamicconfig.StaticClient{
 		// More partitions only add forwarding and latency.
 		dynamicconfig.MatchingNumTaskqueueReadPartitions.Key():  1,

@@ -2,14 +2,13 @@
 package metrics
 
 import (
+	"errors"
 	"net/http"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
-	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"go.temporal.io/sdk/client"
 )
@@ -19,31 +18,25 @@ const help = "A metric of the Temporal Go SDK."
 // labels are the tags that are kept. Prometheus needs the same ones on every sample of a metric.
 var labels = []string{"namespace", "task_queue", "workflow_type", "activity_type", "worker_type", "poller_type", "operation", "status_code"}
 
-type families struct {
-	mu       sync.Mutex
-	factory  promauto.Factory
-	counters map[string]*prometheus.CounterVec
-	gauges   map[string]*prometheus.GaugeVec
-	timers   map[string]*prometheus.HistogramVec
-}
-
-type handler struct {
-	*families
+// Handler takes the metrics of a Temporal client.
+type Handler struct {
+	registry *prometheus.Registry
+	// values has one for each label.
 	values []string
 }
 
-// New returns a handler for a Temporal client, and the page that Prometheus scrapes.
-func New() (client.MetricsHandler, http.Handler) {
+// New returns a handler that also has the metrics of the Go runtime and of the process.
+func New() Handler {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	all := &families{
-		factory: promauto.With(registry), counters: map[string]*prometheus.CounterVec{},
-		gauges: map[string]*prometheus.GaugeVec{}, timers: map[string]*prometheus.HistogramVec{},
-	}
-	return handler{all, make([]string, len(labels))}, promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
+	return Handler{registry, make([]string, len(labels))}
 }
 
-func (h handler) WithTags(tags map[string]string) client.MetricsHandler {
+// Page returns the page that Prometheus scrapes.
+func (h Handler) Page() http.Handler { return promhttp.HandlerFor(h.registry, promhttp.HandlerOpts{}) }
+
+// WithTags returns a handler whose samples have the tags.
+func (h Handler) WithTags(tags map[string]string) client.MetricsHandler {
 	h.values = slices.Clone(h.values)
 	for i, label := range labels {
 		if value, given := tags[label]; given {
@@ -53,13 +46,12 @@ func (h handler) WithTags(tags map[string]string) client.MetricsHandler {
 	return h
 }
 
-func family[Vec any](f *families, known map[string]*Vec, name string, create func() *Vec) *Vec {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if known[name] == nil {
-		known[name] = create()
+// register returns the registry's family of that name, which is vec the first time.
+func register[Vec prometheus.Collector](h Handler, vec Vec) Vec {
+	if earlier, known := errors.AsType[prometheus.AlreadyRegisteredError](h.registry.Register(vec)); known {
+		vec, _ = earlier.ExistingCollector.(Vec) // The SDK gives each name one type.
 	}
-	return known[name]
+	return vec
 }
 
 type (
@@ -72,21 +64,20 @@ func (c counter) Inc(by int64)            { c.metric.Add(float64(by)) }
 func (g gauge) Update(value float64)      { g.metric.Set(value) }
 func (t timer) Record(took time.Duration) { t.metric.Observe(took.Seconds()) }
 
-func (h handler) Counter(name string) client.MetricsCounter {
-	return counter{family(h.families, h.counters, name, func() *prometheus.CounterVec {
-		return h.factory.NewCounterVec(prometheus.CounterOpts{Name: name + "_total", Help: help}, labels)
-	}).WithLabelValues(h.values...)}
+// Counter returns the metric name_total.
+func (h Handler) Counter(name string) client.MetricsCounter {
+	vec := prometheus.NewCounterVec(prometheus.CounterOpts{Name: name + "_total", Help: help}, labels)
+	return counter{register(h, vec).WithLabelValues(h.values...)}
 }
 
-func (h handler) Gauge(name string) client.MetricsGauge {
-	return gauge{family(h.families, h.gauges, name, func() *prometheus.GaugeVec {
-		return h.factory.NewGaugeVec(prometheus.GaugeOpts{Name: name, Help: help}, labels)
-	}).WithLabelValues(h.values...)}
+// Gauge returns the metric name.
+func (h Handler) Gauge(name string) client.MetricsGauge {
+	vec := prometheus.NewGaugeVec(prometheus.GaugeOpts{Name: name, Help: help}, labels)
+	return gauge{register(h, vec).WithLabelValues(h.values...)}
 }
 
-func (h handler) Timer(name string) client.MetricsTimer {
-	return timer{family(h.families, h.timers, name, func() *prometheus.HistogramVec {
-		buckets := prometheus.ExponentialBuckets(0.005, 4, 11)
-		return h.factory.NewHistogramVec(prometheus.HistogramOpts{Name: name + "_seconds", Help: help, Buckets: buckets}, labels)
-	}).WithLabelValues(h.values...)}
+// Timer returns the histogram name_seconds.
+func (h Handler) Timer(name string) client.MetricsTimer {
+	options := prometheus.HistogramOpts{Name: name + "_seconds", Help: help, Buckets: prometheus.ExponentialBuckets(0.005, 4, 11)}
+	return timer{register(h, prometheus.NewHistogramVec(options, labels)).WithLabelValues(h.values...)}
 }

@@ -103,7 +103,7 @@ func (m Manager) Apply(ctx context.Context) ([]Change, error) {
 	changes, names := []Change{}, slices.Sorted(maps.Keys(all))
 	for _, name := range names {
 		change, err := m.put(ctx, name, all[name])
-		if invalid := (*serviceerror.InvalidArgument)(nil); errors.As(err, &invalid) {
+		if _, invalid := errors.AsType[*serviceerror.InvalidArgument](err); invalid {
 			err = fmt.Errorf("%w: %w", config.ErrInvalid, err)
 		}
 		if err != nil {

@@ -70,7 +70,7 @@ func (m Manager) ownedName(memo *common.Memo) (string, bool) {
 func (m Manager) describe(ctx context.Context, name string) (client.ScheduleHandle, *client.ScheduleDescription, error) {
 	handle := m.Client.GetHandle(ctx, m.id(name))
 	description, err := handle.Describe(ctx)
-	if missing := (*serviceerror.NotFound)(nil); errors.As(err, &missing) {
+	if _, missing := errors.AsType[*serviceerror.NotFound](err); missing {
 		return nil, nil, fmt.Errorf("%w: %q; `matchaudit schedule apply` makes those of temporal.yaml", ErrUnknown, name)
 	} else if err != nil {
 		return nil, nil, err
@@ -82,18 +82,21 @@ func (m Manager) describe(ctx context.Context, name string) (client.ScheduleHand
 }
 
 // listed returns our schedules in Temporal's index, which lags a little.
-func (m Manager) listed(ctx context.Context) ([]string, error) {
+func (m Manager) listed(ctx context.Context) (names []string, err error) {
 	entries, err := m.Client.List(ctx, client.ScheduleListOptions{})
-	var names []string
-	for err == nil && entries.HasNext() {
-		var entry *client.ScheduleListEntry
-		if entry, err = entries.Next(); err == nil {
-			if name, ours := m.ownedName(entry.Memo); ours {
-				names = append(names, name)
-			}
+	if err != nil {
+		return nil, err
+	}
+	for entries.HasNext() {
+		entry, err := entries.Next()
+		if err != nil {
+			return nil, err
+		}
+		if name, ours := m.ownedName(entry.Memo); ours {
+			names = append(names, name)
 		}
 	}
-	return names, err
+	return names, nil
 }
 
 // List describes our schedules, by name.

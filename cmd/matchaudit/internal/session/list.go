@@ -89,7 +89,7 @@ func (s *Session) entryOf(info *workflow.WorkflowExecutionInfo) Entry {
 	default:
 		e.Status = Running
 		_, err := os.Stat(s.runLockPath(e.RunID))
-		if err == nil && (queues{main: info.GetTaskQueue()}).private() && !locked(s.runLockPath(e.RunID)) {
+		if err == nil && (queues{main: info.GetTaskQueue()}).private() && !isLocked(s.runLockPath(e.RunID)) {
 			e.Status, e.abandoned = Failed, true
 		}
 	}
@@ -99,7 +99,7 @@ func (s *Session) entryOf(info *workflow.WorkflowExecutionInfo) Entry {
 // describe returns a workflow's latest execution if it is one of ours.
 func (s *Session) describe(ctx context.Context, workflowID string) (entry Entry, found bool, err error) {
 	description, err := s.Client.DescribeWorkflowExecution(ctx, workflowID, "")
-	if missing := (*serviceerror.NotFound)(nil); errors.As(err, &missing) {
+	if wraps[*serviceerror.NotFound](err) {
 		return Entry{}, false, nil
 	} else if err != nil {
 		return Entry{}, false, err

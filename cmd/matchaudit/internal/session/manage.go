@@ -12,9 +12,6 @@ import (
 	"github.com/matchaudit/matchaudit/internal/step"
 )
 
-// ErrStatus marks a run whose status rules out what was asked.
-var ErrStatus = fault.BadInput("not possible")
-
 // Detail is one run with its result, its cause of failure, or its progress.
 type Detail struct {
 	Entry
@@ -59,7 +56,7 @@ func (s *Session) Cancel(ctx context.Context, id string) error {
 		return err
 	}
 	if entry.Status != Running && !entry.abandoned {
-		return fmt.Errorf("%w: run %s is not running; its status is %s", ErrStatus, id, entry.Status)
+		return fault.BadInput("not possible: run %s is not running; its status is %s", id, entry.Status)
 	}
 	return s.cancel(ctx, entry.workflowID(), !entry.abandoned)
 }
@@ -71,11 +68,11 @@ func (s *Session) Retry(ctx context.Context, id string, local bool, watcher Watc
 		return step.Record{}, err
 	}
 	if entry.Status != Failed && entry.Status != Cancelled {
-		return step.Record{}, fmt.Errorf("%w: only a failed or cancelled run can be retried, and %s is %s", ErrStatus, id, entry.Status)
+		return step.Record{}, fault.BadInput("not possible: only a failed or cancelled run can be retried, and %s is %s", id, entry.Status)
 	}
 	history := s.Client.GetWorkflowHistory(ctx, entry.workflowID(), entry.execution.GetExecution().GetRunId(), false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT)
 	if !history.HasNext() {
-		return step.Record{}, fmt.Errorf("%w: Temporal no longer has the history of %s", ErrStatus, id)
+		return step.Record{}, fault.BadInput("not possible: Temporal no longer has the history of %s", id)
 	}
 	first, err := history.Next()
 	if err != nil {
@@ -89,12 +86,11 @@ func (s *Session) Retry(ctx context.Context, id string, local bool, watcher Watc
 	}
 	v.run.At, v.run.Reread, v.run.Retry = entry.At, false, s.Config.Retry
 	s.refreshSource(request)
-	c, err := s.lockRun(ctx, entry.RunID)
+	c, err := s.lockRun(ctx, entry.RunID, true)
 	if err != nil {
 		return step.Record{}, fmt.Errorf("run %s: %w", id, err)
 	}
-	c.resumed = true
-	return s.drive(ctx, c, request, watcher)
+	return s.execute(ctx, c, request, watcher)
 }
 
 // refreshSource gives a configured run today's tables, so that a mended query or path counts.

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"time"
@@ -32,27 +33,29 @@ type claim struct {
 
 func (s *Session) runLockPath(id string) string { return filepath.Join(s.Config.Home, "runs", id) }
 
-// lockRun returns errFollowed if another process follows the run.
-func (s *Session) lockRun(ctx context.Context, id string) (*claim, error) {
-	path, err := s.homeFile("runs", id)
-	if err != nil {
+var errLocked = errors.New("another command is working on it")
+
+// lockFile returns errLocked if another process holds the file for all of the wait.
+// Some wait is needed, since isLocked holds the lock for an instant.
+func lockFile(ctx context.Context, path string, wait time.Duration) (*flock.Flock, error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
 		return nil, err
 	}
-	// `runs list` may hold the lock for an instant, to look.
-	ctx, cancel := context.WithTimeout(ctx, 100*time.Millisecond)
+	ctx, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
 	lock := flock.New(path)
-	held, err := lock.TryLockContext(ctx, 10*time.Millisecond)
-	if held {
-		return &claim{id: id, lock: lock}, nil
-	}
+	_, err := lock.TryLockContext(ctx, 10*time.Millisecond)
 	if errors.Is(err, context.DeadlineExceeded) {
-		return nil, errFollowed
+		return nil, errLocked
 	}
-	return nil, err
+	return lock, err
 }
 
-var errFollowed = errors.New("another command is working on it")
+// lockRun returns errLocked if another process follows the run.
+func (s *Session) lockRun(ctx context.Context, id string, resumed bool) (*claim, error) {
+	lock, err := lockFile(ctx, s.runLockPath(id), 100*time.Millisecond)
+	return &claim{id: id, resumed: resumed, lock: lock}, err
+}
 
 // claimRun takes up the unfinished run of an equal command that has ended, or else a new one.
 func (s *Session) claimRun(ctx context.Context, v view) (*claim, error) {
@@ -61,23 +64,20 @@ func (s *Session) claimRun(ctx context.Context, v view) (*claim, error) {
 		return nil, err
 	}
 	for slot := 0; ; slot++ {
-		pending, err := s.homeFile("pending", fmt.Sprintf("%s-%d", fingerprint, slot))
-		if err != nil {
-			return nil, err
-		}
+		pending := filepath.Join(s.Config.Home, "pending", fmt.Sprintf("%s-%d", fingerprint, slot))
 		c, err := s.claimPending(ctx, pending, cmp.Or(api.SafeName(v.run.Name), v.kind))
-		if !errors.Is(err, errFollowed) {
+		if !errors.Is(err, errLocked) {
 			return c, err
 		}
 	}
 }
 
 func (s *Session) claimPending(ctx context.Context, pending, name string) (*claim, error) {
-	door := flock.New(filepath.Join(filepath.Dir(pending), ".lock"))
-	if err := door.Lock(); err != nil {
+	folder, err := lockFile(ctx, filepath.Join(filepath.Dir(pending), ".lock"), math.MaxInt64)
+	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = door.Close() }()
+	defer func() { _ = folder.Close() }()
 	text, err := os.ReadFile(pending)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
@@ -95,11 +95,11 @@ func (s *Session) claimPending(ctx context.Context, pending, name string) (*clai
 		_, _ = rand.Read(unique) // It never fails.
 		id = step.NewID(name, time.Now(), hex.EncodeToString(unique))
 	}
-	c, err := s.lockRun(ctx, id)
+	c, err := s.lockRun(ctx, id, resumed)
 	if err != nil {
 		return nil, err
 	}
-	c.resumed, c.pending = resumed, pending
+	c.pending = pending
 	if resumed {
 		return c, nil
 	}

@@ -31,28 +31,31 @@ type Watcher interface {
 type Failure struct {
 	RunID string
 	// Type is api.BadInput, api.Refused or another application error's type, or blank.
-	Type      string
-	Cause     string
-	Cancelled bool
+	Type  string
+	Cause string
 }
 
 func (f *Failure) Error() string { return f.Cause }
 
+const cancelledCause = "the run was cancelled"
+
 func failureOf(runID string, err error) *Failure {
 	f := &Failure{RunID: runID, Cause: err.Error()}
-	var (
-		application *temporal.ApplicationError
-		timeout     *temporal.TimeoutError
-	)
-	switch {
-	case errors.As(err, &application):
+	switch application, own := errors.AsType[*temporal.ApplicationError](err); {
+	case own:
 		f.Type, f.Cause = application.Type(), application.Message()
 	case temporal.IsCanceledError(err) || temporal.IsTerminatedError(err):
-		f.Cause, f.Cancelled = "the run was cancelled", true
-	case errors.As(err, &timeout):
+		f.Cause = cancelledCause
+	case temporal.IsTimeoutError(err):
 		f.Cause = "a step's worker stopped answering on its last attempt"
 	}
 	return f
+}
+
+// wraps reports whether err is or wraps an E.
+func wraps[E error](err error) bool {
+	_, found := errors.AsType[E](err)
+	return found
 }
 
 // Run starts a run, or resumes the one that an equal command left unfinished, and waits for it.
@@ -69,17 +72,17 @@ func (s *Session) Run(ctx context.Context, request Request, watcher Watcher) (st
 		return step.Record{}, err
 	}
 	v.run.Reread = c.resumed
-	record, err := s.drive(ctx, c, request, watcher)
-	if failure := (*Failure)(nil); errors.As(err, &failure) && failure.Type == step.SourceChanged {
+	record, err := s.execute(ctx, c, request, watcher)
+	if failure, failed := errors.AsType[*Failure](err); failed && failure.Type == step.SourceChanged {
 		return s.Run(ctx, again, watcher)
 	}
 	return record, err
 }
 
-func (s *Session) drive(ctx context.Context, c *claim, request Request, watcher Watcher) (record step.Record, err error) {
+func (s *Session) execute(ctx context.Context, c *claim, request Request, watcher Watcher) (record step.Record, err error) {
 	defer func() {
-		failure := (*Failure)(nil)
-		c.release(err == nil, errors.As(err, &failure) && (failure.Type == api.BadInput || failure.Type == step.SourceChanged))
+		failure, failed := errors.AsType[*Failure](err)
+		c.release(err == nil, failed && (failure.Type == api.BadInput || failure.Type == step.SourceChanged))
 	}()
 	v := request.view()
 	v.run.ID = c.id
@@ -141,7 +144,7 @@ func (s *Session) follow(ctx context.Context, execution client.WorkflowRun, resu
 			if err := s.cancel(waiting, execution.GetID(), true); err != nil {
 				return err
 			}
-			return &Failure{RunID: execution.GetID(), Cause: "the run was cancelled", Cancelled: true}
+			return &Failure{RunID: execution.GetID(), Cause: cancelledCause}
 		}
 	}
 }
@@ -150,14 +153,9 @@ func (s *Session) follow(ctx context.Context, execution client.WorkflowRun, resu
 func await(ctx context.Context, execution client.WorkflowRun, result any) error {
 	for {
 		err := execution.Get(ctx, result)
-		var (
-			unavailable *serviceerror.Unavailable
-			late        *serviceerror.DeadlineExceeded
-			dropped     *serviceerror.Canceled
-			ended       *temporal.WorkflowExecutionError
-		)
-		passing := errors.As(err, &unavailable) || errors.As(err, &late) || errors.As(err, &dropped) || errors.Is(err, context.DeadlineExceeded)
-		if !passing || errors.As(err, &ended) || ctx.Err() != nil {
+		transient := wraps[*serviceerror.Unavailable](err) || wraps[*serviceerror.DeadlineExceeded](err) ||
+			wraps[*serviceerror.Canceled](err) || errors.Is(err, context.DeadlineExceeded)
+		if !transient || wraps[*temporal.WorkflowExecutionError](err) || ctx.Err() != nil {
 			return err
 		}
 		time.Sleep(200 * time.Millisecond)
@@ -174,7 +172,7 @@ func (s *Session) cancel(ctx context.Context, workflowID string, served bool) er
 		}
 	}
 	err := s.Client.TerminateWorkflow(ctx, workflowID, "", "cancelled")
-	if closed := (*serviceerror.NotFound)(nil); errors.As(err, &closed) {
+	if wraps[*serviceerror.NotFound](err) {
 		return nil
 	}
 	return err

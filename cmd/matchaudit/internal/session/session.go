@@ -2,12 +2,13 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
-	"os"
 	"path/filepath"
 	"runtime"
+	"sync"
 	"time"
 
 	"go.temporal.io/api/workflowservice/v1"
@@ -32,7 +33,7 @@ type Options struct {
 	StopTimeout time.Duration
 }
 
-// Session is a command's connection. It lasts until the process exits.
+// Session is a command's connection. It is open until the process exits.
 type Session struct {
 	Config *config.Config
 	Client client.Client
@@ -56,25 +57,25 @@ func Open(ctx context.Context, c *config.Config, options Options) (*Session, err
 	// Without a name for this build, the first worker would hash the whole executable, for a third of a second.
 	sdk.SetBinaryChecksum("matchaudit-" + version.String())
 	s := &Session{Config: c, options: options, faults: make(chan error, 1)}
-	if s.Store, err = store.Open(ctx, c.Storage, c.Scratch()); err != nil {
+	s.Store, err = store.Open(ctx, c.Storage, c.Scratch())
+	if err != nil {
 		return nil, err
 	}
 	if dial.HostPort == "" {
-		if s.Server, err = embedded.Join(ctx, embedded.Options{Dir: ServerDir(c), Namespace: dial.Namespace, Port: options.Port}); err != nil {
+		s.Server, err = embedded.Join(ctx, embedded.Options{Dir: ServerDir(c), Namespace: dial.Namespace, Port: options.Port, OnFault: s.fail})
+		if err != nil {
 			return nil, err
 		}
-		go func() { s.fail(<-s.Server.Faults()) }()
 		dial = client.Options{HostPort: s.Server.Address(), Namespace: dial.Namespace}
 		// The server may be changing hands, and the first call waits for that.
 		dial.ConnectionOptions.GetSystemInfoTimeout = time.Minute
 	}
-	if options.Logger == nil {
-		options.Logger = slog.New(slog.DiscardHandler)
-	}
-	dial.Logger, dial.MetricsHandler = log.NewStructuredLogger(options.Logger), options.Metrics
+	dial.Logger = log.NewStructuredLogger(cmp.Or(options.Logger, slog.New(slog.DiscardHandler)))
+	dial.MetricsHandler = options.Metrics
 	s.Address, s.Namespace = dial.HostPort, dial.Namespace
 	for attempt := 1; ; attempt++ {
-		if s.Client, err = client.DialContext(ctx, dial); err == nil {
+		s.Client, err = client.DialContext(ctx, dial)
+		if err == nil {
 			return s, nil
 		}
 		if s.Server == nil || attempt == 100 || ctx.Err() != nil {
@@ -108,13 +109,11 @@ func (s *Session) StartWorkers(queues ...string) (stop func(), err error) {
 	}
 	var started []sdk.Worker
 	stop = func() {
-		stopped := make(chan struct{})
+		var stopping sync.WaitGroup
 		for _, w := range started {
-			go func() { w.Stop(); stopped <- struct{}{} }()
+			stopping.Go(w.Stop)
 		}
-		for range started {
-			<-stopped
-		}
+		stopping.Wait()
 	}
 	for _, queue := range queues {
 		w := sdk.New(s.Client, queue, sdk.Options{
@@ -133,10 +132,4 @@ func (s *Session) StartWorkers(queues ...string) (stop func(), err error) {
 		started = append(started, w)
 	}
 	return stop, nil
-}
-
-// homeFile returns a path in the home folder, whose parent it creates.
-func (s *Session) homeFile(parts ...string) (string, error) {
-	path := filepath.Join(s.Config.Home, filepath.Join(parts...))
-	return path, os.MkdirAll(filepath.Dir(path), 0o700)
 }

@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -24,23 +25,17 @@ const privatePrefix = "matchaudit-command-"
 // recentPoll is a little over the longest that an idle worker goes between polls.
 const recentPoll = 75 * time.Second
 
-// ErrServing marks a home folder in which `serve` is already running.
-var ErrServing = errors.New("matchaudit serve is already running in this home folder")
+func (s *Session) serveLockPath() string { return filepath.Join(s.Config.Home, "serve.lock") }
 
 // Announce tells other commands in this home that this process serves its task queues, until it exits.
 func (s *Session) Announce(ctx context.Context) (release func() error, err error) {
-	path, err := s.homeFile("serve.lock")
-	if err != nil {
+	lock, err := lockFile(ctx, s.serveLockPath(), time.Second)
+	if errors.Is(err, errLocked) {
+		return nil, errors.New("matchaudit serve is already running in this home folder")
+	} else if err != nil {
 		return nil, err
 	}
-	// Another command may hold the lock for an instant, to look.
-	ctx, cancel := context.WithTimeout(ctx, time.Second)
-	defer cancel()
-	lock := flock.New(path)
-	if held, _ := lock.TryLockContext(ctx, 50*time.Millisecond); !held {
-		return nil, ErrServing
-	}
-	return lock.Close, os.WriteFile(path+".settings", s.settingsDigest(), 0o600)
+	return lock.Close, os.WriteFile(lock.Path()+".settings", s.settingsDigest(), 0o600)
 }
 
 func (s *Session) settingsDigest() []byte {
@@ -49,7 +44,7 @@ func (s *Session) settingsDigest() []byte {
 	return digest[:]
 }
 
-func locked(path string) bool {
+func isLocked(path string) bool {
 	lock := flock.New(path, flock.SetFlag(os.O_RDONLY))
 	free, err := lock.TryRLock()
 	_ = lock.Close()
@@ -58,11 +53,10 @@ func locked(path string) bool {
 
 // Serving reports whether `serve` runs in this home, and whether with the same configuration.
 func (s *Session) Serving() (serving, alike bool) {
-	path, err := s.homeFile("serve.lock")
-	if err != nil || !locked(path) {
+	if !isLocked(s.serveLockPath()) {
 		return false, false
 	}
-	digest, _ := os.ReadFile(path + ".settings")
+	digest, _ := os.ReadFile(s.serveLockPath() + ".settings")
 	return true, bytes.Equal(digest, s.settingsDigest())
 }
 
@@ -102,13 +96,13 @@ func (s *Session) chooseQueues(ctx context.Context, trains, local bool) (queues,
 		return q, err
 	}
 	if s.Server != nil {
-		go s.outlastServe(ctx)
+		go s.takeOverFromServe(ctx)
 	}
 	return q, nil
 }
 
-// outlastServe takes up serve's task queues if it stops, so that the run in hand still ends.
-func (s *Session) outlastServe(ctx context.Context) {
+// takeOverFromServe takes up serve's task queues if it stops, so that the run in hand still ends.
+func (s *Session) takeOverFromServe(ctx context.Context) {
 	for {
 		select {
 		case <-ctx.Done():

@@ -42,7 +42,8 @@ func Run(d session.Detail) string {
 	case d.Experiment != nil:
 		p.WriteString(terminal.Experiment(*d.Experiment))
 	case d.Progress != nil:
-		if p.Line("Now %s", Progress(d.Progress.Progress)); d.Progress.Retrying != "" {
+		p.Line("Now %s", Progress(d.Progress.Progress))
+		if d.Progress.Retrying != "" {
 			p.Line("On attempt %d, after: %s", d.Progress.Attempt, d.Progress.Retrying)
 		}
 	case d.Status == session.Completed:
