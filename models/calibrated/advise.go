@@ -18,12 +18,12 @@ var (
 )
 
 const (
-	// Caution, the price of a unit of variance in jobs, rises by steps from leastCaution to mostCaution.
-	leastCaution, cautionStep, mostCaution = 0.02, 1.2, 10
-	// refinements is the number of halvings between the last caution that failed and the first that passed.
+	// Risk aversion, the price of a unit of variance in jobs, rises by steps from minRiskAversion to maxRiskAversion.
+	minRiskAversion, riskAversionStep, maxRiskAversion = 0.02, 1.2, 10
+	// refinements is the number of halvings between the last risk aversion that failed and the first that passed.
 	refinements = 4
-	// upheaval is the least gain for which anyone is moved.
-	upheaval = 1e-4
+	// minGainToMove is the least gain for which anyone is moved.
+	minGainToMove = 1e-4
 )
 
 // Advice is a proposal with the moves worth making.
@@ -117,12 +117,12 @@ func newSearch(s *prospects, maxHarm float64) *search {
 	return &search{prospects: s, maxHarm: maxHarm, trial: trial, best: Advice{Placement: proposal}}
 }
 
-// run raises the caution until the moves are within the limit, or none is left. The
+// run raises the risk aversion until the moves are within the limit, or none is left. The
 // chance of harm falls and then rises again as moves get few, so it cannot bisect from the start.
 func (s *search) run() (Advice, error) {
-	failed, caution := 0.0, 0.0
-	for ; caution < mostCaution; failed, caution = caution, max(leastCaution, caution*cautionStep) {
-		within, err := s.try(caution)
+	failed, aversion := 0.0, 0.0
+	for ; aversion < maxRiskAversion; failed, aversion = aversion, max(minRiskAversion, aversion*riskAversionStep) {
+		within, err := s.try(aversion)
 		if err != nil {
 			return Advice{}, err
 		}
@@ -130,13 +130,13 @@ func (s *search) run() (Advice, error) {
 			break
 		}
 	}
-	for step := 0; step < refinements && caution > 0; step++ {
-		middle := (failed + caution) / 2
+	for step := 0; step < refinements && aversion > 0; step++ {
+		middle := (failed + aversion) / 2
 		switch within, err := s.try(middle); {
 		case err != nil:
 			return Advice{}, err
 		case within:
-			caution = middle
+			aversion = middle
 		default:
 			failed = middle
 		}
@@ -144,10 +144,10 @@ func (s *search) run() (Advice, error) {
 	return s.best, nil
 }
 
-// try matches at one level of caution, and keeps the moves if they are the best within the limit.
-func (s *search) try(caution float64) (within bool, err error) {
+// try matches at one level of risk aversion, and keeps the moves if they are the best within the limit.
+func (s *search) try(aversion float64) (within bool, err error) {
 	for i := range s.pool.People {
-		s.score(i, caution)
+		s.score(i, aversion)
 	}
 	matching, err := solver.Match(s.trial)
 	if err != nil {
@@ -168,14 +168,14 @@ func (s *search) try(caution float64) (within bool, err error) {
 
 // score sets person i's scores in the trial. All who have a proposal get placed, so
 // the constants that keep scores above zero change nothing.
-func (s *search) score(i int, caution float64) {
+func (s *search) score(i int, aversion float64) {
 	person, scores := &s.pool.People[i], s.trial.Scores.Row(i)
 	for l := range scores {
 		switch {
 		case l == person.Location && person.JobSeeker:
-			scores[l] = 1 + upheaval + caution*s.stay(i)*(1-s.stay(i))
+			scores[l] = 1 + minGainToMove + aversion*s.stay(i)*(1-s.stay(i))
 		case l == person.Location:
-			scores[l] = 1 + upheaval
+			scores[l] = 1 + minGainToMove
 		case person.Location == pool.None || pool.IsForbidden(s.pool.Scores.At(i, l)):
 			scores[l] = pool.Forbidden()
 		default:

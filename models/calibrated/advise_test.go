@@ -112,6 +112,6 @@ func TestChanceOfMoreAgreesWithSimulation(t *testing.T) {
 				more++
 			}
 		}
-		assert.InDelta(t, more/draws, chanceOfMore(trials, c.lead, c.deviation), 0.012)
+		assert.InDelta(t, more/draws, poissonBinomialTail(trials, c.lead, c.deviation), 0.012)
 	}
 }

@@ -41,9 +41,9 @@ type trained struct {
 	Card    Card
 }
 
-// Sound reports whether a decoded model is safe to use.
-func (t trained) Sound() bool {
-	return t.Encoder != nil && t.Encoder.Sound() && t.Joint.Sound(t.Encoder) &&
+// Valid reports whether a decoded model is safe to use.
+func (t trained) Valid() bool {
+	return t.Encoder != nil && t.Encoder.Valid() && t.Joint.Valid(t.Encoder) &&
 		t.Card.Lambda >= 0 && t.Card.Trust >= 0 && t.Card.Trust <= 1 && t.Card.TrustError > 0
 }
 

@@ -85,11 +85,11 @@ func (e *evidence) add(v *joint.View) {
 			outcome = 1
 		}
 		at := i*v.K + int(person.Location)
-		miss := outcome - chances[at]
+		residual := outcome - chances[at]
 		e.count++
-		e.loss += miss * miss
+		e.loss += residual * residual
 		e.baseline += (outcome - e.model.Rate) * (outcome - e.model.Rate)
-		e.covariance += miss * fits[at]
+		e.covariance += residual * fits[at]
 		e.variance += fits[at] * fits[at]
 	}
 }

@@ -64,14 +64,14 @@ func (s *prospects) weigh(placement pool.Placement) (gain, harm float64) {
 	for _, g := range gains {
 		gain += g
 	}
-	// Errors in the gains are alike for like people, so part of the doubt does not average out.
-	doubt := math.Hypot(pairError*math.Sqrt(float64(len(stays))), gain*s.trustError/max(s.trust, s.trustError))
-	return gain, chanceOfMore(stays, gain, doubt)
+	// Errors in the gains are alike for like people, so part of the uncertainty does not average out.
+	uncertainty := math.Hypot(pairError*math.Sqrt(float64(len(stays))), gain*s.trustError/max(s.trust, s.trustError))
+	return gain, poissonBinomialTail(stays, gain, uncertainty)
 }
 
-// chanceOfMore returns the chance that independent trials give more successes than
+// poissonBinomialTail returns the chance that independent trials give more successes than
 // their mean plus a normal lead.
-func chanceOfMore(trials []float64, lead, deviation float64) float64 {
+func poissonBinomialTail(trials []float64, lead, deviation float64) float64 {
 	var mean, variance float64
 	for _, p := range trials {
 		mean, variance = mean+p, variance+p*(1-p)

@@ -113,10 +113,10 @@ func (s *levels) shift(r *design.Rows, chances []float64) {
 		if others == 0 {
 			continue
 		}
-		target := joint.Uncertain(mean + share*(total.sum-byCase[j].sum)/others)
+		target := joint.ClampChance(mean + share*(total.sum-byCase[j].sum)/others)
 		odds := math.Pow(target/(1-target)*(1-mean)/mean, 1/steepness)
 		for at := int(c.Start) * len(r.Room); at < int(c.End)*len(r.Room); at++ {
-			chances[at] = joint.Uncertain(odds * chances[at] / (1 - chances[at] + odds*chances[at]))
+			chances[at] = joint.ClampChance(odds * chances[at] / (1 - chances[at] + odds*chances[at]))
 		}
 	}
 }
@@ -135,7 +135,7 @@ func response(r *design.Rows, chances []float64) (mean, steepness float64) {
 	return mean, variance / count / (mean * (1 - mean))
 }
 
-func (s *levels) sound() bool { return s == nil || s.Between > 0 && s.Within > 0 }
+func (s *levels) valid() bool { return s == nil || s.Between > 0 && s.Within > 0 }
 
 func (s *levels) warning() string {
 	return fmt.Sprintf("Pools differ in ways that the scores and features do not explain (a standard deviation of %.0f jobs "+

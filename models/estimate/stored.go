@@ -22,10 +22,10 @@ type fitted struct {
 	Warnings []string
 }
 
-// Sound reports whether decoded models are safe to use.
-func (f fitted) Sound() bool {
-	return f.Encoder != nil && f.Encoder.Sound() && len(f.Folds) > 0 && f.Levels.sound() &&
-		!slices.ContainsFunc(f.Folds, func(m *joint.Model) bool { return !m.Sound(f.Encoder) })
+// Valid reports whether decoded models are safe to use.
+func (f fitted) Valid() bool {
+	return f.Encoder != nil && f.Encoder.Valid() && len(f.Folds) > 0 && f.Levels.valid() &&
+		!slices.ContainsFunc(f.Folds, func(m *joint.Model) bool { return !m.Valid(f.Encoder) })
 }
 
 // MarshalBinary returns the models in a versioned format that holds no person's row or id.

@@ -63,8 +63,8 @@ func (a architecture) objective(g *onnx.Graph, dropout func(*onnx.Value) *onnx.V
 		n.weights[parameters[i].name] = part
 	}
 
-	miss := onnx.Mul(onnx.Sub(n.predict(), target), counted)
-	return onnx.Reshape(onnx.Mean(onnx.Sum(onnx.Mul(miss, miss), 1, 2), 0), unitDim), weights
+	residual := onnx.Mul(onnx.Sub(n.predict(), target), counted)
+	return onnx.Reshape(onnx.Mean(onnx.Sum(onnx.Mul(residual, residual), 1, 2), 0), unitDim), weights
 }
 
 // trainingObjective is objective with dropout. The masks are further inputs, since

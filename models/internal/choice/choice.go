@@ -15,8 +15,8 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
-// widest bounds the gap between two of a case's logits, so that no open location has chance 0.
-const widest = 40
+// maxLogitGap bounds the gap between two of a case's logits, so that no open location has chance 0.
+const maxLogitGap = 40
 
 // Model is a fitted placement model.
 type Model struct {
@@ -45,9 +45,9 @@ func (m *Model) Advantage(chance float64) float64 {
 type Choices struct {
 	// Logits are the deliberate preferences before prices.
 	Logits []float64
-	// Deliberate and Drawn are the chances under each way of placing. A case's row
+	// Deliberate and Random are the chances under each way of placing. A case's row
 	// sums to 1, or to 0 if no location is open to it.
-	Deliberate, Drawn []float64
+	Deliberate, Random []float64
 
 	market  market
 	scratch []float64
@@ -61,34 +61,34 @@ func (m *Model) Predict(c *Choices, t *design.Table) {
 
 // Chance returns the chance of the case and location at an index into c.
 func (m *Model) Chance(c *Choices, at int) float64 {
-	return m.Lottery*c.Drawn[at] + (1-m.Lottery)*c.Deliberate[at]
+	return m.Lottery*c.Random[at] + (1-m.Lottery)*c.Deliberate[at]
 }
 
 // fill computes the choices, searching from the market's present prices.
 func (c *Choices) fill(t *design.Table, arms [][]float64, tolerance float64) {
 	k, cells := t.K, len(t.Cases)*t.K
-	c.Logits, c.Drawn = design.Resize(c.Logits, cells), design.Resize(c.Drawn, cells)
+	c.Logits, c.Random = design.Resize(c.Logits, cells), design.Resize(c.Random, cells)
 	c.Deliberate, c.scratch = design.Resize(c.Deliberate, cells), design.Resize(c.scratch, k)
 	c.market.sizes = design.Resize(c.market.sizes, len(t.Cases))
 	for j, family := range t.Cases {
-		logits, drawn, deliberate := c.Logits[j*k:(j+1)*k], c.Drawn[j*k:(j+1)*k], c.Deliberate[j*k:(j+1)*k]
-		for i, weight := range voices(t, family) {
+		logits, random, deliberate := c.Logits[j*k:(j+1)*k], c.Random[j*k:(j+1)*k], c.Deliberate[j*k:(j+1)*k]
+		for i, weight := range decidingMembers(t, family) {
 			t.Apply(c.scratch, i, arms)
 			floats.AddScaled(logits, weight, c.scratch)
 		}
 		if family.Fixed != pool.None {
-			drawn[family.Fixed], deliberate[family.Fixed] = 1, 1
-		} else if shareOpenPlaces(drawn, t, family) {
+			random[family.Fixed], deliberate[family.Fixed] = 1, 1
+		} else if shareOpenPlaces(random, t, family) {
 			c.market.sizes[j] = float64(family.Size)
-			tilt(deliberate, drawn, logits)
+			softmaxWeights(deliberate, random, logits)
 		}
 	}
 	c.market.clear(c.Deliberate, t.Room, tolerance)
 }
 
-// voices yields the members who decide where a case goes, with weights that sum
+// decidingMembers yields the members who decide where a case goes, with weights that sum
 // to 1: its job seekers or, if it has none, everyone.
-func voices(t *design.Table, family design.Case) func(yield func(int, float64) bool) {
+func decidingMembers(t *design.Table, family design.Case) func(yield func(int, float64) bool) {
 	return func(yield func(int, float64) bool) {
 		members, seekers := t.People[family.Start:family.End], 0
 		for _, person := range members {
@@ -125,8 +125,8 @@ func shareOpenPlaces(shares []float64, t *design.Table, family design.Case) bool
 	return total > 0
 }
 
-// tilt sets out in proportion to shares times the exponentials of logits.
-func tilt(out, shares, logits []float64) {
+// softmaxWeights sets out in proportion to shares times the exponentials of logits.
+func softmaxWeights(out, shares, logits []float64) {
 	top := math.Inf(-1)
 	for l, logit := range logits {
 		if shares[l] > 0 && logit > top {
@@ -134,6 +134,6 @@ func tilt(out, shares, logits []float64) {
 		}
 	}
 	for l, logit := range logits {
-		out[l] = shares[l] * math.Exp(design.Clamp(logit-top, -widest, 0))
+		out[l] = shares[l] * math.Exp(design.Clamp(logit-top, -maxLogitGap, 0))
 	}
 }

@@ -14,9 +14,9 @@ type point struct {
 	loss         float64
 }
 
-// descent is L-BFGS that starts from an approximate inverse Hessian, which
+// lbfgs is L-BFGS that starts from an approximate inverse Hessian, which
 // gonum's optimisers cannot be given. That cuts the passes over the data severalfold.
-type descent struct {
+type lbfgs struct {
 	evaluate     func(at []float64) point
 	precondition func(gradient []float64) []float64
 	// steps and changes are the past differences in parameters and in gradients.
@@ -24,19 +24,19 @@ type descent struct {
 }
 
 // run improves on a point, within so many evaluations, until a step promises less than enough.
-func (d *descent) run(ctx context.Context, best point, evaluations int, enough float64) point {
-	const sufficient, retreat = 1e-4, 0.3
+func (d *lbfgs) run(ctx context.Context, best point, evaluations int, enough float64) point {
+	const armijo, backtrack = 1e-4, 0.3
 	for evaluations > 0 && ctx.Err() == nil {
 		direction := d.direction(best.gradient)
-		promise := floats.Dot(direction, best.gradient)
-		if promise < enough {
+		decrement := floats.Dot(direction, best.gradient)
+		if decrement < enough {
 			break
 		}
 		// The last parameter, the lottery's log-odds, rescales the others' curvature: keep its steps short.
-		for length := min(1, 1/math.Abs(direction[len(direction)-1])); evaluations > 0; length *= retreat {
+		for length := min(1, 1/math.Abs(direction[len(direction)-1])); evaluations > 0; length *= backtrack {
 			evaluations--
 			next := d.evaluate(floats.AddScaledTo(make([]float64, len(best.at)), best.at, -length, direction))
-			if next.loss <= best.loss-sufficient*length*promise {
+			if next.loss <= best.loss-armijo*length*decrement {
 				d.remember(best, next)
 				best = next
 				break
@@ -46,7 +46,7 @@ func (d *descent) run(ctx context.Context, best point, evaluations int, enough f
 	return best
 }
 
-func (d *descent) remember(from, to point) {
+func (d *lbfgs) remember(from, to point) {
 	step := floats.SubTo(make([]float64, len(to.at)), to.at, from.at)
 	change := floats.SubTo(make([]float64, len(to.at)), to.gradient, from.gradient)
 	if floats.Dot(step, change) > 0 {
@@ -55,7 +55,7 @@ func (d *descent) remember(from, to point) {
 }
 
 // direction applies the estimated inverse Hessian to a gradient.
-func (d *descent) direction(gradient []float64) []float64 {
+func (d *lbfgs) direction(gradient []float64) []float64 {
 	direction, weights := slices.Clone(gradient), make([]float64, len(d.steps))
 	for j, step := range slices.Backward(d.steps) {
 		weights[j] = floats.Dot(step, direction) / floats.Dot(step, d.changes[j])

@@ -24,8 +24,8 @@ const (
 // each round of fitting. Early rounds find the region cheaply.
 var rounds = []struct{ divisor, passes int }{{4, 6}, {4, 8}, {2, 6}, {1, 8}}
 
-// guess is the size of coefficients, in logits, expected before any data.
-var guess = func() (scales ridge.Scales) {
+// priorScales is the size of coefficients, in logits, expected before any data.
+var priorScales = func() (scales ridge.Scales) {
 	for level := range scales {
 		for kind := range scales[level] {
 			scales[level][kind] = 0.1
@@ -47,7 +47,7 @@ func Fit(
 	if len(examples) == 0 {
 		return lottery, nil
 	}
-	fit := fitting{likelihood: f, parameters: make([]float64, f.layout.Size()+1), scales: guess}
+	fit := fitting{likelihood: f, parameters: make([]float64, f.layout.Size()+1), scales: priorScales}
 	for _, round := range rounds {
 		divisor := min(round.divisor, 1+pairs/fewestPairs)
 		f.examples = examples[:(len(examples)+divisor-1)/divisor]
@@ -97,7 +97,7 @@ func (f *fitting) improve(ctx context.Context, passes int) error {
 	sums, oddsCurvature := f.information(start.at)
 	sums.Linearise(f.layout.Combine(start.at), start.gradient)
 	var err error
-	if f.scales, err = sums.Tune(guess, f.scales, tuneSteps); err != nil {
+	if f.scales, err = sums.Tune(priorScales, f.scales, tuneSteps); err != nil {
 		return err
 	}
 	system, err := sums.Factor(f.scales)
@@ -111,7 +111,7 @@ func (f *fitting) improve(ctx context.Context, passes int) error {
 		p.loss += floats.Dot(pull, p.at) / 2
 		return p
 	}
-	d := descent{
+	d := lbfgs{
 		evaluate: func(at []float64) point {
 			loss, gradient := f.loss(at)
 			return penalise(point{at, gradient, loss})
@@ -125,6 +125,6 @@ func (f *fitting) improve(ctx context.Context, passes int) error {
 	best := d.run(ctx, penalise(start), passes, enough)
 	f.parameters = best.at
 	// Fitting noise lowers the penalised loss by about half the number of free parameters.
-	f.beatsLottery = -best.loss > system.Freedom()
+	f.beatsLottery = -best.loss > system.DegreesOfFreedom()
 	return ctx.Err()
 }

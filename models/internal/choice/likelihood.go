@@ -33,8 +33,8 @@ type likelihood struct {
 
 func (f *likelihood) model(parameters []float64) *Model {
 	// Some chance of the lottery always remains, so that no recorded placement is impossible.
-	const surest = 12
-	odds := design.Clamp(parameters[len(parameters)-1], -surest, surest)
+	const maxLogOdds = 12
+	odds := design.Clamp(parameters[len(parameters)-1], -maxLogOdds, maxLogOdds)
 	m := &Model{Arms: f.layout.Combine(parameters), Lottery: 1 / (1 + math.Exp(-odds))}
 	for _, arm := range m.Arms {
 		floats.Scale(1/(1-m.Lottery), arm)
@@ -56,7 +56,7 @@ func (f *likelihood) loss(parameters []float64) (loss float64, gradient []float6
 		poolLoss, poolSlope := f.differentiate(m, e)
 		loss, oddsSlope = loss+poolLoss, oddsSlope+poolSlope
 		for j, family := range e.Cases {
-			for i, weight := range voices(&e.Table, family) {
+			for i, weight := range decidingMembers(&e.Table, family) {
 				e.Accumulate(sums, i, f.slopes[j*e.K:], weight)
 			}
 		}
@@ -80,7 +80,7 @@ func (f *likelihood) differentiate(m *Model, e *example) (loss, oddsSlope float6
 		}
 		chance := m.Chance(c, j*k+l)
 		deliberate := (1 - m.Lottery) * c.Deliberate[j*k+l] / chance
-		loss -= math.Log(chance / c.Drawn[j*k+l])
+		loss -= math.Log(chance / c.Random[j*k+l])
 		oddsSlope += deliberate - (1 - m.Lottery)
 		slopes := floats.ScaleTo(f.slopes[j*k:(j+1)*k], deliberate, c.Deliberate[j*k:(j+1)*k])
 		slopes[l] -= deliberate
@@ -112,16 +112,16 @@ func (f *likelihood) information(parameters []float64) (sums *ridge.Sums, odds f
 			if e.chosen[j] == pool.None {
 				continue
 			}
-			odds += m.oddsInformation(c.Deliberate[j*e.K:(j+1)*e.K], c.Drawn[j*e.K:(j+1)*e.K])
+			odds += m.oddsInformation(c.Deliberate[j*e.K:(j+1)*e.K], c.Random[j*e.K:(j+1)*e.K])
 			for l := range e.K {
 				chance, deliberate := m.Chance(c, j*e.K+l), c.Deliberate[j*e.K+l]
 				slope := deliberate * (1 - deliberate)
 				if chance >= 1 || slope*slope <= negligible*chance*(1-chance) {
 					continue
 				}
-				for i, voice := range voices(&e.Table, family) {
+				for i, weight := range decidingMembers(&e.Table, family) {
 					terms = e.Regressors(terms, i, l)
-					sums.Add(e.Pairs[i*e.K+l].Arm, terms, voice*slope*slope/(chance*(1-chance)), 0)
+					sums.Add(e.Pairs[i*e.K+l].Arm, terms, weight*slope*slope/(chance*(1-chance)), 0)
 				}
 			}
 		}
@@ -130,12 +130,12 @@ func (f *likelihood) information(parameters []float64) (sums *ridge.Sums, odds f
 }
 
 // oddsInformation is one case's Fisher information on the lottery's log-odds, at fixed prices.
-func (m *Model) oddsInformation(deliberate, drawn []float64) (information float64) {
-	divergence := stat.KullbackLeibler(deliberate, drawn)
+func (m *Model) oddsInformation(deliberate, random []float64) (information float64) {
+	divergence := stat.KullbackLeibler(deliberate, random)
 	for l, chance := range deliberate {
 		if chance > 0 {
-			slope := m.Lottery * (1 - m.Lottery) * (drawn[l] - chance + chance*(math.Log(chance/drawn[l])-divergence))
-			information += slope * slope / (m.Lottery*drawn[l] + (1-m.Lottery)*chance)
+			slope := m.Lottery * (1 - m.Lottery) * (random[l] - chance + chance*(math.Log(chance/random[l])-divergence))
+			information += slope * slope / (m.Lottery*random[l] + (1-m.Lottery)*chance)
 		}
 	}
 	return information

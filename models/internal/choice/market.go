@@ -14,11 +14,11 @@ import (
 const (
 	// The tolerances are the people by which a location's expected intake may miss its room.
 	predictTolerance, fitTolerance = 0.02, 0.1
-	// give is the people that a location takes beyond its room for each unit of price.
+	// elasticity is the people that a location takes beyond its room for each unit of price.
 	// It keeps prices finite when forbidden pairs make the capacities impossible to meet.
-	give = 0.005
-	// dearest bounds a price, and mostSteps the search for prices.
-	dearest, mostSteps = 60, 40
+	elasticity = 0.005
+	// maxPrice bounds a price, and maxSteps the search for prices.
+	maxPrice, maxSteps = 60, 40
 )
 
 // market finds the prices at which a pool's expected placements fill its room.
@@ -45,7 +45,7 @@ func (m *market) clear(chances, room []float64, tolerance float64) {
 		m.excess, m.jacobian = design.Resize(m.excess, k), design.Resize(m.jacobian, k*k)
 		for l, price := range m.prices {
 			m.factors[l], m.applied[l] = math.Exp(m.applied[l]-price), price
-			m.excess[l] = -room[l]*max(1, demand/supply) - give*price
+			m.excess[l] = -room[l]*max(1, demand/supply) - elasticity*price
 		}
 		for j, size := range m.sizes {
 			if size > 0 {
@@ -55,12 +55,12 @@ func (m *market) clear(chances, room []float64, tolerance float64) {
 		if supply > demand {
 			m.add(m.vacant, supply-demand)
 		}
-		if !m.factor() || step == mostSteps || floats.Norm(m.excess, math.Inf(1)) < tolerance {
+		if !m.factor() || step == maxSteps || floats.Norm(m.excess, math.Inf(1)) < tolerance {
 			return
 		}
 		m.solve(m.excess)
 		for l, rise := range m.excess {
-			m.prices[l] = design.Clamp(m.prices[l]+rise, -dearest, dearest)
+			m.prices[l] = design.Clamp(m.prices[l]+rise, -maxPrice, maxPrice)
 		}
 	}
 }
@@ -93,7 +93,7 @@ func (m *market) factor() (ok bool) {
 	const damping = 0.4
 	k := len(m.prices)
 	for l := range k {
-		m.jacobian[l*k+l] += give + damping*math.Abs(m.excess[l])
+		m.jacobian[l*k+l] += elasticity + damping*math.Abs(m.excess[l])
 		for o := l + 1; o < k; o++ {
 			m.jacobian[l*k+l] -= m.jacobian[l*k+o]
 			m.jacobian[o*k+o] -= m.jacobian[l*k+o]

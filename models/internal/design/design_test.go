@@ -58,23 +58,23 @@ func TestFeatureEncoding(t *testing.T) {
 	}
 	encode := func(f Feature, text string) []Term { return f.encode(nil, 0, parse(text)) }
 
-	number := learn(rarest, "-1e1", "0", "4.0", "")
+	number := learn(minCategoryPeople, "-1e1", "0", "4.0", "")
 	assert.Equal(t, []Term{{1, 0.75}, {2, 0.25}}, encode(number, "1"))
 	assert.Equal(t, []Term{{0, 1}}, encode(number, "-99"))
 	assert.Equal(t, []Term{{2, 1}}, encode(number, "99"))
 	assert.Equal(t, []Term{{3, 1}}, encode(number, ""))
 	assert.Equal(t, []Term{{4, 1}}, encode(number, "NaN"))
 
-	ranges := learn(rarest, "20-24", "25-34", "65")
+	ranges := learn(minCategoryPeople, "20-24", "25-34", "65")
 	assert.Empty(t, ranges.Knots)
 	assert.NotEqual(t, encode(ranges, "20-24"), encode(ranges, "25-34"))
 	assert.Equal(t, []Term{{3, 1}}, encode(ranges, "unseen"))
 
-	assert.Empty(t, learn(rarest-1, "a", "b").Categories)
+	assert.Empty(t, learn(minCategoryPeople-1, "a", "b").Categories)
 	var many []string
 	for i := range 500 {
 		many = append(many, fmt.Sprint("town ", i))
 	}
-	towns := learn(rarest, many...)
+	towns := learn(minCategoryPeople, many...)
 	assert.Equal(t, mostColumns, towns.width())
 }

@@ -39,8 +39,8 @@ const (
 	featureColumns, fewestColumns, mostColumns = 120, 4, 40
 	// With more than crossLocations, Ability alone stands for the scores elsewhere.
 	crossLocations = 24
-	// farthest bounds a standardised score, so that an outlier cannot decide a fit.
-	farthest = 8
+	// maxStandardScore bounds a standardised score, so that an outlier cannot decide a fit.
+	maxStandardScore = 8
 	// A score from ceiling to 1 counts as clipped.
 	ceiling = 0.9999
 )
@@ -126,8 +126,8 @@ func (e *Encoder) Kinds() []int {
 	return append(kinds, slices.Repeat([]int{Profiles}, len(e.Profiles))...)
 }
 
-// Sound reports whether a decoded encoder is safe to use.
-func (e *Encoder) Sound() bool {
+// Valid reports whether a decoded encoder is safe to use.
+func (e *Encoder) Valid() bool {
 	k := len(e.Schema.Locations)
 	positive := func(numbers ...float64) bool {
 		return !slices.ContainsFunc(numbers, func(x float64) bool { return x <= 0 })

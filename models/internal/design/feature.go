@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// rarest is the fewest people for whom a category gets a column of its own.
-	rarest = 10
+	// minCategoryPeople is the fewest people for whom a category gets a column of its own.
+	minCategoryPeople = 10
 	// numericShare is the share of a feature's values that must be numbers for it to count as one.
 	numericShare = 0.9
 	// A number with up to mostKnots values has a knot at each, and otherwise at so many quantiles.
@@ -84,7 +84,7 @@ func learnFeature(values []value, columns int) (f Feature, left float64) {
 			counts[v.key]++
 		}
 	}
-	f.Categories = commonest(counts, columns-f.width(), rarest)
+	f.Categories = commonest(counts, columns-f.width(), minCategoryPeople)
 	rare := 0
 	for key, count := range counts {
 		if !slices.Contains(f.Categories, key) {

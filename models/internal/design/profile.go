@@ -7,8 +7,8 @@ import (
 )
 
 // A combination of features gets a column if it is among the mostProfiles commonest
-// and is shared by rarestProfile people.
-const mostProfiles, rarestProfile = 60, 100
+// and is shared by minProfilePeople people.
+const mostProfiles, minProfilePeople = 60, 100
 
 // LearnProfiles adds columns for the commonest combinations of all the features, so
 // that a model can learn their interactions. It makes fitting a few times slower.
@@ -25,7 +25,7 @@ func (e *Encoder) LearnProfiles(s *Sample) {
 			counts[profile(terms)]++
 		}
 	}
-	e.Profiles = commonest(counts, mostProfiles, rarestProfile)
+	e.Profiles = commonest(counts, mostProfiles, minProfilePeople)
 }
 
 // encodeFeatures appends the terms for one person's features.

@@ -62,8 +62,8 @@ func (e *Encoder) encodeScores(pairs []Pair, scores []float32) (ability float64)
 		score := float64(stored)
 		pair := Pair{Arm: int32(l), Forbidden: math.IsNaN(score)}
 		if !pair.Forbidden {
-			pair.Standard = Clamp((score-e.Mean[l])/e.Spread[l], -farthest, farthest)
-			pair.Relative = Clamp((score-e.Mean[l])/(e.Mean[l]*e.Variation), -farthest, farthest)
+			pair.Standard = Clamp((score-e.Mean[l])/e.Spread[l], -maxStandardScore, maxStandardScore)
+			pair.Relative = Clamp((score-e.Mean[l])/(e.Mean[l]*e.Variation), -maxStandardScore, maxStandardScore)
 			ability += pair.Standard
 			scored++
 		}

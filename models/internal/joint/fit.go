@@ -22,8 +22,8 @@ const (
 	tuneSteps = 8
 )
 
-// guess is the size of coefficients, in chance of work, expected before any data.
-var guess = func() (scales ridge.Scales) {
+// priorScales is the size of coefficients, in chance of work, expected before any data.
+var priorScales = func() (scales ridge.Scales) {
 	for level := range scales {
 		for kind := range scales[level] {
 			scales[level][kind] = 0.003
@@ -110,10 +110,10 @@ func Train(
 			terms = v.Regressors(terms, i, l,
 				design.Term{Column: design.Preference, Value: v.preference(j, l)},
 				design.Term{Column: design.Insight, Value: v.insight(j, l)})
-			t.sums.Add(v.Pairs[i*v.K+l].Arm, terms, 1/max(t.rate*(1-t.rate), surest), outcome-t.rate)
+			t.sums.Add(v.Pairs[i*v.K+l].Arm, terms, 1/max(t.rate*(1-t.rate), minChance), outcome-t.rate)
 		})
 	}
-	t.scales, err = t.sums.Tune(guess, guess, tuneSteps)
+	t.scales, err = t.sums.Tune(priorScales, priorScales, tuneSteps)
 	return t, err
 }
 

@@ -13,11 +13,11 @@ import (
 	"github.com/matchaudit/matchaudit/models/internal/ridge"
 )
 
-// surest keeps predicted chances of work away from 0 and 1.
-const surest = 0.005
+// minChance keeps predicted chances of work away from 0 and 1.
+const minChance = 0.005
 
-// Uncertain returns a chance of work, kept away from 0 and 1.
-func Uncertain(chance float64) float64 { return design.Clamp(chance, surest, 1-surest) }
+// ClampChance returns a chance of work, kept away from 0 and 1.
+func ClampChance(chance float64) float64 { return design.Clamp(chance, minChance, 1-minChance) }
 
 // Model is a fitted outcome model and placement model.
 type Model struct {
@@ -27,8 +27,8 @@ type Model struct {
 	Arms [][]float64
 }
 
-// Sound reports whether a decoded model is safe to use with an encoder.
-func (m *Model) Sound(e *design.Encoder) bool {
+// Valid reports whether a decoded model is safe to use with an encoder.
+func (m *Model) Valid(e *design.Encoder) bool {
 	y := layout(e)
 	return m != nil && m.Placement != nil && y.Fits(m.Arms) && y.Fits(m.Placement.Arms) &&
 		m.Placement.Lottery > 0 && m.Placement.Lottery <= 1
@@ -44,38 +44,38 @@ func layout(e *design.Encoder) ridge.Layout {
 // There the default policy can tell apart people whom the score cannot, so those it
 // placed did better than others would, and the advantage is taken out.
 func (m *Model) Outcomes(v *View) []float64 {
-	return m.predict(v, func(j, l int, clipped bool, worth float64) float64 {
-		if clipped && worth > 0 {
+	return m.predict(v, func(j, l int, clipped bool, coefficient float64) float64 {
+		if clipped && coefficient > 0 {
 			return 0
 		}
-		return worth * v.insight(j, l)
+		return coefficient * v.insight(j, l)
 	})
 }
 
 // Audited is Outcomes given that the default policy chose each case's Location:
 // at clipped scores, the chosen location keeps its advantage and the others lose some.
 func (m *Model) Audited(v *View) []float64 {
-	return m.predict(v, func(j, l int, clipped bool, worth float64) float64 {
-		if clipped && worth > 0 {
-			return worth * v.revealed(j, l)
+	return m.predict(v, func(j, l int, clipped bool, coefficient float64) float64 {
+		if clipped && coefficient > 0 {
+			return coefficient * v.revealed(j, l)
 		}
-		return worth * v.insight(j, l)
+		return coefficient * v.insight(j, l)
 	})
 }
 
 // Cautious is Audited with the default policy's insight allowed for at every score.
 // It never favours a move more than Audited does.
 func (m *Model) Cautious(v *View) []float64 {
-	return m.predict(v, func(j, l int, _ bool, worth float64) float64 {
-		if worth > 0 {
-			return worth * v.revealed(j, l)
+	return m.predict(v, func(j, l int, _ bool, coefficient float64) float64 {
+		if coefficient > 0 {
+			return coefficient * v.revealed(j, l)
 		}
-		return worth * v.insight(j, l)
+		return coefficient * v.insight(j, l)
 	})
 }
 
 // predict applies the outcome model. Hidden gives the term for Insight from its coefficient.
-func (m *Model) predict(v *View, hidden func(j, l int, clipped bool, worth float64) float64) []float64 {
+func (m *Model) predict(v *View, hidden func(j, l int, clipped bool, coefficient float64) float64) []float64 {
 	chances := make([]float64, len(v.Pairs))
 	for j, family := range v.Cases {
 		for i := int(family.Start); i < int(family.End); i++ {
@@ -84,7 +84,7 @@ func (m *Model) predict(v *View, hidden func(j, l int, clipped bool, worth float
 			for l, linear := range row {
 				arm := int(v.Pairs[i*v.K+l].Arm)
 				linear += m.Arms[arm][design.Preference]*v.preference(j, l) + hidden(j, l, arm != l, m.Arms[arm][design.Insight])
-				row[l] = Uncertain(m.Rate + linear)
+				row[l] = ClampChance(m.Rate + linear)
 			}
 		}
 	}

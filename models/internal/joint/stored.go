@@ -17,7 +17,7 @@ type Header struct {
 }
 
 // Decode reads a stored model of the header's format, up to its version.
-func Decode[Stored interface{ Sound() bool }](data []byte, want Header) (stored Stored, err error) {
+func Decode[Stored interface{ Valid() bool }](data []byte, want Header) (stored Stored, err error) {
 	var got Header
 	switch err := json.Unmarshal(data, &got); {
 	case err != nil || got.Format != want.Format || got.Version < 1:
@@ -26,7 +26,7 @@ func Decode[Stored interface{ Sound() bool }](data []byte, want Header) (stored 
 		return stored, fmt.Errorf("%w: it has format version %d, and this program reads up to %d; upgrade matchaudit",
 			ErrFormat, got.Version, want.Version)
 	}
-	if json.Unmarshal(data, &stored) != nil || !stored.Sound() {
+	if json.Unmarshal(data, &stored) != nil || !stored.Valid() {
 		return stored, fmt.Errorf("%w: the %s file is damaged", ErrFormat, want.Format)
 	}
 	return stored, nil

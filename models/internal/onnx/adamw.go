@@ -18,13 +18,13 @@ type Trainable struct{ Weights, Mean, Square *Value }
 func AdamW(state Trainable, gradient, rate, step *Value, weightDecay float64) Trainable {
 	unit := gradient.graph.Scalar(1)
 	// The averages start at zero, so they fall short by these factors.
-	shortfall := func(decay float64) *Value { return Sub(unit, Exp(Scale(step, math.Log(decay)))) }
-	meanShortfall, rootShortfall := shortfall(meanDecay), Sqrt(shortfall(squareDecay))
+	biasCorrection := func(decay float64) *Value { return Sub(unit, Exp(Scale(step, math.Log(decay)))) }
+	meanCorrection, rootCorrection := biasCorrection(meanDecay), Sqrt(biasCorrection(squareDecay))
 
 	mean := Add(Scale(state.Mean, meanDecay), Scale(gradient, 1-meanDecay))
 	square := Add(Scale(state.Square, squareDecay), Scale(Mul(gradient, gradient), 1-squareDecay))
-	direction := Div(mean, Add(Sqrt(square), Scale(rootShortfall, adamEpsilon)))
-	stride := Div(Mul(rate, rootShortfall), meanShortfall)
+	direction := Div(mean, Add(Sqrt(square), Scale(rootCorrection, adamEpsilon)))
+	stepSize := Div(Mul(rate, rootCorrection), meanCorrection)
 	shrunk := Mul(state.Weights, Sub(unit, Scale(rate, weightDecay)))
-	return Trainable{Weights: Sub(shrunk, Mul(direction, stride)), Mean: mean, Square: square}
+	return Trainable{Weights: Sub(shrunk, Mul(direction, stepSize)), Mean: mean, Square: square}
 }

@@ -10,8 +10,8 @@ import (
 // It decides a scale on which the data are silent, and keeps every scale above zero.
 const guessWeight = 0.2
 
-// widest bounds a scale, as a multiple of its guess, so that the equations stay well conditioned.
-const widest = 50
+// maxScaleFactor bounds a scale, as a multiple of its guess, so that the equations stay well conditioned.
+const maxScaleFactor = 50
 
 // Tune moves the scales from start toward those under which the data are likeliest,
 // by so many steps of the fixed point of MacKay, "Bayesian Interpolation" (1992).
@@ -32,7 +32,7 @@ func (s *Sums) Tune(guess, start Scales, steps int) (Scales, error) {
 		for level := range scales {
 			for kind, guessed := range guess[level] {
 				variance := (squares[level][kind] + guessWeight*guessed*guessed) / (determined[level][kind] + guessWeight)
-				scales[level][kind] = min(math.Sqrt(variance), widest*guessed)
+				scales[level][kind] = min(math.Sqrt(variance), maxScaleFactor*guessed)
 			}
 		}
 	}
@@ -48,7 +48,7 @@ func (s *Sums) Fit(scales Scales) ([][]float64, error) {
 	return s.Combine(system.Solve(s.Spread(s.Moments))), nil
 }
 
-// Freedom returns the effective number of parameters.
-func (y *System) Freedom() float64 {
+// DegreesOfFreedom returns the effective number of parameters.
+func (y *System) DegreesOfFreedom() float64 {
 	return float64(y.Size()) - floats.Dot(y.variances(), y.Penalties)
 }

@@ -13,17 +13,17 @@ type tree struct {
 	*instance
 	network relaxation.Network
 	at      []int // the best placement known
-	best    worth
+	best    objective
 
-	onlyMore bool  // a better value with as many people is of no interest
-	stop     int   // the work at which to give up
-	open     worth // the best bound of the branches given up
+	onlyMore bool      // a better value with as many people is of no interest
+	stop     int       // the work at which to give up
+	open     objective // the best bound of the branches given up
 	choose   rule
 	costs    [][2]pseudoCost
 }
 
-// hopeless is the bound of a branch that holds nothing of interest.
-var hopeless = worth{unplaced: math.MaxInt}
+// pruned is the bound of a branch that holds nothing of interest.
+var pruned = objective{unplaced: math.MaxInt}
 
 func (t *tree) load(in *instance) {
 	t.instance = in
@@ -37,29 +37,29 @@ func (t *tree) load(in *instance) {
 // fill adds to the best placement the cases that still fit.
 func (t *tree) fill() {
 	t.placeLeftovers(t.at)
-	t.best = t.worth(t.at)
+	t.best = t.objective(t.at)
 }
 
 // search improves the best placement for so much work. It returns a bound on
-// the placements that it could not rule out, or hopeless.
-func (t *tree) search(work int, choose rule) worth {
-	t.stop, t.open, t.choose = t.network.Work+work, hopeless, choose
+// the placements that it could not rule out, or pruned.
+func (t *tree) search(work int, choose rule) objective {
+	t.stop, t.open, t.choose = t.network.Work+work, pruned, choose
 	mark := t.network.Mark()
 	t.explore()
 	t.network.Restore(mark)
 	if !t.promising(t.open) {
-		return hopeless
+		return pruned
 	}
 	return t.open
 }
 
-func (t *tree) bound() worth { return worth{t.network.Unplaced(), t.network.Value()} }
+func (t *tree) bound() objective { return objective{t.network.Unplaced(), t.network.Value()} }
 
-func (t *tree) promising(bound worth) bool {
+func (t *tree) promising(bound objective) bool {
 	if t.onlyMore {
 		return bound.unplaced < t.best.unplaced
 	}
-	return bound.exceeds(worth{t.best.unplaced, t.best.value + t.people})
+	return bound.exceeds(objective{t.best.unplaced, t.best.value + t.people})
 }
 
 func (t *tree) explore() {
@@ -81,25 +81,25 @@ func (t *tree) explore() {
 	}
 	mark := t.network.Mark()
 	child := t.round(cell, first)
-	if child != hopeless && child.unplaced > bound.unplaced {
+	if child != pruned && child.unplaced > bound.unplaced {
 		// Leaving more people out comes last.
 		t.network.Restore(mark)
 		first = 1 - first
 		child = t.round(cell, first)
 	}
-	if child != hopeless {
+	if child != pruned {
 		t.explore()
 	}
 	t.network.Restore(mark)
-	if t.promising(bound) && t.round(cell, 1-first) != hopeless {
+	if t.promising(bound) && t.round(cell, 1-first) != pruned {
 		t.explore()
 	}
 }
 
 // round bounds a cell in one direction, notes the cost, and returns the bound that results.
-func (t *tree) round(cell, direction int) worth {
+func (t *tree) round(cell, direction int) objective {
 	if direction == up && !t.network.CanRoundUp(cell) {
-		return hopeless
+		return pruned
 	}
 	before, floor := t.bound(), int64(relaxation.NoFloor)
 	if before.unplaced == t.best.unplaced {
@@ -118,7 +118,7 @@ func (t *tree) round(cell, direction int) worth {
 	}
 	t.costs[cell][direction].add(float64(lost) / moved)
 	if !feasible {
-		return hopeless
+		return pruned
 	}
 	return after
 }

@@ -7,9 +7,9 @@ import (
 	"github.com/matchaudit/matchaudit/solver/internal/scratch"
 )
 
-// chains is a local search that may overfill a location, for a fine. It then
+// chains is a local search that may overfill a location, for a penalty. It then
 // makes exchanges from overfull locations, each of which may overfill the next,
-// until the chain ends in room. Fines rise where it sticks and ease when
+// until the chain ends in room. Penalties rise where it sticks and ease when
 // everything fits. The unplaced count as one more location.
 type chains struct {
 	*instance
@@ -17,7 +17,7 @@ type chains struct {
 	cases [][]int // by column, as are the next three
 	room  []int   // below 0 if overfull
 	price []int64 // in the relaxation
-	rate  []int64 // the fine for each person too many
+	rate  []int64 // the penalty for each person too many
 	tight bool    // no place is spare, so any empty place has an overfull one to match
 	span  int     // the most people that a bundle holds
 	work  int
@@ -27,9 +27,9 @@ type chains struct {
 }
 
 const (
-	// The first fine is this fraction of a person's mean weight.
+	// The first penalty is this fraction of a person's mean weight.
 	firstRate = 64
-	// Fines rise, and ease, by these fractions of themselves.
+	// Penalties rise, and ease, by these fractions of themselves.
 	rateRise = 2
 	rateEase = 8
 )
@@ -99,7 +99,7 @@ func (c *chains) findOverfull() bool {
 // more people may be left out, or fewer if the tree seeks only more.
 func (c *chains) offer(t *tree) {
 	c.work += len(c.at)
-	if w := c.worth(c.at); w.exceeds(t.best) {
+	if w := c.objective(c.at); w.exceeds(t.best) {
 		t.best = w
 		copy(t.at, c.at)
 	}
@@ -109,9 +109,9 @@ func (c *chains) offer(t *tree) {
 	}
 }
 
-// fine returns what a column would pay with more people in it. An empty place
+// penalty returns what a column would pay with more people in it. An empty place
 // forgoes its price, but never costs more than an overfull one.
-func (c *chains) fine(column, more int) int64 {
+func (c *chains) penalty(column, more int) int64 {
 	room := int64(c.room[column] - more)
 	switch {
 	case room < 0:

@@ -55,11 +55,11 @@ func (c *chains) bundles(best []bundle, from, to int) {
 	c.work += len(c.cases[from]) + len(best)/4
 }
 
-// bestExchange returns the exchange with any other location that gains most, fines included.
+// bestExchange returns the exchange with any other location that gains most, penalties included.
 func (c *chains) bestExchange(from int) exchange {
 	var best exchange
 	var outs, backs [bundlePeople + 1]bundle
-	var relief [2*bundlePeople + 1]int64 // by the people that leave on balance, plus span
+	var penaltySaved [2*bundlePeople + 1]int64 // by the people that leave on balance, plus span
 	span := c.span
 	for to := range c.cases {
 		if to == from {
@@ -67,9 +67,9 @@ func (c *chains) bestExchange(from int) exchange {
 		}
 		c.bundles(outs[:span+1], from, to)
 		c.bundles(backs[:span+1], to, from)
-		now := c.fine(from, 0) + c.fine(to, 0)
+		now := c.penalty(from, 0) + c.penalty(to, 0)
 		for net := -span; net <= span; net++ {
-			relief[span+net] = now - c.fine(from, -net) - c.fine(to, net)
+			penaltySaved[span+net] = now - c.penalty(from, -net) - c.penalty(to, net)
 		}
 		for leaving := range span + 1 {
 			out := &outs[leaving]
@@ -78,7 +78,7 @@ func (c *chains) bestExchange(from int) exchange {
 			}
 			for coming := range span + 1 {
 				back := &backs[coming]
-				if gain := out.gain + back.gain + relief[span+leaving-coming]; gain > best.gain && back.gain != noGain {
+				if gain := out.gain + back.gain + penaltySaved[span+leaving-coming]; gain > best.gain && back.gain != noGain {
 					best = exchange{to, *out, *back, gain}
 				}
 			}

@@ -17,13 +17,13 @@ type instance struct {
 	people int64
 }
 
-// worth orders placements: by fewer people unplaced, then by greater value.
-type worth struct {
+// objective orders placements: by fewer people unplaced, then by greater value.
+type objective struct {
 	unplaced int
 	value    int64
 }
 
-func (w worth) exceeds(other worth) bool {
+func (w objective) exceeds(other objective) bool {
 	return w.unplaced < other.unplaced || w.unplaced == other.unplaced && w.value > other.value
 }
 
@@ -59,8 +59,8 @@ func (in *instance) weights(j int) []int64 {
 	return in.Weight[j*k : (j+1)*k]
 }
 
-func (in *instance) worth(at []int) worth {
-	var w worth
+func (in *instance) objective(at []int) objective {
+	var w objective
 	for j, l := range at {
 		if l == len(in.Capacity) {
 			w.unplaced += in.Supply[j]

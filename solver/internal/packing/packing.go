@@ -83,8 +83,8 @@ func (s *Solver) Solve(p Problem) Result {
 	t.onlyMore = true
 	fewest := s.improve(peopleRounds, effort).unplaced
 	t.onlyMore = false
-	if p.Known != nil && t.feasible(p.Known) && t.worth(p.Known).unplaced < t.best.unplaced {
-		t.best = t.worth(p.Known)
+	if p.Known != nil && t.feasible(p.Known) && t.objective(p.Known).unplaced < t.best.unplaced {
+		t.best = t.objective(p.Known)
 		copy(t.at, p.Known)
 	}
 	var gap int64
@@ -121,7 +121,7 @@ func (s *Solver) bestScore(effort int) int64 {
 }
 
 // improve returns a bound on the placements that it could not rule out.
-func (s *Solver) improve(rounds []round, effort int) worth {
+func (s *Solver) improve(rounds []round, effort int) objective {
 	t := &s.tree
 	// A dive rounds most cells once, and a path may scan every cell's row.
 	cells := t.network.Cells()

@@ -111,7 +111,7 @@ func TestLocalSearchAlone(t *testing.T) {
 			test.Largest = 1
 			s.instance.load(test.Problem)
 			s.tree.load(&s.instance)
-			s.tree.at, s.tree.best = test.start, s.instance.worth(test.start)
+			s.tree.at, s.tree.best = test.start, s.instance.objective(test.start)
 			s.chains.search(&s.tree, 100_000)
 			require.Equal(t, test.want, s.tree.at)
 		})

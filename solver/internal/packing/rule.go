@@ -68,10 +68,10 @@ func (t *tree) costliest() (cell, direction int) {
 	return cell, direction
 }
 
-// try reports whether rounding a cell leaves any hope.
+// try reports whether rounding a cell leaves a branch that is not pruned.
 func (t *tree) try(cell, direction int) bool {
 	defer t.network.Restore(t.network.Mark())
-	return t.round(cell, direction) != hopeless
+	return t.round(cell, direction) != pruned
 }
 
 func cheaper(loss [2]float64) int {

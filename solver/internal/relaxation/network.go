@@ -18,7 +18,7 @@ import (
 type node struct {
 	parent          int
 	flow, low, high int
-	toll            int64 // the cost of a person on the arc
+	arcCost         int64 // the cost of a person on the arc
 
 	// The rest is for cells alone.
 	size, column int
@@ -79,7 +79,7 @@ func (n *Network) Load(p flow.Problem) {
 	n.price = scratch.Zeros(n.price, len(n.nodes))
 	for v := range n.sink() {
 		column := v % n.width
-		n.price[v] = n.flow.PenaltyPrice(column) + n.nodes[n.cells+column].toll
+		n.price[v] = n.flow.PenaltyPrice(column) + n.nodes[n.cells+column].arcCost
 	}
 	n.distance = scratch.Resize(n.distance, len(n.nodes))
 	n.previous = scratch.Resize(n.previous, len(n.nodes))
@@ -107,7 +107,7 @@ func (n *Network) build(p flow.Problem) {
 			at.high = p.Capacity[column]
 		}
 	}
-	n.nodes[n.unplacedHub()].toll = p.Penalty
+	n.nodes[n.unplacedHub()].arcCost = p.Penalty
 }
 
 // Value returns the total weight of the people placed.

@@ -76,7 +76,7 @@ func (n *Network) scan(u int) {
 		return
 	}
 	if at.flow < at.high {
-		n.reach(u, at.parent, base+at.toll+n.price[at.parent])
+		n.reach(u, at.parent, base+at.arcCost+n.price[at.parent])
 	}
 	if u >= n.cells {
 		n.scanChildren(u, base, at.column, n.cells, n.width)
@@ -98,7 +98,7 @@ func (n *Network) scan(u int) {
 func (n *Network) scanChildren(u int, base int64, first, end, stride int) {
 	for v := first; v < end; v += stride {
 		if child := &n.nodes[v]; child.flow > child.low {
-			n.reach(u, v, base-child.toll+n.price[v])
+			n.reach(u, v, base-child.arcCost+n.price[v])
 		}
 		n.Work++
 	}
