@@ -39,15 +39,15 @@ func (q *projection) solve() ([]float64, error) {
 	var residual, step, direction mat.VecDense
 	free := mat.NewDense(rows, cols, nil)
 	for range newtonSteps {
+		free.Zero()
 		for j := range cols {
 			x.SetVec(j, q.clip(j, unclipped.AtVec(j)))
-			for row := range rows {
-				if free.Set(row, j, 0); x.AtVec(j) == unclipped.AtVec(j) && q.low[j] < q.high[j] {
-					free.Set(row, j, q.equations.At(row, j))
-				}
+			if x.AtVec(j) == unclipped.AtVec(j) && q.low[j] < q.high[j] {
+				free.SetCol(j, mat.Col(nil, j, q.equations))
 			}
 		}
-		if residual.MulVec(q.equations, x); floats.Norm(residual.RawVector().Data, math.Inf(1)) < residualTolerance {
+		residual.MulVec(q.equations, x)
+		if floats.Norm(residual.RawVector().Data, math.Inf(1)) < residualTolerance {
 			return x.RawVector().Data, nil
 		}
 		if err := newtonStep(&step, free, &residual); err != nil {

@@ -73,7 +73,8 @@ func (s Settings) distortion(locations []string) []float64 {
 	}
 	factors := make([]float64, len(locations))
 	for l, name := range locations {
-		if factors[l] = 1 - s.Bias; slices.Contains(overrated, name) {
+		factors[l] = 1 - s.Bias
+		if slices.Contains(overrated, name) {
 			factors[l] = 1 + s.Bias
 		}
 	}

@@ -25,7 +25,8 @@ func caseload(seed uint64, cases, locations int, sizes []int) *pool.Pool {
 		person.Size = sizes[random.IntN(len(sizes))]
 		p.Capacity[person.Location] += person.Size - 1
 		for l := range locations {
-			if p.Scores.Set(i, l, p.Scores.At(i, l)*float64((person.Size+1)/2)); l != person.Location && random.IntN(5) == 0 {
+			p.Scores.Set(i, l, p.Scores.At(i, l)*float64((person.Size+1)/2))
+			if l != person.Location && random.IntN(5) == 0 {
 				p.Scores.Set(i, l, pool.Forbidden())
 			}
 		}

@@ -145,8 +145,10 @@ func (m *model) pricesWithUnplaced(at, unplaced, spare []int) []float64 {
 		// up the number, so that no score has to fall below 0.
 		for left := m.task.room[c] + 1; left > 0; {
 			size := left
-			if only[c] = 0; len(rivals) > 0 {
-				only[c], size, rivals = m.scores(rivals[0])[c], m.size[rivals[0]], rivals[1:]
+			only[c] = 0
+			if len(rivals) > 0 {
+				only[c], size = m.scores(rivals[0])[c], m.size[rivals[0]]
+				rivals = rivals[1:]
 			}
 			add(only, size)
 			left, waiting = left-size, waiting+size

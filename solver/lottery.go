@@ -48,7 +48,8 @@ func (m *model) deal(random *rand.Rand) (at []int, complete bool) {
 			}
 			upTo[c] = open
 		}
-		if at[j] = m.k; open > 0 {
+		at[j] = m.k
+		if open > 0 {
 			at[j], _ = slices.BinarySearch(upTo, random.IntN(open)+1)
 			t.room[at[j]] -= m.size[j]
 		}
@@ -67,7 +68,8 @@ func (m *model) favour(at []int, random *rand.Rand) {
 			if pool.IsForbidden(scores[c]) {
 				continue
 			}
-			if scores[c] = float64(noise * random.Float64()); c == dealt {
+			scores[c] = float64(noise * random.Float64())
+			if c == dealt {
 				scores[c]++
 			}
 			scores[c] *= float64(m.size[j])

@@ -55,7 +55,10 @@ func TestDualsProveOptimality(t *testing.T) {
 			for i, value := range matching.Values {
 				if l := matching.Placement[i]; l == pool.None {
 					require.InDelta(t, floor, value, tolerance)
-				} else if bound += value; matching.Placed < len(p.People) && p.People[i].Fixed == pool.None {
+					continue
+				}
+				bound += value
+				if matching.Placed < len(p.People) && p.People[i].Fixed == pool.None {
 					require.GreaterOrEqual(t, value, floor-tolerance)
 				}
 			}
@@ -148,7 +151,8 @@ func TestTiesOweNothingToSerialIDs(t *testing.T) {
 		p.ID = fmt.Sprint(serial)
 		placement := match(t, p).Placement
 		for i, l := range placement {
-			if at[i][l] += 1.0 / pools; i > 0 && l == placement[i-1] {
+			at[i][l] += 1.0 / pools
+			if i > 0 && l == placement[i-1] {
 				withNext[i-1] += 1.0 / pools
 			}
 		}

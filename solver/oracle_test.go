@@ -17,7 +17,8 @@ func total(p *pool.Pool, placement pool.Placement) (placed int, score float64) {
 		if l == pool.None {
 			continue
 		}
-		if placed += p.People[i].Size; !pool.IsForbidden(p.Scores.At(i, l)) {
+		placed += p.People[i].Size
+		if !pool.IsForbidden(p.Scores.At(i, l)) {
 			score += p.Scores.At(i, l)
 		}
 	}

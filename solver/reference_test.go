@@ -43,7 +43,8 @@ func (r reference) pool() *pool.Pool {
 	p := blank(len(r.Scores), r.Capacity...)
 	for i, row := range r.Scores {
 		for l, score := range row {
-			if p.Scores.Set(i, l, pool.Forbidden()); score != nil {
+			p.Scores.Set(i, l, pool.Forbidden())
+			if score != nil {
 				p.Scores.Set(i, l, *score)
 			}
 		}

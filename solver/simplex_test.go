@@ -41,7 +41,8 @@ func TestMatchAgreesWithSimplex(t *testing.T) {
 			for l, score := range p.Scores.Row(i) {
 				a.Set(i, i*k+l, 1)
 				a.Set(n+l, i*k+l, 1)
-				if b[n+l] = float64(p.Capacity[l]); !pool.IsForbidden(score) {
+				b[n+l] = float64(p.Capacity[l])
+				if !pool.IsForbidden(score) {
 					gain[i*k+l] = bonus + score
 				}
 			}
@@ -66,11 +67,13 @@ func leastChange(t *testing.T, p *pool.Pool, target pool.Placement) float64 {
 		i, l, sign := pair/k, pair%k, 1.0
 		a.Set(bounds+pair, pair, 1)
 		if target[i] == l {
-			if sign = -1; pool.IsForbidden(score) {
+			sign = -1
+			if pool.IsForbidden(score) {
 				score = 0
 			}
 		}
-		if b[bounds+pair] = 1; pool.IsForbidden(score) || p.People[i].Fixed != pool.None {
+		b[bounds+pair] = 1
+		if pool.IsForbidden(score) || p.People[i].Fixed != pool.None {
 			a.Set(bounds+pair, n*k+pair, 1)
 			continue
 		}

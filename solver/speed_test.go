@@ -23,7 +23,8 @@ func history(seed uint64, people, locations int) *pool.Pool {
 			p.Scores.Set(i, l, min(1, p.Truth.At(i, l)*(0.4+1.2*float64(l%2))))
 		}
 		person.Location, person.Outcome = random.IntN(locations), pool.Unemployed
-		if p.Capacity[person.Location]++; random.Float64() < p.Truth.At(i, person.Location) {
+		p.Capacity[person.Location]++
+		if random.Float64() < p.Truth.At(i, person.Location) {
 			person.Outcome = pool.Employed
 		}
 	}

@@ -82,7 +82,8 @@ func (m *model) pack(h hints) packing.Result {
 	t.score = t.score[:0]
 	var known []int
 	for _, j := range t.cases {
-		if t.score = append(t.score, m.scores(j)...); h.known != nil {
+		t.score = append(t.score, m.scores(j)...)
+		if h.known != nil {
 			known = append(known, h.known[j])
 		}
 	}

@@ -39,11 +39,12 @@ func (t *trained) chooseLambda(ctx context.Context, validation pool.Sequence, he
 		trials[part.Key] = &trial{}
 	}
 	for p, err := range validation {
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 		if result, wanted := trials[design.Key(p)]; wanted {
-			if *result, err = t.try(p); err != nil {
+			*result, err = t.try(p)
+			if err != nil {
 				return err
 			}
 		}

@@ -43,7 +43,8 @@ func truly(t *testing.T, pools []*pool.Pool, policy func(*pool.Pool) pool.Placem
 	for _, p := range pools {
 		effect, err := harm.Counterfactual(p, policy(histories.WithOutcomes(p, pool.Unknown)), p.Truth)
 		require.NoError(t, err)
-		if gain += effect.Gain; effect.Harmed() {
+		gain += effect.Gain
+		if effect.Harmed() {
 			harmed++
 		}
 	}

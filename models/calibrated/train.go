@@ -35,7 +35,8 @@ func Train(ctx context.Context, training, validation pool.Sequence, options Opti
 	t := trained{Header: header, Card: Card{
 		Locations: sample.Schema.Locations, Features: sample.Schema.Features, TrainingPools: sample.Pools,
 	}}
-	if t.Encoder, t.Card.Warnings, err = joint.Prepare(sample); err != nil {
+	t.Encoder, t.Card.Warnings, err = joint.Prepare(sample)
+	if err != nil {
 		return nil, fmt.Errorf("training pools: %w", err)
 	}
 	t.Encoder.LearnProfiles(sample)

@@ -62,7 +62,8 @@ func Fit(ctx context.Context, pools pool.Sequence, options Options) (*Models, er
 		return nil, err
 	}
 	f := fitted{Header: header, Folds: make([]*joint.Model, 1)}
-	if f.Encoder, f.Warnings, err = joint.Prepare(sample); err != nil {
+	f.Encoder, f.Warnings, err = joint.Prepare(sample)
+	if err != nil {
 		return nil, err
 	}
 	if options.CrossFit {
@@ -72,7 +73,8 @@ func Fit(ctx context.Context, pools pool.Sequence, options Options) (*Models, er
 		return nil, err
 	}
 	if options.CrossFit {
-		if f.Levels, err = f.measureLevels(ctx, sample.Parts); err != nil {
+		f.Levels, err = f.measureLevels(ctx, sample.Parts)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -105,7 +107,8 @@ func (f *fitted) chooseFolds(outcomes design.Outcomes) {
 		f.Folds = make([]*joint.Model, manyFolds)
 	}
 	largest := slices.Max(slices.Collect(maps.Values(outcomes.ByPool)))
-	if f.ByCase = len(outcomes.ByPool) < threshold.Default.MinPoolsToCrossFit || 3*largest > outcomes.Known; f.ByCase {
+	f.ByCase = len(outcomes.ByPool) < threshold.Default.MinPoolsToCrossFit || 3*largest > outcomes.Known
+	if f.ByCase {
 		f.Warnings = append(f.Warnings,
 			"There are too few pools of like size to leave whole ones out, so the models are cross-fitted by case.")
 	}

@@ -1,7 +1,6 @@
 package transformer
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 
@@ -45,10 +44,11 @@ func (m *Model) readMetadata() error {
 	if version > modelVersion {
 		return tooNew("model", version, modelVersion)
 	}
-	var err error
-	if m.locations, err = number(locationsKey); errors.Join(versionErr, err) != nil {
+	locations, err := number(locationsKey)
+	if versionErr != nil || err != nil {
 		return fmt.Errorf("%w: it is an ONNX model, but not a trained transformer", ErrFormat)
 	}
+	m.locations = locations
 	return nil
 }
 

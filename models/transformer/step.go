@@ -51,16 +51,19 @@ func newStepper(rt Runtime, a architecture) (*stepper, error) {
 	}
 	threads := onnxrt.Options(rt).ThreadCount()
 	s := &stepper{file: file, parallel: threads > 1, dropout: a.Dropout, masks: masks}
-	if s.whole, err = open(rt, graph); err != nil {
+	s.whole, err = open(rt, graph)
+	if err != nil {
 		return nil, err
 	}
-	if rt.Device = s.whole.Device(); rt.Device != onnxrt.CPU {
+	rt.Device = s.whole.Device()
+	if rt.Device != onnxrt.CPU {
 		return s, nil
 	}
 	s.gradients = [2][]float32{make([]float32, a.size()), make([]float32, a.size())}
 	// A session counts one calling thread, and these have two.
 	rt.Threads = max(threads-1, 1)
-	if s.gradient, err = open(rt, a.gradientGraph()); err == nil {
+	s.gradient, err = open(rt, a.gradientGraph())
+	if err == nil {
 		rt.Threads = 1
 		s.update, err = open(rt, a.updateGraph())
 	}

@@ -41,18 +41,18 @@ func NewTrainer(rt Runtime, locations int, s Settings) (*Trainer, error) {
 		return nil, fmt.Errorf("%w: there are %d locations, and must be from 1 to %d", ErrPool, locations, maxLocations)
 	}
 	a := architecture{s, locations}
-	t := &Trainer{architecture: a}
-	t.state = state{weights: a.initialWeights(), mean: make([]float32, a.size()), square: make([]float32, a.size())}
-	var err error
-	if t.stepper, err = newStepper(rt, a); err != nil {
+	stepper, err := newStepper(rt, a)
+	if err != nil {
 		return nil, err
 	}
-	rt.Device = t.Device()
-	if t.evaluator, err = open(rt, a.lossGraph()); err != nil {
-		t.stepper.close()
+	rt.Device = stepper.whole.Device()
+	evaluator, err := open(rt, a.lossGraph())
+	if err != nil {
+		stepper.close()
 		return nil, err
 	}
-	return t, nil
+	start := state{weights: a.initialWeights(), mean: make([]float32, a.size()), square: make([]float32, a.size())}
+	return &Trainer{architecture: a, state: start, stepper: stepper, evaluator: evaluator}, nil
 }
 
 // Epoch trains on each example once, in a shuffled order, and returns the mean

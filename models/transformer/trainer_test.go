@@ -74,7 +74,8 @@ type cancelledLater struct {
 }
 
 func (c cancelledLater) Err() error {
-	if *c.checks--; *c.checks < 0 {
+	*c.checks--
+	if *c.checks < 0 {
 		return context.Canceled
 	}
 	return nil

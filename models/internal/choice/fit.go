@@ -96,10 +96,11 @@ func (f *fitting) improve(ctx context.Context, passes int) error {
 	start.loss, start.gradient = f.loss(start.at)
 	sums, oddsCurvature := f.information(start.at)
 	sums.Linearise(f.layout.Combine(start.at), start.gradient)
-	var err error
-	if f.scales, err = sums.Tune(priorScales, f.scales, tuneSteps); err != nil {
+	scales, err := sums.Tune(priorScales, f.scales, tuneSteps)
+	if err != nil {
 		return err
 	}
+	f.scales = scales
 	system, err := sums.Factor(f.scales)
 	if err != nil {
 		return err

@@ -37,7 +37,7 @@ func draw(ctx context.Context, pools pool.Sequence, schema Schema, seed uint64, 
 	s := &Sample{Schema: schema}
 	kept := reservoir{cutoff: math.MaxUint64}
 	for p, err := range pools {
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		if s.Schema.Locations == nil {
@@ -82,7 +82,8 @@ func (r *reservoir) add(rank uint64, rows *Rows) {
 		return
 	}
 	r.entries = append(r.entries, ranked{rank, rows})
-	if r.people += len(rows.People); r.people > r.limit+r.limit/4 {
+	r.people += len(rows.People)
+	if r.people > r.limit+r.limit/4 {
 		r.trim()
 	}
 }
@@ -139,7 +140,8 @@ func (r *Rows) Demand() float64 {
 // Head returns the first parts, up to the one that brings them to so many people.
 func Head(parts []*Rows, people int) []*Rows {
 	for j, part := range parts {
-		if people -= len(part.People); people <= 0 {
+		people -= len(part.People)
+		if people <= 0 {
 			return parts[:j+1]
 		}
 	}

@@ -20,7 +20,8 @@ func (g *Graph) lengthsOf(shape Shape) *Value {
 	const remainder = -1
 	sizes, named := make([]int, len(shape)), 0
 	for axis, dim := range shape {
-		if sizes[axis] = dim.Size; dim.Name != "" {
+		sizes[axis] = dim.Size
+		if dim.Name != "" {
 			sizes[axis] = remainder
 			named++
 		}
@@ -30,7 +31,8 @@ func (g *Graph) lengthsOf(shape Shape) *Value {
 	}
 	parts := make([]*Value, len(shape))
 	for axis, dim := range shape {
-		if parts[axis] = g.lengths[dim.Name]; parts[axis] == nil {
+		parts[axis] = g.lengths[dim.Name]
+		if parts[axis] == nil {
 			parts[axis] = g.integers(sizes[axis])
 		}
 	}

@@ -75,7 +75,8 @@ func (s *Solver) augment(row, end, units int) int {
 		row = s.exchange(s.steps[i], row, units)
 	}
 	s.put(end, row, units)
-	if s.room[end] -= units; s.room[end] == 0 {
+	s.room[end] -= units
+	if s.room[end] == 0 {
 		s.tag[end] |= s.fullFlag()
 	}
 	return units
@@ -100,11 +101,12 @@ func (s *Solver) exchange(at step, row, units int) int {
 		s.reindex(at.column, at.slot)
 		return leaving
 	}
-	if held.units -= units; held.units == 0 {
+	held.units -= units
+	emptied := held.units == 0
+	if emptied {
 		s.slotOf[leaving*s.width+at.column] = 0
 		sh.free = append(sh.free, at.slot)
 	}
-	emptied := held.units == 0
 	if s.put(at.column, row, units) != at.slot && emptied {
 		s.reindex(at.column, at.slot)
 	}

@@ -104,7 +104,8 @@ func (c *chains) offer(t *tree) {
 		copy(t.at, c.at)
 	}
 	unplaced := len(c.Capacity)
-	if c.room[unplaced] = 0; t.onlyMore {
+	c.room[unplaced] = 0
+	if t.onlyMore {
 		c.room[unplaced] = -1
 	}
 }

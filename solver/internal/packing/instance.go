@@ -46,7 +46,8 @@ func (in *instance) load(p Problem) (unit float64) {
 	in.Weight = scratch.Resize(in.Weight, len(p.Score))
 	for j, size := range p.Size {
 		for l, score := range p.Score[j*k : (j+1)*k] {
-			if in.Weight[j*k+l] = flow.Barred; !math.IsNaN(score) && size <= p.Capacity[l] {
+			in.Weight[j*k+l] = flow.Barred
+			if !math.IsNaN(score) && size <= p.Capacity[l] {
 				in.Weight[j*k+l] = int64(score * unit / float64(size))
 			}
 		}
@@ -77,7 +78,8 @@ func (in *instance) feasible(at []int) bool {
 		if l == len(room) {
 			continue
 		}
-		if room[l] -= in.Supply[j]; room[l] < 0 || in.weights(j)[l] == flow.Barred {
+		room[l] -= in.Supply[j]
+		if room[l] < 0 || in.weights(j)[l] == flow.Barred {
 			return false
 		}
 	}

@@ -87,10 +87,12 @@ func (s *Solver) Solve(p Problem) Result {
 		t.best = t.objective(p.Known)
 		copy(t.at, p.Known)
 	}
-	var gap int64
 	if p.AnyScore {
 		t.fill()
-	} else if gap = s.bestScore(effort); gap > 0 || float64(2*t.people) > unit*negligible {
+		return Result{At: slices.Clone(t.at), MostPlaced: t.best.unplaced <= fewest}
+	}
+	gap := s.bestScore(effort)
+	if gap > 0 || float64(2*t.people) > unit*negligible {
 		// Weights are rounded down, and the search ignores gains no larger than that error.
 		gap = max(gap, t.people) + t.people
 	}
@@ -109,7 +111,8 @@ func (s *Solver) bestScore(effort int) int64 {
 		t.network.Restore(relaxation.Mark{})
 		t.network.LeaveOut(unplaced)
 		open := s.improve(rounds, effort)
-		switch t.fill(); {
+		t.fill()
+		switch {
 		case t.best.unplaced < unplaced:
 			effort /= 2
 		case t.promising(open):

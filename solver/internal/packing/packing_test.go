@@ -35,7 +35,8 @@ func bestByPeople(p Problem) map[int]float64 {
 		}
 		extend(j+1, people, score)
 		for l, gain := range p.Score[j*len(room) : (j+1)*len(room)] {
-			if room[l] -= p.Size[j]; room[l] >= 0 && !math.IsNaN(gain) {
+			room[l] -= p.Size[j]
+			if room[l] >= 0 && !math.IsNaN(gain) {
 				extend(j+1, people+p.Size[j], score+gain)
 			}
 			room[l] += p.Size[j]

@@ -66,7 +66,8 @@ func (n *Network) Load(p flow.Problem) {
 	n.width, n.value = k+1, 0
 	n.weight = scratch.Resize(n.weight, len(p.Supply)*n.width)
 	for row := range p.Supply {
-		n.row(row)[copy(n.row(row), p.Weight[row*k:(row+1)*k])] = 0
+		copy(n.row(row), p.Weight[row*k:(row+1)*k])
+		n.row(row)[k] = 0
 	}
 	n.build(p)
 	for _, share := range n.flow.Solve(p) {
@@ -143,7 +144,8 @@ func (n *Network) hold(cell, row, people int) {
 	n.value += weights[c.column] * int64(people)
 	for i := range c.holdings {
 		if held := &c.holdings[i]; held.row == row {
-			if held.people += people; held.people == 0 {
+			held.people += people
+			if held.people == 0 {
 				last := len(c.holdings) - 1
 				c.holdings[i], c.holdings, c.stale = c.holdings[last], c.holdings[:last], true
 			}

@@ -15,7 +15,8 @@ func (n *Network) Whole(at []int) {
 		var split []int
 		for column := range cells {
 			for _, held := range cells[column].holdings {
-				if at[held.row] = column; held.people < cells[column].size {
+				at[held.row] = column
+				if held.people < cells[column].size {
 					split = append(split, held.row)
 				}
 			}
