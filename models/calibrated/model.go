@@ -36,9 +36,9 @@ type Model struct{ trained trained }
 // trained is the model as it is stored.
 type trained struct {
 	joint.Header
-	Encoder *design.Encoder
-	Joint   *joint.Model
-	Card    Card
+	Encoder *design.Encoder `json:"Encoder"`
+	Joint   *joint.Model    `json:"Joint"`
+	Card    Card            `json:"Card"`
 }
 
 // Valid reports whether a decoded model is safe to use.

@@ -19,7 +19,8 @@ const (
 // levels describes pools that do better or worse as a whole than the outcome model expects.
 type levels struct {
 	// Between is the variance of a pool's level, and Within that of chance, per outcome.
-	Between, Within float64
+	Between float64 `json:"Between"`
+	Within  float64 `json:"Within"`
 }
 
 // residual is the outcomes of some people less their predicted chances.

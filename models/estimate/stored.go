@@ -13,13 +13,13 @@ var header = joint.Header{Format: "matchaudit estimates", Version: 1}
 // fitted is the models as they are stored.
 type fitted struct {
 	joint.Header
-	Encoder *design.Encoder
+	Encoder *design.Encoder `json:"Encoder"`
 	// Folds holds the models that left out each fold, or one that left out nothing.
-	Folds  []*joint.Model
-	ByCase bool
+	Folds  []*joint.Model `json:"Folds"`
+	ByCase bool           `json:"ByCase"`
 	// Levels is nil unless the models are cross-fitted and pools differ beyond chance.
-	Levels   *levels `json:",omitempty"`
-	Warnings []string
+	Levels   *levels  `json:"Levels,omitempty"`
+	Warnings []string `json:"Warnings"`
 }
 
 // Valid reports whether decoded models are safe to use.

@@ -21,11 +21,11 @@ const maxLogitGap = 40
 // Model is a fitted placement model.
 type Model struct {
 	// Arms holds the logit's coefficients.
-	Arms [][]float64
+	Arms [][]float64 `json:"Arms"`
 	// Lottery is the share of cases placed without regard to who they are.
-	Lottery float64
+	Lottery float64 `json:"Lottery"`
 	// Normal picks the form of Advantage. It does not affect the chances.
-	Normal bool
+	Normal bool `json:"Normal"`
 }
 
 // Advantage returns the unrecorded advantage to be expected of a deliberate choice that

@@ -47,13 +47,14 @@ const (
 
 // Encoder holds what is learnt from scores and attributes alone, before any fit.
 type Encoder struct {
-	Schema Schema
+	Schema Schema `json:"Schema"`
 	// Mean and Spread describe the scores at each location. Variation is their typical ratio.
-	Mean, Spread []float64
-	Variation    float64
-	Features     []Feature
+	Mean      []float64 `json:"Mean"`
+	Spread    []float64 `json:"Spread"`
+	Variation float64   `json:"Variation"`
+	Features  []Feature `json:"Features"`
 	// Profiles are the sorted keys of the combinations of all features that have a column each.
-	Profiles []uint32
+	Profiles []uint32 `json:"Profiles"`
 }
 
 // NewEncoder learns an encoding from a sample, and warns of features that can tell little.

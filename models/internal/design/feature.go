@@ -55,9 +55,9 @@ func (v value) numeric() bool { return !math.IsNaN(float64(v.number)) }
 // its two nearest knots, and a category has a column. The last column takes what is
 // left: rare and unseen categories, and blanks too few to be a category.
 type Feature struct {
-	Knots []float64
+	Knots []float64 `json:"Knots"`
 	// Categories are sorted hashes, so that a stored model holds no attribute's text.
-	Categories []uint32
+	Categories []uint32 `json:"Categories"`
 }
 
 func (f *Feature) width() int { return len(f.Knots) + len(f.Categories) + 1 }

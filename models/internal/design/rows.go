@@ -24,8 +24,8 @@ const largestScore, largestRoom = 1e9, 10_000_000
 // Schema names what a model reads from a pool.
 type Schema struct {
 	// Locations are sorted, so that the order of a pool's columns changes nothing.
-	Locations []string
-	Features  []string
+	Locations []string `json:"Locations"`
+	Features  []string `json:"Features"`
 }
 
 // Rows is what the models read of a pool: a compact copy, in an order that depends

@@ -21,10 +21,10 @@ func ClampChance(chance float64) float64 { return design.Clamp(chance, minChance
 
 // Model is a fitted outcome model and placement model.
 type Model struct {
-	Placement *choice.Model
+	Placement *choice.Model `json:"Placement"`
 	// Rate is the share employed, and Arms the coefficients for the difference from it.
-	Rate float64
-	Arms [][]float64
+	Rate float64     `json:"Rate"`
+	Arms [][]float64 `json:"Arms"`
 }
 
 // Valid reports whether a decoded model is safe to use with an encoder.

@@ -10,10 +10,11 @@ import (
 // ErrFormat marks bytes that are not a model that this program can use.
 var ErrFormat = fault.Permanent("unreadable model")
 
-// Header begins every stored model, which is a JSON object.
+// Header begins every stored model, which is a JSON object. The tags of all its parts
+// are the stored format: a field may be renamed, and its tag may not.
 type Header struct {
-	Format  string
-	Version int
+	Format  string `json:"Format"`
+	Version int    `json:"Version"`
 }
 
 // Decode reads a stored model of the header's format, up to its version.
