@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/matchaudit/matchaudit/internal/stablehash"
 )
 
 // categorical holds the running totals of some weights.
@@ -73,10 +75,5 @@ func (g gamma) draw(random *rand.Rand) float64 {
 	}
 }
 
-// mix is the SplitMix64 finaliser. It makes neighbouring seeds unrelated.
-func mix(x uint64) uint64 {
-	x += 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
+// mix is one step of SplitMix64. It makes neighbouring seeds unrelated.
+func mix(x uint64) uint64 { return stablehash.Mix(x + 0x9e3779b97f4a7c15) }

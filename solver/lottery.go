@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/matchaudit/matchaudit/internal/stablehash"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -21,7 +22,7 @@ func Lottery(p *pool.Pool, seed uint64) (pool.Placement, error) {
 	}
 	defer m.release()
 	m.setScores(p.Scores, m.fixed)
-	random := rand.New(rand.NewPCG(seed, hash(seed, p.ID)))
+	random := rand.New(rand.NewPCG(seed, stablehash.String(seed, p.ID)))
 	at, complete := m.deal(random)
 	if !complete {
 		m.favour(at, random)

@@ -7,10 +7,11 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/matchaudit/matchaudit/internal/stablehash"
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/solver/internal/flow"
 	"github.com/matchaudit/matchaudit/solver/internal/packing"
-	"github.com/matchaudit/matchaudit/solver/internal/scratch"
 )
 
 // maxPlaces bounds the places that a pool's people take, which keeps integer sums exact.
@@ -79,13 +80,13 @@ func (m *model) release() {
 }
 
 func (m *model) order() {
-	p, salt := m.pool, hash(0, m.pool.ID)
-	m.people = scratch.Resize(m.people, len(p.People))
-	m.sorter.sort(m.people, salt, hash, func(i int) string { return p.People[i].ID })
-	m.location = scratch.Resize(m.location, m.k)
-	m.sorter.sort(m.location, salt, hashLoosely, func(l int) string { return p.Locations[l] })
-	m.column = scratch.Resize(m.column, m.k)
-	m.capacity = scratch.Resize(m.capacity, m.k)
+	p, salt := m.pool, stablehash.String(0, m.pool.ID)
+	m.people = xslices.Resize(m.people, len(p.People))
+	m.sorter.sort(m.people, salt, stablehash.String, func(i int) string { return p.People[i].ID })
+	m.location = xslices.Resize(m.location, m.k)
+	m.sorter.sort(m.location, salt, stablehash.Folded, func(l int) string { return p.Locations[l] })
+	m.column = xslices.Resize(m.column, m.k)
+	m.capacity = xslices.Resize(m.capacity, m.k)
 	for c, l := range m.location {
 		m.column[l] = c
 		// One spare place is as good as any number.
@@ -148,7 +149,7 @@ func (m *model) setScores(scores pool.Matrix, held []int) {
 	_, exponent := math.Frexp(top)
 	m.scale = math.Ldexp(1, -max(exponent, minExponent))
 	m.largest = top * m.scale
-	m.score = scratch.Zeros(m.score, len(m.size)*m.k)
+	m.score = xslices.Zeros(m.score, len(m.size)*m.k)
 	for j, at := range held {
 		sums, members := m.scores(j), m.members(j)
 		for _, i := range members {

@@ -3,10 +3,10 @@ package solver
 import (
 	"math"
 
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/solver/internal/flow"
 	"github.com/matchaudit/matchaudit/solver/internal/packing"
-	"github.com/matchaudit/matchaudit/solver/internal/scratch"
 )
 
 // task is the cases that are free to move, and the room that the others leave them.
@@ -122,7 +122,7 @@ func (m *model) unit(bits int) float64 {
 // weigh turns the task's scores into integers, for each place of a case.
 func (m *model) weigh() {
 	t, unit := &m.task, m.unit(flow.WeightBits(m.k))
-	t.weight = scratch.Resize(t.weight, len(t.cases)*m.k)
+	t.weight = xslices.Resize(t.weight, len(t.cases)*m.k)
 	for row, j := range t.cases {
 		factor := unit
 		if m.size[j] > 1 {

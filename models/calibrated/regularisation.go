@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
 	"github.com/matchaudit/matchaudit/pool"
@@ -99,7 +100,7 @@ func (e *evidence) add(v *joint.View) {
 func interactions(chances []float64, k int) []float64 {
 	means := make([]float64, k)
 	for row := range slices.Chunk(chances, k) {
-		floats.AddConst(-design.Sum(row)/float64(k), row)
+		floats.AddConst(-xslices.Sum(row)/float64(k), row)
 		floats.AddScaled(means, float64(k)/float64(len(chances)), row)
 	}
 	for row := range slices.Chunk(chances, k) {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -61,9 +62,7 @@ func (s *prospects) weigh(placement pool.Placement) (gain, harm float64) {
 	// Sorting makes the rounding independent of the order of the rows.
 	slices.Sort(stays)
 	slices.Sort(gains)
-	for _, g := range gains {
-		gain += g
-	}
+	gain = xslices.Sum(gains)
 	// Errors in the gains are alike for like people, so part of the uncertainty does not average out.
 	uncertainty := math.Hypot(pairError*math.Sqrt(float64(len(stays))), gain*s.trustError/max(s.trust, s.trustError))
 	return gain, poissonBinomialTail(stays, gain, uncertainty)

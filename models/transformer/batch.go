@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/internal/onnxrt"
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/models/internal/onnx"
 )
 
@@ -131,8 +132,7 @@ func reset(tensor *onnxrt.Tensor, sizes ...int) {
 		tensor.Shape = append(tensor.Shape, int64(size))
 		elements *= size
 	}
-	tensor.Data = slices.Grow(tensor.Data[:0], elements)[:elements]
-	clear(tensor.Data)
+	tensor.Data = xslices.Zeros(tensor.Data, elements)
 }
 
 // vector shares the values' storage.

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/pool"
 )
@@ -55,7 +56,7 @@ type Choices struct {
 
 // Predict fills c for a pool. It reads no recorded location or outcome.
 func (m *Model) Predict(c *Choices, t *design.Table) {
-	c.market.prices = design.Resize(c.market.prices, t.K)
+	c.market.prices = xslices.Zeros(c.market.prices, t.K)
 	c.fill(t, m.Arms, predictTolerance)
 }
 
@@ -67,9 +68,9 @@ func (m *Model) Chance(c *Choices, at int) float64 {
 // fill computes the choices, searching from the market's present prices.
 func (c *Choices) fill(t *design.Table, arms [][]float64, tolerance float64) {
 	k, cells := t.K, len(t.Cases)*t.K
-	c.Logits, c.Random = design.Resize(c.Logits, cells), design.Resize(c.Random, cells)
-	c.Deliberate, c.scratch = design.Resize(c.Deliberate, cells), design.Resize(c.scratch, k)
-	c.market.sizes = design.Resize(c.market.sizes, len(t.Cases))
+	c.Logits, c.Random = xslices.Zeros(c.Logits, cells), xslices.Zeros(c.Random, cells)
+	c.Deliberate, c.scratch = xslices.Zeros(c.Deliberate, cells), xslices.Zeros(c.scratch, k)
+	c.market.sizes = xslices.Zeros(c.market.sizes, len(t.Cases))
 	for j, family := range t.Cases {
 		logits, random, deliberate := c.Logits[j*k:(j+1)*k], c.Random[j*k:(j+1)*k], c.Deliberate[j*k:(j+1)*k]
 		for i, weight := range decidingMembers(t, family) {
@@ -118,7 +119,7 @@ func shareOpenPlaces(shares []float64, t *design.Table, family design.Case) bool
 			}
 		}
 	}
-	total := design.Sum(shares)
+	total := xslices.Sum(shares)
 	if total > 0 {
 		floats.Scale(1/total, shares)
 	}

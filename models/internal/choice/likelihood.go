@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/ridge"
 	"github.com/matchaudit/matchaudit/pool"
@@ -72,8 +73,8 @@ func (f *likelihood) loss(parameters []float64) (loss float64, gradient []float6
 // sets its slopes in the logits. Those allow for the prices' response to the logits.
 func (f *likelihood) differentiate(m *Model, e *example) (loss, oddsSlope float64) {
 	c, k := &f.choices, e.K
-	f.slopes = design.Resize(f.slopes, len(c.Logits))
-	response := design.Resize(c.scratch, k)
+	f.slopes = xslices.Zeros(f.slopes, len(c.Logits))
+	response := xslices.Zeros(c.scratch, k)
 	for j, l := range e.chosen {
 		if l == pool.None {
 			continue

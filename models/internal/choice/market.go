@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 )
 
@@ -38,11 +39,11 @@ type market struct {
 // clear turns each case's weights into chances, by Newton's method on the prices.
 func (m *market) clear(chances, room []float64, tolerance float64) {
 	k := len(room)
-	m.applied, m.factors = design.Resize(m.applied, k), design.Resize(m.factors, k)
+	m.applied, m.factors = xslices.Zeros(m.applied, k), xslices.Zeros(m.factors, k)
 	m.vacant = append(m.vacant[:0], room...)
-	demand, supply := design.Sum(m.sizes), design.Sum(room)
+	demand, supply := xslices.Sum(m.sizes), xslices.Sum(room)
 	for step := 0; demand > 0; step++ {
-		m.excess, m.jacobian = design.Resize(m.excess, k), design.Resize(m.jacobian, k*k)
+		m.excess, m.jacobian = xslices.Zeros(m.excess, k), xslices.Zeros(m.jacobian, k*k)
 		for l, price := range m.prices {
 			m.factors[l], m.applied[l] = math.Exp(m.applied[l]-price), price
 			m.excess[l] = -room[l]*max(1, demand/supply) - elasticity*price

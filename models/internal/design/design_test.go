@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/models/internal/histories"
 	"github.com/matchaudit/matchaudit/pool"
 )
@@ -38,13 +39,13 @@ func TestSplitSharesOutPeopleAndRoom(t *testing.T) {
 	require.NoError(t, err)
 	people, room := 0, 0.0
 	for _, part := range whole.split() {
-		people, room = people+len(part.People), room+Sum(part.Room)
+		people, room = people+len(part.People), room+xslices.Sum(part.Room)
 		for i, person := range part.People {
 			require.Equal(t, float32(p.Scores.At(int(person.Index), 1)), part.scores[i*4+whole.Column[1]])
 		}
 	}
 	assert.Equal(t, len(p.People), people)
-	assert.InDelta(t, Sum(whole.Room), room, 1e-6)
+	assert.InDelta(t, xslices.Sum(whole.Room), room, 1e-6)
 }
 
 func TestFeatureEncoding(t *testing.T) {

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/stablehash"
 )
 
 const (
@@ -27,7 +29,7 @@ func parse(text string) value {
 	if text == "" {
 		return v
 	}
-	v.key = uint32(hash(text)) | 1
+	v.key = uint32(stablehash.String(0, text)) | 1
 	if looksNumeric(text) {
 		if number, err := strconv.ParseFloat(text, 32); err == nil {
 			v.number = float32(number)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+
+	"github.com/matchaudit/matchaudit/internal/stablehash"
 )
 
 // A combination of features gets a column if it is among the mostProfiles commonest
@@ -46,7 +48,7 @@ func profile(terms []Term) uint32 {
 	var key uint64
 	for _, term := range terms {
 		if term.Value > 0.5 {
-			key = Mix(key + uint64(term.Column))
+			key = stablehash.Mix(key + uint64(term.Column))
 		}
 	}
 	return uint32(key)

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/internal/fault"
+	"github.com/matchaudit/matchaudit/internal/stablehash"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -121,7 +122,7 @@ func sortedCases(p *pool.Pool) []pool.Case {
 func (r *Rows) addCase(p *pool.Pool, c pool.Case, attributes []int) {
 	first := &p.People[c.Members[0]]
 	added := Case{
-		Key: Mix(r.Key ^ Mix(hash(first.ID))), Size: float32(c.Size), Start: int32(len(r.People)),
+		Key: stablehash.Mix(r.Key ^ stablehash.Mix(stablehash.String(0, first.ID))), Size: float32(c.Size), Start: int32(len(r.People)),
 		Fixed: r.column(c.Fixed), Location: r.column(first.Location),
 	}
 	for _, i := range c.Members {
@@ -165,20 +166,4 @@ func (r *Rows) Restore(numbers []float64) pool.Matrix {
 }
 
 // Key returns the hash of a pool's id.
-func Key(p *pool.Pool) uint64 { return hash(p.ID) }
-
-// hash is FNV-1a, mixed. Stored models depend on it.
-func hash(text string) uint64 {
-	h := uint64(14695981039346656037)
-	for i := range len(text) {
-		h = (h ^ uint64(text[i])) * 1099511628211
-	}
-	return Mix(h)
-}
-
-// Mix scrambles a key with the finaliser of SplitMix64.
-func Mix(key uint64) uint64 {
-	key = (key ^ key>>30) * 0xbf58476d1ce4e5b9
-	key = (key ^ key>>27) * 0x94d049bb133111eb
-	return key ^ key>>31
-}
+func Key(p *pool.Pool) uint64 { return stablehash.String(0, p.ID) }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/matchaudit/matchaudit/internal/stablehash"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -45,7 +46,7 @@ func draw(ctx context.Context, pools pool.Sequence, schema Schema, seed uint64, 
 		}
 		kept.limit = cells / (len(s.Schema.Locations) + personCells + valueCells*len(schema.Features))
 		s.Pools++
-		rank := Mix(Key(p) + seed)
+		rank := stablehash.Mix(Key(p) + seed)
 		if len(p.People) == 0 || len(p.People) <= partPeople && rank >= kept.cutoff {
 			continue
 		}
@@ -55,7 +56,7 @@ func draw(ctx context.Context, pools pool.Sequence, schema Schema, seed uint64, 
 		}
 		for _, part := range rows.split() {
 			kept.add(rank, part)
-			rank = Mix(rank + 1)
+			rank = stablehash.Mix(rank + 1)
 		}
 	}
 	kept.trim()
@@ -110,7 +111,7 @@ func (r *Rows) split() []*Rows {
 	k, features := len(r.Room), len(r.values)/len(r.People)
 	free := max(r.Demand(), 1)
 	for _, c := range r.Cases {
-		part, start, end := parts[Mix(c.Key)%uint64(count)], int(c.Start), int(c.End)
+		part, start, end := parts[stablehash.Mix(c.Key)%uint64(count)], int(c.Start), int(c.End)
 		c.Start, c.End = int32(len(part.People)), int32(len(part.People)+end-start)
 		part.Cases = append(part.Cases, c)
 		part.People = append(part.People, r.People[start:end]...)

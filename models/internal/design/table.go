@@ -3,6 +3,8 @@ package design
 import (
 	"math"
 	"slices"
+
+	"github.com/matchaudit/matchaudit/internal/xslices"
 )
 
 // Term is a regressor that is not zero.
@@ -36,7 +38,7 @@ type Table struct {
 func (e *Encoder) Encode(t *Table, r *Rows) {
 	n, k, count := len(r.People), len(e.Mean), len(e.Features)
 	t.Rows, t.K = r, k
-	t.Pairs = Resize(t.Pairs, n*k)
+	t.Pairs = xslices.Zeros(t.Pairs, n*k)
 	t.terms = slices.Grow(t.terms[:0], n*(firstScore-Intercept+e.crossed()+count+1))
 	t.ends = append(slices.Grow(t.ends[:0], n+1), 0)
 	for _, c := range r.Cases {
@@ -113,28 +115,5 @@ func (t *Table) Accumulate(arms [][]float64, i int, slopes []float64, scale floa
 	}
 }
 
-// Resize returns a slice of n zeros, in s's storage if that is large enough.
-func Resize[T any](s []T, n int) []T {
-	s = slices.Grow(s[:0], n)[:n]
-	clear(s)
-	return s
-}
-
 // Clamp returns the number from low to high that is nearest to x.
-func Clamp(x, low, high float64) float64 {
-	if x < low {
-		return low
-	}
-	if x > high {
-		return high
-	}
-	return x
-}
-
-// Sum adds in order. The rounding of gonum's sum depends on where the slice lies in memory.
-func Sum(numbers []float64) (sum float64) {
-	for _, x := range numbers {
-		sum += x
-	}
-	return sum
-}
+func Clamp(x, low, high float64) float64 { return min(max(x, low), high) }

@@ -3,6 +3,7 @@ package joint
 import (
 	"sync"
 
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/models/internal/choice"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/pool"
@@ -35,7 +36,7 @@ func (v *View) Look(e *design.Encoder, placement *choice.Model, r *design.Rows) 
 	e.Encode(&v.Table, r)
 	v.placement = placement
 	placement.Predict(&v.choices, &v.Table)
-	v.meanLogit = design.Resize(v.meanLogit, len(r.Cases))
+	v.meanLogit = xslices.Zeros(v.meanLogit, len(r.Cases))
 	for j := range v.meanLogit {
 		for _, logit := range v.choices.Logits[j*v.K : (j+1)*v.K] {
 			v.meanLogit[j] += logit / float64(v.K)

@@ -11,7 +11,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/matchaudit/matchaudit/solver/internal/scratch"
+	"github.com/matchaudit/matchaudit/internal/xslices"
 )
 
 // Barred is the weight that keeps a row out of a column.
@@ -89,14 +89,8 @@ func (s *Solver) ship(supply []int) {
 // path. A column with room must cost nothing, so the guess holds only if every
 // column fills. It reports whether there is enough supply for that.
 func (s *Solver) guessPrices(p Problem) bool {
-	k, surplus := s.width-1, 0
-	for _, units := range p.Supply {
-		surplus += units
-	}
-	for _, units := range p.Capacity {
-		surplus -= units
-	}
-	if surplus < 0 {
+	k := s.width - 1
+	if xslices.Sum(p.Supply) < xslices.Sum(p.Capacity) {
 		return false
 	}
 	// A sample of so many rows keeps the sums from overflowing.
@@ -116,14 +110,11 @@ func (s *Solver) guessPrices(p Problem) bool {
 func (s *Solver) load(p Problem) {
 	k, n := len(p.Capacity), len(p.Supply)
 	s.width, s.shift = k+1, bits.Len(uint(k))+1
-	total := 0
-	for _, units := range p.Supply {
-		total += units
-	}
+	total := xslices.Sum(p.Supply)
 	s.loadWeights(p)
 	s.room = append(append(s.room[:0], p.Capacity...), total+1)
-	s.tag = scratch.Resize(s.tag, s.width)
-	s.shelves = scratch.Resize(s.shelves, s.width)
+	s.tag = xslices.Resize(s.tag, s.width)
+	s.shelves = xslices.Resize(s.shelves, s.width)
 	for column := range s.shelves {
 		s.shelves[column].reset()
 		s.tag[column] = int64(column)
@@ -131,19 +122,19 @@ func (s *Solver) load(p Problem) {
 			s.tag[column] |= s.fullFlag()
 		}
 	}
-	s.least = scratch.Resize(s.least, s.width*s.width)
-	s.cost = scratch.Resize(s.cost, s.width)
-	s.open = scratch.Resize(s.open, s.width)
+	s.least = xslices.Resize(s.least, s.width*s.width)
+	s.cost = xslices.Resize(s.cost, s.width)
+	s.open = xslices.Resize(s.open, s.width)
 	s.slotOf = s.slotOf[:0]
 	if total > n {
-		s.slotOf = scratch.Zeros(s.slotOf, n*s.width)
+		s.slotOf = xslices.Zeros(s.slotOf, n*s.width)
 	}
 }
 
 func (s *Solver) loadWeights(p Problem) {
 	k, shift := s.width-1, uint(s.shift)&63
 	penalty := cmp.Or(p.Penalty, int64(s.width)<<WeightBits(k)) << shift
-	s.weight = scratch.Resize(s.weight, len(p.Supply)*s.width)
+	s.weight = xslices.Resize(s.weight, len(p.Supply)*s.width)
 	for row := range p.Supply {
 		shifted := s.row(row)
 		for column, w := range p.Weight[row*k : (row+1)*k] {

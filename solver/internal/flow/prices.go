@@ -1,6 +1,6 @@
 package flow
 
-import "github.com/matchaudit/matchaudit/solver/internal/scratch"
+import "github.com/matchaudit/matchaudit/internal/xslices"
 
 // PenaltyPrice returns an optimal dual of a column when an unshipped unit costs
 // the penalty. It is 0 if the column has room.
@@ -14,8 +14,8 @@ func (s *Solver) PenaltyPrice(column int) int64 { return s.tag[column] >> s.shif
 // paths, which the Bellman-Ford algorithm finds.
 func (s *Solver) Prices() []int64 {
 	s.measureLosses()
-	prices := scratch.Zeros(s.prices, s.width)
-	relaxedAt := scratch.Filled(s.cost, s.width, -1)
+	prices := xslices.Zeros(s.prices, s.width)
+	relaxedAt := xslices.Filled(s.cost, s.width, -1)
 	for changed := true; changed; {
 		changed = false
 		for from, price := range prices {
@@ -39,7 +39,7 @@ func (s *Solver) Prices() []int64 {
 func (s *Solver) measureLosses() {
 	last := s.width - 1
 	for column := range s.shelves {
-		losses := scratch.Filled(s.losses(column), s.width, unreachable)
+		losses := xslices.Filled(s.losses(column), s.width, unreachable)
 		for _, held := range s.shelves[column].slots {
 			if held.units == 0 {
 				continue

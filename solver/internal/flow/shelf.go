@@ -1,6 +1,6 @@
 package flow
 
-import "github.com/matchaudit/matchaudit/solver/internal/scratch"
+import "github.com/matchaudit/matchaudit/internal/xslices"
 
 // fan is the number of children of a node in a shelf's trees.
 const fan = 32
@@ -55,9 +55,9 @@ func (s *Solver) index(column int) {
 	for nodes := len(sh.slots); nodes > fan; nodes = (nodes + fan - 1) / fan {
 		depth++
 	}
-	sh.levels = scratch.Resize(sh.levels, depth)
+	sh.levels = xslices.Resize(sh.levels, depth)
 	for d, nodes := 0, len(sh.slots); d < depth; d, nodes = d+1, (nodes+fan-1)/fan {
-		sh.levels[d] = level{nodes, scratch.Resize(sh.levels[d].loss, nodes*s.width)}
+		sh.levels[d] = level{nodes, xslices.Resize(sh.levels[d].loss, nodes*s.width)}
 	}
 	for at := range sh.slots {
 		s.writeLeaves(column, at)

@@ -3,8 +3,8 @@ package packing
 import (
 	"math"
 
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/solver/internal/relaxation"
-	"github.com/matchaudit/matchaudit/solver/internal/scratch"
 )
 
 // tree is a depth-first branch and bound. It branches on how many cases of one
@@ -28,10 +28,10 @@ var pruned = objective{unplaced: math.MaxInt}
 func (t *tree) load(in *instance) {
 	t.instance = in
 	t.network.Load(in.Problem)
-	t.at = scratch.Resize(t.at, len(in.Supply))
+	t.at = xslices.Resize(t.at, len(in.Supply))
 	t.network.Whole(t.at)
 	t.fill()
-	t.costs = scratch.Zeros(t.costs, t.network.Cells())
+	t.costs = xslices.Zeros(t.costs, t.network.Cells())
 }
 
 // fill adds to the best placement the cases that still fit.

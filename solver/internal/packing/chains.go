@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/matchaudit/matchaudit/solver/internal/scratch"
+	"github.com/matchaudit/matchaudit/internal/xslices"
 )
 
 // chains is a local search that may overfill a location, for a penalty. It then
@@ -37,8 +37,8 @@ const (
 func (c *chains) load(t *tree) {
 	c.instance, c.at = t.instance, append(c.at[:0], t.at...)
 	c.room = append(append(c.room[:0], c.Capacity...), t.best.unplaced)
-	c.cases = scratch.Resize(c.cases, len(c.room))
-	c.price = scratch.Resize(c.price, len(c.room))
+	c.cases = xslices.Resize(c.cases, len(c.room))
+	c.price = xslices.Resize(c.price, len(c.room))
 	for column := range c.cases {
 		c.cases[column], c.price[column] = c.cases[column][:0], t.network.Price(column)
 	}
@@ -51,7 +51,7 @@ func (c *chains) load(t *tree) {
 		c.room[column] -= c.Supply[j]
 	}
 	c.tight, c.span = slices.Max(c.room) == 0, min(slices.Max(c.Supply)+1, bundlePeople)
-	c.rate = scratch.Filled(c.rate, len(c.room), 1+t.network.Value()/c.people/firstRate)
+	c.rate = xslices.Filled(c.rate, len(c.room), 1+t.network.Value()/c.people/firstRate)
 }
 
 // search improves a tree's best placement for so much work, or until it meets the tree's bound.

@@ -5,9 +5,9 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/solver/internal/flow"
 	"github.com/matchaudit/matchaudit/solver/internal/relaxation"
-	"github.com/matchaudit/matchaudit/solver/internal/scratch"
 )
 
 // instance is a problem in integers. Supplies are sizes, and weights are for each person of a case.
@@ -29,10 +29,7 @@ func (w objective) exceeds(other objective) bool {
 
 // load scales a problem's scores to integers, and returns the factor.
 func (in *instance) load(p Problem) (unit float64) {
-	k, people := len(p.Capacity), 0
-	for _, size := range p.Size {
-		people += size
-	}
+	k, people := len(p.Capacity), xslices.Sum(p.Size)
 	// The penalty outweighs any path through the cells, and stays in range when everyone pays it.
 	stepBits := bits.Len(uint(len(relaxation.Sizes(nil, p.Size)) * (k + 1)))
 	valueBits := max(0, min(flow.WeightBits(k+1), 58-bits.Len(uint(people)))-stepBits)
@@ -43,7 +40,7 @@ func (in *instance) load(p Problem) (unit float64) {
 	for _, capacity := range p.Capacity {
 		in.Capacity = append(in.Capacity, min(capacity, people))
 	}
-	in.Weight = scratch.Resize(in.Weight, len(p.Score))
+	in.Weight = xslices.Resize(in.Weight, len(p.Score))
 	for j, size := range p.Size {
 		for l, score := range p.Score[j*k : (j+1)*k] {
 			in.Weight[j*k+l] = flow.Barred
@@ -117,7 +114,7 @@ func (in *instance) trim() {
 		if capacity > largestTrimmed {
 			continue
 		}
-		sums = scratch.Zeros(sums, capacity/64+1)
+		sums = xslices.Zeros(sums, capacity/64+1)
 		sums[0] = 1
 		reached := func(sum int) bool { return sums[sum/64]>>(sum%64)&1 == 1 }
 		for j := 0; j < len(in.Supply) && !reached(capacity); j++ {

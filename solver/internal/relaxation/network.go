@@ -10,8 +10,8 @@ package relaxation
 import (
 	"slices"
 
+	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/solver/internal/flow"
-	"github.com/matchaudit/matchaudit/solver/internal/scratch"
 )
 
 // node is a cell or a hub, with the arc that leaves it, or the sink.
@@ -64,7 +64,7 @@ func Sizes(into, sizes []int) []int {
 func (n *Network) Load(p flow.Problem) {
 	k := len(p.Capacity)
 	n.width, n.value = k+1, 0
-	n.weight = scratch.Resize(n.weight, len(p.Supply)*n.width)
+	n.weight = xslices.Resize(n.weight, len(p.Supply)*n.width)
 	for row := range p.Supply {
 		copy(n.row(row), p.Weight[row*k:(row+1)*k])
 		n.row(row)[k] = 0
@@ -77,13 +77,13 @@ func (n *Network) Load(p flow.Problem) {
 		n.nodes[cell].flow += share.Units
 		n.nodes[n.cells+share.Column].flow += share.Units
 	}
-	n.price = scratch.Zeros(n.price, len(n.nodes))
+	n.price = xslices.Zeros(n.price, len(n.nodes))
 	for v := range n.sink() {
 		column := v % n.width
 		n.price[v] = n.flow.PenaltyPrice(column) + n.nodes[n.cells+column].arcCost
 	}
-	n.distance = scratch.Resize(n.distance, len(n.nodes))
-	n.previous = scratch.Resize(n.previous, len(n.nodes))
+	n.distance = xslices.Resize(n.distance, len(n.nodes))
+	n.previous = xslices.Resize(n.previous, len(n.nodes))
 	n.history.clear()
 	n.Work += loadWork * len(n.weight)
 }
@@ -92,13 +92,10 @@ func (n *Network) Load(p flow.Problem) {
 const loadWork = 12
 
 func (n *Network) build(p flow.Problem) {
-	people := 0
-	for _, size := range p.Supply {
-		people += size
-	}
+	people := xslices.Sum(p.Supply)
 	n.sizes = Sizes(n.sizes, p.Supply)
 	n.cells = len(n.sizes) * n.width
-	n.nodes = scratch.Resize(n.nodes, n.cells+n.width+1)
+	n.nodes = xslices.Resize(n.nodes, n.cells+n.width+1)
 	for v := range n.nodes {
 		at, column := &n.nodes[v], v%n.width
 		*at = node{parent: n.sink(), high: people, column: column, holdings: at.holdings[:0], losses: at.losses, stale: true}
@@ -160,7 +157,7 @@ func (n *Network) hold(cell, row, people int) {
 
 func (n *Network) losses(c *node) []int64 {
 	if c.stale {
-		c.losses, c.stale = scratch.Filled(c.losses, n.width, -flow.Barred), false
+		c.losses, c.stale = xslices.Filled(c.losses, n.width, -flow.Barred), false
 		for _, held := range c.holdings {
 			weights := n.row(held.row)
 			lower(c.losses, weights, weights[c.column])

@@ -1,5 +1,5 @@
-// Package scratch reuses the storage of slices.
-package scratch
+// Package xslices has what the standard slices lacks: reuse of storage, and a sum.
+package xslices
 
 // Resize returns a slice of length n whose contents are left over from earlier use.
 func Resize[T any](s []T, n int) []T {
@@ -23,4 +23,12 @@ func Filled[T any](s []T, n int, value T) []T {
 		s[i] = value
 	}
 	return s
+}
+
+// Sum adds in order. The rounding of gonum's sum depends on where the slice lies in memory.
+func Sum[T int | float64](numbers []T) (sum T) {
+	for _, x := range numbers {
+		sum += x
+	}
+	return sum
 }
