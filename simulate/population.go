@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"gonum.org/v1/gonum/stat/combin"
 )
 
 //go:embed population.json
@@ -57,15 +59,9 @@ type statistics struct {
 
 // cells lists every combination of attribute values.
 func (s *statistics) cells() []cell {
-	cells := []cell{{}}
-	for attribute := range attributeCount {
-		var longer []cell
-		for _, c := range cells {
-			for c[attribute] = range s.Axes.of(attribute) {
-				longer = append(longer, c)
-			}
-		}
-		cells = longer
+	var cells []cell
+	for _, values := range combin.Cartesian([]int{len(s.Axes.Age), len(s.Axes.Education), len(s.Axes.Region), len(s.Axes.Sex)}) {
+		cells = append(cells, cell(values))
 	}
 	return cells
 }

@@ -117,21 +117,15 @@ func (m *model) group(grouped bool) {
 }
 
 func (m *model) gatherMembers() {
-	rank := make([]int, len(m.people))
-	caseRank := make([]int, len(m.people))
+	rank, caseRank := make([]int, len(m.people)), map[string]int{}
 	for at, i := range m.people {
-		rank[i] = at
-	}
-	for _, c := range m.pool.Cases() {
-		least := len(rank)
-		for _, i := range c.Members {
-			least = min(least, rank[i])
+		id := m.pool.People[i].CaseID
+		if _, seen := caseRank[id]; !seen || id == "" {
+			caseRank[id] = at
 		}
-		for _, i := range c.Members {
-			caseRank[i] = least
-		}
+		rank[i] = caseRank[id]
 	}
-	slices.SortStableFunc(m.people, func(a, b int) int { return caseRank[a] - caseRank[b] })
+	slices.SortStableFunc(m.people, func(a, b int) int { return rank[a] - rank[b] })
 }
 
 func (m *model) members(j int) []int { return m.people[m.first[j]:m.first[j+1]] }
@@ -198,15 +192,11 @@ func (m *model) placement(at []int) pool.Placement {
 }
 
 func (m *model) checkFixed() error {
-	var needed []int
+	needed := make([]int, m.k)
 	for j, c := range m.fixed {
-		if c == pool.None {
-			continue
+		if c != pool.None {
+			needed[m.location[c]] += m.size[j]
 		}
-		if needed == nil {
-			needed = make([]int, m.k)
-		}
-		needed[m.location[c]] += m.size[j]
 	}
 	return overCapacity(m.pool, "fixed cases", needed)
 }

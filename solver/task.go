@@ -124,11 +124,7 @@ func (m *model) weigh() {
 	t, unit := &m.task, m.unit(flow.WeightBits(m.k))
 	t.weight = xslices.Resize(t.weight, len(t.cases)*m.k)
 	for row, j := range t.cases {
-		factor := unit
-		if m.size[j] > 1 {
-			factor /= float64(m.size[j])
-		}
-		quantise(t.weight[row*m.k:], m.scores(j), factor)
+		quantise(t.weight[row*m.k:], m.scores(j), unit/float64(m.size[j]))
 	}
 }
 

@@ -46,10 +46,18 @@ func (s *Solver) measureLosses() {
 			}
 			weights := s.row(held.row)
 			weights[last] = 0
-			here := weights[column]
-			for to, w := range weights {
-				losses[to] = min(losses[to], here-w)
-			}
+			LowerLosses(losses, weights, weights[column])
 		}
+	}
+}
+
+// LowerLosses lowers each column's least loss to that of moving a row there from where it weighs here.
+//
+//go:noinline
+func LowerLosses(losses, weights []int64, here int64) {
+	// Inlined, the minimum becomes a branch, which this loop mispredicts.
+	losses = losses[:len(weights)]
+	for column, w := range weights {
+		losses[column] = min(losses[column], here-w)
 	}
 }

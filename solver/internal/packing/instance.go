@@ -2,6 +2,7 @@ package packing
 
 import (
 	"math"
+	"math/big"
 	"math/bits"
 	"slices"
 
@@ -31,7 +32,7 @@ func (w objective) exceeds(other objective) bool {
 func (in *instance) load(p Problem) (unit float64) {
 	k, people := len(p.Capacity), xslices.Sum(p.Size)
 	// The penalty outweighs any path through the cells, and stays in range when everyone pays it.
-	stepBits := bits.Len(uint(len(relaxation.Sizes(nil, p.Size)) * (k + 1)))
+	stepBits := bits.Len(uint(len(relaxation.Sizes(p.Size)) * (k + 1)))
 	valueBits := max(0, min(flow.WeightBits(k+1), 58-bits.Len(uint(people)))-stepBits)
 	_, exponent := math.Frexp(p.Largest)
 	unit = math.Ldexp(1, valueBits-exponent)
@@ -107,35 +108,23 @@ func (in *instance) placeLeftovers(at []int) {
 // largestTrimmed is the greatest capacity that trim looks at.
 const largestTrimmed = 1 << 12
 
-// trim lowers each capacity to the most that whole cases allowed there can fill.
+// trim lowers each capacity to the most that whole cases allowed there can fill: a subset sum.
 func (in *instance) trim() {
-	var sums []uint64
+	// Bit s of sums is set if some of the cases add up to s, and mask drops the sums beyond the capacity.
+	var sums, shifted, mask big.Int
+	one := big.NewInt(1)
 	for l, capacity := range in.Capacity {
 		if capacity > largestTrimmed {
 			continue
 		}
-		sums = xslices.Zeros(sums, capacity/64+1)
-		sums[0] = 1
-		reached := func(sum int) bool { return sums[sum/64]>>(sum%64)&1 == 1 }
-		for j := 0; j < len(in.Supply) && !reached(capacity); j++ {
+		sums.Set(one)
+		mask.Sub(mask.Lsh(one, uint(capacity+1)), one)
+		for j := 0; j < len(in.Supply) && sums.Bit(capacity) == 0; j++ {
 			if in.weights(j)[l] != flow.Barred {
-				addToSums(sums, in.Supply[j])
+				shifted.Lsh(&sums, uint(in.Supply[j]))
+				sums.Or(&sums, shifted.And(&shifted, &mask))
 			}
 		}
-		for !reached(in.Capacity[l]) {
-			in.Capacity[l]--
-		}
-	}
-}
-
-// addToSums adds to a set of bits each of its members plus size.
-func addToSums(sums []uint64, size int) {
-	words, shift := size/64, uint(size%64)
-	for i := len(sums) - 1; i >= words; i-- {
-		shifted := sums[i-words] << shift
-		if i > words {
-			shifted |= sums[i-words-1] >> (64 - shift)
-		}
-		sums[i] |= shifted
+		in.Capacity[l] = sums.BitLen() - 1
 	}
 }

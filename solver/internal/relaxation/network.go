@@ -48,16 +48,8 @@ type Network struct {
 	search
 }
 
-// Sizes returns the distinct sizes in increasing order, reusing a slice.
-func Sizes(into, sizes []int) []int {
-	into = into[:0]
-	for _, size := range sizes {
-		if at, found := slices.BinarySearch(into, size); !found {
-			into = slices.Insert(into, at, size)
-		}
-	}
-	return into
-}
+// Sizes returns the distinct sizes in increasing order.
+func Sizes(sizes []int) []int { return slices.Compact(slices.Sorted(slices.Values(sizes))) }
 
 // Load solves a problem whose supplies are the sizes of cases. Its penalty must
 // exceed the greatest weight times the number of cells.
@@ -93,7 +85,7 @@ const loadWork = 12
 
 func (n *Network) build(p flow.Problem) {
 	people := xslices.Sum(p.Supply)
-	n.sizes = Sizes(n.sizes, p.Supply)
+	n.sizes = Sizes(p.Supply)
 	n.cells = len(n.sizes) * n.width
 	n.nodes = xslices.Resize(n.nodes, n.cells+n.width+1)
 	for v := range n.nodes {
@@ -151,7 +143,7 @@ func (n *Network) hold(cell, row, people int) {
 	}
 	c.holdings = append(c.holdings, holding{row, people})
 	if !c.stale {
-		lower(c.losses, weights, weights[c.column])
+		flow.LowerLosses(c.losses, weights, weights[c.column])
 	}
 }
 
@@ -160,18 +152,9 @@ func (n *Network) losses(c *node) []int64 {
 		c.losses, c.stale = xslices.Filled(c.losses, n.width, -flow.Barred), false
 		for _, held := range c.holdings {
 			weights := n.row(held.row)
-			lower(c.losses, weights, weights[c.column])
+			flow.LowerLosses(c.losses, weights, weights[c.column])
 		}
 		n.Work += len(c.holdings) * n.width / 2
 	}
 	return c.losses
-}
-
-//go:noinline
-func lower(losses, weights []int64, here int64) {
-	// Inlined, the minimum becomes a branch, which this loop mispredicts.
-	losses = losses[:len(weights)]
-	for column, w := range weights {
-		losses[column] = min(losses[column], here-w)
-	}
 }
