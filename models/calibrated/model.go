@@ -153,10 +153,4 @@ func blend(p *pool.Pool, outcome, placement pool.Matrix, lambda float64) pool.Ma
 func (m *Model) MarshalBinary() ([]byte, error) { return json.Marshal(m.trained) }
 
 // UnmarshalBinary restores a model that scores exactly as the stored one did, or returns ErrFormat.
-func (m *Model) UnmarshalBinary(data []byte) error {
-	t, err := joint.Decode[trained](data, header)
-	if err == nil {
-		m.trained = t
-	}
-	return err
-}
+func (m *Model) UnmarshalBinary(data []byte) error { return joint.Decode(data, header, &m.trained) }

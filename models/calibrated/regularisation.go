@@ -10,7 +10,6 @@ import (
 	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
-	"github.com/matchaudit/matchaudit/pool"
 )
 
 // regularisations are tried in turn. The first is what the training pools favour.
@@ -78,13 +77,10 @@ func (e *evidence) add(v *joint.View) {
 	chances := e.model.Cautious(v)
 	fits := interactions(e.model.Outcomes(v), v.K)
 	for i, person := range v.People {
-		if !person.Observed() {
+		if !person.Observed {
 			continue
 		}
-		var outcome float64
-		if person.Outcome == pool.Employed {
-			outcome = 1
-		}
+		outcome := float64(person.Outcome)
 		at := i*v.K + int(person.Location)
 		residual := outcome - chances[at]
 		e.count++

@@ -11,10 +11,8 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
-const (
-	// placementPairs is how many pairs of person and location the placement model sees.
-	placementPairs = 1_500_000
-)
+// placementPairs is how many pairs of person and location the placement model sees.
+const placementPairs = 1_500_000
 
 // Options are the choices in Train.
 type Options struct {

@@ -8,13 +8,10 @@ import (
 	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
-	"github.com/matchaudit/matchaudit/pool"
 )
 
-const (
-	// levelPeople is about how many people the variances are measured on.
-	levelPeople = 50_000
-)
+// levelPeople is about how many people the variances are measured on.
+const levelPeople = 50_000
 
 // levels describes pools that do better or worse as a whole than the outcome model expects.
 type levels struct {
@@ -31,12 +28,10 @@ func residuals(r *design.Rows, chances []float64) (byCase []residual, total resi
 	byCase = make([]residual, len(r.Cases))
 	for j, c := range r.Cases {
 		for i := int(c.Start); i < int(c.End); i++ {
-			if person := r.People[i]; person.Observed() {
+			if person := r.People[i]; person.Observed {
 				byCase[j].count++
 				byCase[j].sum -= chances[i*len(r.Room)+int(person.Location)]
-				if person.Outcome == pool.Employed {
-					byCase[j].sum++
-				}
+				byCase[j].sum += float64(person.Outcome)
 			}
 		}
 		total = residual{total.sum + byCase[j].sum, total.count + byCase[j].count}
@@ -127,7 +122,7 @@ func (s *levels) shift(r *design.Rows, chances []float64) {
 func response(r *design.Rows, chances []float64) (mean, steepness float64) {
 	var count, variance float64
 	for i, person := range r.People {
-		if person.Observed() {
+		if person.Observed {
 			chance := chances[i*len(r.Room)+int(person.Location)]
 			count, mean, variance = count+1, mean+chance, variance+chance*(1-chance)
 		}

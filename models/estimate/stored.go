@@ -32,10 +32,4 @@ func (f fitted) Valid() bool {
 func (m *Models) MarshalBinary() ([]byte, error) { return json.Marshal(m.fitted) }
 
 // UnmarshalBinary restores models that predict exactly as the stored ones did, or returns ErrFormat.
-func (m *Models) UnmarshalBinary(data []byte) error {
-	f, err := joint.Decode[fitted](data, header)
-	if err == nil {
-		m.fitted = f
-	}
-	return err
-}
+func (m *Models) UnmarshalBinary(data []byte) error { return joint.Decode(data, header, &m.fitted) }

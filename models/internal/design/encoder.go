@@ -130,11 +130,8 @@ func (e *Encoder) Kinds() []int {
 // Valid reports whether a decoded encoder is safe to use.
 func (e *Encoder) Valid() bool {
 	k := len(e.Schema.Locations)
-	positive := func(numbers ...float64) bool {
-		return !slices.ContainsFunc(numbers, func(x float64) bool { return x <= 0 })
-	}
 	return k > 0 && slices.IsSorted(e.Schema.Locations) && len(e.Mean) == k && len(e.Spread) == k &&
-		positive(e.Mean...) && positive(e.Spread...) && positive(e.Variation) &&
+		slices.Min(e.Mean) > 0 && slices.Min(e.Spread) > 0 && e.Variation > 0 &&
 		len(e.Features) == len(e.Schema.Features) &&
 		!slices.ContainsFunc(e.Features, func(f Feature) bool { return !slices.IsSorted(f.Knots) })
 }

@@ -57,12 +57,9 @@ type Case struct {
 type Person struct {
 	Index, Location int32
 	JobSeeker       bool
-	Outcome         pool.Outcome
-}
-
-// Observed reports whether the person shows an outcome at a location.
-func (p Person) Observed() bool {
-	return p.JobSeeker && p.Outcome != pool.Unknown && p.Location != pool.None
+	// Observed is true of a job seeker with a known outcome at a location. Outcome is then 1 for work, and else 0.
+	Observed bool
+	Outcome  float32
 }
 
 // Read copies a pool. A location that the pool lacks is forbidden to everyone.
@@ -137,7 +134,12 @@ func (r *Rows) addCase(p *pool.Pool, c pool.Case, attributes []int) {
 		for _, a := range attributes {
 			r.values = append(r.values, parse(person.Attributes[a]))
 		}
-		r.People = append(r.People, Person{int32(i), r.column(person.Location), person.JobSeeker, person.Outcome})
+		row := Person{Index: int32(i), Location: r.column(person.Location), JobSeeker: person.JobSeeker}
+		row.Observed = person.Counted() && person.Location != pool.None
+		if person.Outcome == pool.Employed {
+			row.Outcome = 1
+		}
+		r.People = append(r.People, row)
 	}
 	added.End = int32(len(r.People))
 	r.Cases = append(r.Cases, added)

@@ -161,19 +161,13 @@ type Outcomes struct {
 func (s *Sample) Outcomes() Outcomes {
 	o := Outcomes{ByLocation: make([]int, len(s.Schema.Locations)), ByPool: map[uint64]int{}}
 	for _, part := range s.Parts {
-		before := o.Known
 		for _, person := range part.People {
-			if !person.Observed() {
-				continue
+			if person.Observed {
+				o.Known++
+				o.Employed += int(person.Outcome)
+				o.ByLocation[person.Location]++
+				o.ByPool[part.Key]++
 			}
-			o.ByLocation[person.Location]++
-			o.Known++
-			if person.Outcome == pool.Employed {
-				o.Employed++
-			}
-		}
-		if o.Known > before {
-			o.ByPool[part.Key] += o.Known - before
 		}
 	}
 	return o

@@ -12,15 +12,12 @@ import (
 	"github.com/matchaudit/matchaudit/models/internal/choice"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/ridge"
-	"github.com/matchaudit/matchaudit/pool"
 )
 
 // ErrTooFewOutcomes marks a history with too few known outcomes to learn from.
 var ErrTooFewOutcomes = fault.BadInput("too few known outcomes")
 
-const (
-	tuneSteps = 8
-)
+const tuneSteps = 8
 
 // priorScales is the size of coefficients, in chance of work, expected before any data.
 var priorScales = func() (scales ridge.Scales) {
@@ -121,12 +118,8 @@ func Train(
 func observe(r *design.Rows, keep func(*design.Rows, design.Case) bool, visit func(j, i, l int, outcome float64)) {
 	for j, family := range r.Cases {
 		for i := int(family.Start); i < int(family.End) && keep(r, family); i++ {
-			switch person := r.People[i]; {
-			case !person.Observed():
-			case person.Outcome == pool.Employed:
-				visit(j, i, int(person.Location), 1)
-			default:
-				visit(j, i, int(person.Location), 0)
+			if person := r.People[i]; person.Observed {
+				visit(j, i, int(person.Location), float64(person.Outcome))
 			}
 		}
 	}

@@ -44,38 +44,20 @@ func layout(e *design.Encoder) ridge.Layout {
 // There the default policy can tell apart people whom the score cannot, so those it
 // placed did better than others would, and the advantage is taken out.
 func (m *Model) Outcomes(v *View) []float64 {
-	return m.predict(v, func(j, l int, clipped bool, coefficient float64) float64 {
-		if clipped && coefficient > 0 {
-			return 0
-		}
-		return coefficient * v.insight(j, l)
-	})
+	return m.predict(v, func(_, _ int) float64 { return 0 }, false)
 }
 
 // Audited is Outcomes given that the default policy chose each case's Location:
 // at clipped scores, the chosen location keeps its advantage and the others lose some.
-func (m *Model) Audited(v *View) []float64 {
-	return m.predict(v, func(j, l int, clipped bool, coefficient float64) float64 {
-		if clipped && coefficient > 0 {
-			return coefficient * v.revealed(j, l)
-		}
-		return coefficient * v.insight(j, l)
-	})
-}
+func (m *Model) Audited(v *View) []float64 { return m.predict(v, v.revealed, false) }
 
 // Cautious is Audited with the default policy's insight allowed for at every score.
 // It never favours a move more than Audited does.
-func (m *Model) Cautious(v *View) []float64 {
-	return m.predict(v, func(j, l int, _ bool, coefficient float64) float64 {
-		if coefficient > 0 {
-			return coefficient * v.revealed(j, l)
-		}
-		return coefficient * v.insight(j, l)
-	})
-}
+func (m *Model) Cautious(v *View) []float64 { return m.predict(v, v.revealed, true) }
 
-// predict applies the outcome model. Hidden gives the term for Insight from its coefficient.
-func (m *Model) predict(v *View, hidden func(j, l int, clipped bool, coefficient float64) float64) []float64 {
+// predict applies the outcome model. Where Insight has a positive coefficient, advantage
+// takes its place: at clipped scores, or everywhere.
+func (m *Model) predict(v *View, advantage func(j, l int) float64, everywhere bool) []float64 {
 	chances := make([]float64, len(v.Pairs))
 	for j, family := range v.Cases {
 		for i := int(family.Start); i < int(family.End); i++ {
@@ -83,7 +65,11 @@ func (m *Model) predict(v *View, hidden func(j, l int, clipped bool, coefficient
 			v.Apply(row, i, m.Arms)
 			for l, linear := range row {
 				arm := int(v.Pairs[i*v.K+l].Arm)
-				linear += m.Arms[arm][design.Preference]*v.preference(j, l) + hidden(j, l, arm != l, m.Arms[arm][design.Insight])
+				weights, insight := m.Arms[arm], v.insight
+				if clipped := arm != l; (clipped || everywhere) && weights[design.Insight] > 0 {
+					insight = advantage
+				}
+				linear += weights[design.Preference]*v.preference(j, l) + float64(weights[design.Insight]*insight(j, l))
 				row[l] = ClampChance(m.Rate + linear)
 			}
 		}

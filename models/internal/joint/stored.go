@@ -17,18 +17,20 @@ type Header struct {
 	Version int    `json:"Version"`
 }
 
-// Decode reads a stored model of the header's format, up to its version.
-func Decode[Stored interface{ Valid() bool }](data []byte, want Header) (stored Stored, err error) {
+// Decode reads a stored model of the header's format, up to its version. After an error, into is unchanged.
+func Decode[Stored interface{ Valid() bool }](data []byte, want Header, into *Stored) error {
 	var got Header
 	switch err := json.Unmarshal(data, &got); {
 	case err != nil || got.Format != want.Format || got.Version < 1:
-		return stored, fmt.Errorf("%w: it is not a whole %s file", ErrFormat, want.Format)
+		return fmt.Errorf("%w: it is not a whole %s file", ErrFormat, want.Format)
 	case got.Version > want.Version:
-		return stored, fmt.Errorf("%w: it has format version %d, and this program reads up to %d; upgrade matchaudit",
+		return fmt.Errorf("%w: it has format version %d, and this program reads up to %d; upgrade matchaudit",
 			ErrFormat, got.Version, want.Version)
 	}
+	var stored Stored
 	if json.Unmarshal(data, &stored) != nil || !stored.Valid() {
-		return stored, fmt.Errorf("%w: the %s file is damaged", ErrFormat, want.Format)
+		return fmt.Errorf("%w: the %s file is damaged", ErrFormat, want.Format)
 	}
-	return stored, nil
+	*into = stored
+	return nil
 }

@@ -7,8 +7,10 @@
 package onnx
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 )
@@ -37,13 +39,8 @@ type Value struct {
 	shape Shape
 	// from is nil for inputs and constants.
 	from *node
-	// constant is nil for all but constants.
-	constant *constant
-}
-
-type constant struct {
-	floats []float32
-	ints   []int64
+	// constant is the encoded TensorProto, and nil for all but constants.
+	constant message
 }
 
 type node struct {
@@ -88,10 +85,14 @@ func (g *Graph) Output(name string, v *Value) {
 	g.outputs = append(g.outputs, v)
 }
 
-// Constant stores a named tensor in the graph. It does not copy the data.
+// Constant stores a named tensor in the graph.
 func (g *Graph) Constant(name string, shape Shape, data []float32) *Value {
 	g.require(shape.Size() == len(data), "constant "+name, shape, Fixed(len(data)))
-	return &Value{graph: g, name: name, shape: shape, constant: &constant{floats: data}}
+	raw := make([]byte, 0, 4*len(data))
+	for _, x := range data {
+		raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(x))
+	}
+	return g.tensor(name, shape, floatElements, raw)
 }
 
 // Scalar returns a constant that broadcasts to any shape.
@@ -117,15 +118,11 @@ func names(values []*Value) []string {
 }
 
 func (g *Graph) integers(values ...int) *Value {
-	return &Value{graph: g, name: g.fresh("integers"), shape: Fixed(len(values)), constant: &constant{ints: widen(values)}}
-}
-
-func widen(values []int) []int64 {
-	wide := make([]int64, len(values))
-	for i, value := range values {
-		wide[i] = int64(value)
+	var raw []byte
+	for _, x := range values {
+		raw = binary.LittleEndian.AppendUint64(raw, uint64(x))
 	}
-	return wide
+	return g.tensor(g.fresh("integers"), Fixed(len(values)), integerElements, raw)
 }
 
 func (g *Graph) fresh(stem string) string {

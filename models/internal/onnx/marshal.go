@@ -1,7 +1,6 @@
 package onnx
 
 import (
-	"encoding/binary"
 	"math"
 	"slices"
 
@@ -75,7 +74,7 @@ func (g *Graph) Marshal() ([]byte, error) {
 		graph = graph.nested(1, n.encode())
 		for _, v := range n.inputs {
 			if v.constant != nil && !written[v] {
-				constants, written[v] = constants.nested(5, v.encodeConstant()), true
+				constants, written[v] = constants.nested(5, v.constant), true
 			}
 		}
 	}
@@ -121,23 +120,13 @@ func (n *node) encode() message {
 	return m
 }
 
-func (v *Value) encodeConstant() message {
+// tensor returns a constant whose elements are raw, in little-endian order.
+func (g *Graph) tensor(name string, shape Shape, elements int, raw []byte) *Value {
 	var m message
-	for _, dim := range v.shape {
+	for _, dim := range shape {
 		m = m.integer(1, dim.Size)
 	}
-	elements := floatElements
-	if v.constant.floats == nil {
-		elements = integerElements
-	}
-	raw := make([]byte, 0, 4*len(v.constant.floats)+8*len(v.constant.ints))
-	for _, x := range v.constant.floats {
-		raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(x))
-	}
-	for _, x := range v.constant.ints {
-		raw = binary.LittleEndian.AppendUint64(raw, uint64(x))
-	}
-	return m.integer(2, elements).text(8, v.name).nested(9, raw)
+	return &Value{graph: g, name: name, shape: shape, constant: m.integer(2, elements).text(8, name).nested(9, raw)}
 }
 
 func (v *Value) encodeType() message {
