@@ -18,6 +18,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/output/report"
+	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/simulate"
 )
 
@@ -197,11 +198,11 @@ func TestInChromium(t *testing.T) {
 		require.NotContains(t, page.text("body"), "\u202e")
 	})
 
-	t.Run("star", func(t *testing.T) {
-		in := inputOf(tally(t, star(t), harm.Estimated, "gender", "ethnicity", "lunch"))
+	requireTrial := func(t *testing.T, pools []*pool.Pool, utility, bestScore float64) {
+		in := inputOf(tally(t, pools, harm.Estimated, "gender", "ethnicity", "lunch"))
 		matcher := in.Summary.Policies[harm.Matcher]
-		require.InDelta(t, 0.487649, *in.Summary.Recorded.Utility, 1e-6)
-		require.InDelta(t, 3179.504255, matcher.TotalScore, 1e-5)
+		require.InDelta(t, utility, *in.Summary.Recorded.Utility, 1e-6)
+		require.InDelta(t, bestScore, matcher.TotalScore, 1e-5)
 		require.False(t, matcher.Overlap.Poor, "the classes were drawn at random")
 		require.InDelta(t, 0, *matcher.Gain, 0.03)
 		page := open(t, browser, in)
@@ -210,5 +211,10 @@ func TestInChromium(t *testing.T) {
 		require.NotContains(t, page.text("body"), "amindian")
 		require.Contains(t, page.text("#worst"), "pools that did best", "schools differ more than the features explain")
 		require.False(t, in.Summary.Dispersion.Poor, "the estimates allow for that")
+	}
+	t.Run("star", func(t *testing.T) { requireTrial(t, star(t), 0.487649, 3179.504255) })
+	t.Run("trial", func(t *testing.T) {
+		pools, utility, bestScore := trial()
+		requireTrial(t, pools, utility, bestScore)
 	})
 }
