@@ -54,7 +54,7 @@ bench: build runtime ## Measure speed beside the Python peers, on a quiet machin
 	go run ./bench/audit
 	go run ./bench/training -check
 	go run ./bench/training
-	go run ./bench/calibratedspeed
+	go run ./bench/training -calibrated
 
 faults: runtime ## Kill runs at 50 random moments and check that nothing is lost
 	MATCHAUDIT_KILLS=50 go test ./cmd/matchaudit/internal/e2e -run Kills -timeout 30m -v

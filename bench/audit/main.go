@@ -94,18 +94,16 @@ func compare(dir string, pools int) (*peer.Table, error) {
 		return nil, err
 	}
 	theirs := perPool * float64(pools)
-	table := peer.NewTable("A whole audit from Parquet, start to exit", "history", "time", "peak memory", "comparison", "target")
-	row := func(name string, m measure, against, goal string, met bool) {
-		table.Add(fmt.Sprintf(name, m.result.Pools), peer.Seconds(m.seconds), fmt.Sprintf("%.0f MB", m.megabytes), against, peer.Target(goal, met))
+	table := peer.NewTable("A whole audit from Parquet, start to exit", "history", "time", "peak memory", "comparison")
+	row := func(name string, m measure, against string) {
+		table.Add(fmt.Sprintf(name, m.result.Pools), peer.Seconds(m.seconds), fmt.Sprintf("%.0f MB", m.megabytes), against)
 	}
-	scaled := func(name string, m measure, most float64) {
-		ratio := m.seconds / small.seconds
-		row(name, m, peer.Ratio(ratio)+" the first row's time", fmt.Sprintf("%gx and 1 GB", most), ratio <= most && m.megabytes < 1000)
+	scaled := func(name string, m measure) {
+		row(name, m, peer.Ratio(m.seconds/small.seconds)+" the first row's time")
 	}
-	speedUp := theirs / small.seconds
-	row("%d pools", small, fmt.Sprintf("%s faster than HiGHS (%s)", peer.Ratio(speedUp), peer.Seconds(theirs)), "40x", speedUp >= 40)
-	scaled("%d pools, with estimates", estimated, 2)
-	scaled("%d pools", large, 11)
-	scaled("%d pools, rows scattered", scattered, 11)
+	row("%d pools", small, fmt.Sprintf("%s faster than HiGHS (%s)", peer.Ratio(theirs/small.seconds), peer.Seconds(theirs)))
+	scaled("%d pools, with estimates", estimated)
+	scaled("%d pools", large)
+	scaled("%d pools, rows scattered", scattered)
 	return table, nil
 }

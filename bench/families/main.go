@@ -39,7 +39,7 @@ func main() {
 			return nil, err
 		}
 		table := peer.NewTable("Placing families, on one thread",
-			"cases x locations", "matchaudit", "HiGHS", "speed-up", "people, ours / HiGHS", "score against HiGHS", "proven gap", "target")
+			"cases x locations", "matchaudit", "HiGHS", "speed-up", "people, ours / HiGHS", "score against HiGHS", "proven gap")
 		for i, p := range problems {
 			if err := compare(table, p, answers[i]); err != nil {
 				return nil, fmt.Errorf("%s: %w", p.Name, err)
@@ -63,10 +63,6 @@ func compare(table *peer.Table, p problem, theirs answer) error {
 	if ours.MostPlaced && theirs.Placed > ours.Placed || same && theirs.Score > ours.Score+ours.Gap+1e-5 {
 		return fmt.Errorf("HiGHS places %d for %v, which beats our proven bound", theirs.Placed, theirs.Score)
 	}
-	goal, met := "within 0.5% and faster", ours.Score >= 0.995*theirs.Score && seconds < theirs.Seconds
-	if len(p.Sizes) <= 40 {
-		goal, met = "same score", ours.Score >= theirs.Score-1e-5
-	}
 	time, against := peer.Seconds(theirs.Seconds), "n/a"
 	if !theirs.Finished {
 		time += " (stopped)"
@@ -75,7 +71,6 @@ func compare(table *peer.Table, p problem, theirs answer) error {
 		against = fmt.Sprintf("%.3f%%", 100*ours.Score/theirs.Score)
 	}
 	table.Add(p.Name, peer.Seconds(seconds), time, peer.Ratio(theirs.Seconds/seconds),
-		fmt.Sprintf("%d / %d", ours.Placed, theirs.Placed), against, fmt.Sprintf("%.3f%%", 100*ours.Gap/ours.Score),
-		peer.Target(goal, ours.Placed > theirs.Placed || same && met))
+		fmt.Sprintf("%d / %d", ours.Placed, theirs.Placed), against, fmt.Sprintf("%.3f%%", 100*ours.Gap/ours.Score))
 	return nil
 }

@@ -32,16 +32,16 @@ func main() {
 		if err != nil {
 			return nil, err
 		}
-		table := peer.NewTable("One matching with duals, on one thread", "people x locations", "matchaudit", "POT", "speed-up", "target")
-		if err := compare(table, dir, small, 101, 3); err != nil {
+		table := peer.NewTable("One matching with duals, on one thread", "people x locations", "matchaudit", "POT", "speed-up")
+		if err := compare(table, dir, small, 101); err != nil {
 			return nil, err
 		}
-		return table, compare(table, dir, []*pool.Pool{large(max(*people, 1), 50)}, 1, 10)
+		return table, compare(table, dir, []*pool.Pool{large(max(*people, 1), 50)}, 1)
 	})
 }
 
 // compare adds a row with the median time of a pass over the pools, per pool.
-func compare(table *peer.Table, dir string, pools []*pool.Pool, repeats int, goal float64) error {
+func compare(table *peer.Table, dir string, pools []*pool.Pool, repeats int) error {
 	scores := make([]float64, len(pools))
 	ours, err := peer.Median(repeats, func() error {
 		for i, p := range pools {
@@ -60,9 +60,9 @@ func compare(table *peer.Table, dir string, pools []*pool.Pool, repeats int, goa
 	if err != nil {
 		return err
 	}
-	ratio, count := theirs.Seconds/ours, float64(len(pools))
+	count := float64(len(pools))
 	table.Add(fmt.Sprintf("%d x %d", len(pools[0].People), len(pools[0].Locations)),
-		peer.Seconds(ours/count), peer.Seconds(theirs.Seconds/count), peer.Ratio(ratio), peer.Target(fmt.Sprintf("%gx", goal), ratio >= goal))
+		peer.Seconds(ours/count), peer.Seconds(theirs.Seconds/count), peer.Ratio(theirs.Seconds/ours))
 	return theirs.Check(scores, 0, 1e-9)
 }
 

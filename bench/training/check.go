@@ -30,7 +30,7 @@ type agreement struct {
 
 func check(dir string) (*peer.Table, error) {
 	// One batch of unequal pools, so that an epoch is a step and padding matters.
-	h, err := simulated([]int{100, 100, 100, 100, 100, 100, 100, 100, 63, 63, 63, 63, 20, 20, 20, 20})
+	w, err := simulated([]int{100, 100, 100, 100, 100, 100, 100, 100, 63, 63, 63, 63, 20, 20, 20, 20})
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +39,7 @@ func check(dir string) (*peer.Table, error) {
 	table := peer.NewTable("Largest relative differences from PyTorch, from the same weights",
 		"model", "loss", "gradient", "change of weights in ten steps", "ONNX checker")
 	for _, settings := range []transformer.Settings{transformer.DefaultSettings(), wide} {
-		row, err := h.compare(dir, settings)
+		row, err := w.compare(dir, settings)
 		if err != nil {
 			return nil, err
 		}
@@ -48,12 +48,12 @@ func check(dir string) (*peer.Table, error) {
 	return table, nil
 }
 
-func (h history) compare(dir string, settings transformer.Settings) ([]string, error) {
-	losses, err := h.steps(dir, settings)
+func (w workload) compare(dir string, settings transformer.Settings) ([]string, error) {
+	losses, err := w.steps(dir, settings)
 	if err != nil {
 		return nil, err
 	}
-	r := request{Task: "check", Folder: dir, Settings: settings, Locations: h.locations, Pools: len(h.examples), Threads: 1}
+	r := request{Task: "check", Folder: dir, Settings: settings, Locations: w.locations, Pools: len(w.examples), Threads: 1}
 	theirs, err := peer.Run[agreement](script, r, peer.OneThread...)
 	if err != nil {
 		return nil, err
@@ -73,18 +73,18 @@ func (h history) compare(dir string, settings transformer.Settings) ([]string, e
 }
 
 // steps trains, saves what the peer compares, and returns the loss of each checked step.
-func (h history) steps(dir string, settings transformer.Settings) ([]float64, error) {
-	trainer, err := transformer.NewTrainer(transformer.Runtime{Device: "cpu", Threads: 1}, h.locations, settings)
+func (w workload) steps(dir string, settings transformer.Settings) ([]float64, error) {
+	trainer, err := transformer.NewTrainer(transformer.Runtime{Device: "cpu", Threads: 1}, w.locations, settings)
 	if err != nil {
 		return nil, err
 	}
 	defer trainer.Close()
-	if err := errors.Join(h.share(dir, trainer), os.WriteFile(filepath.Join(dir, "step.onnx"), trainer.TrainingGraph(), 0o600)); err != nil {
+	if err := errors.Join(w.share(dir, trainer), os.WriteFile(filepath.Join(dir, "step.onnx"), trainer.TrainingGraph(), 0o600)); err != nil {
 		return nil, err
 	}
 	losses := make([]float64, checkedSteps)
 	for step := range losses {
-		losses[step], err = trainer.Epoch(context.Background(), h.examples)
+		losses[step], err = trainer.Epoch(context.Background(), w.examples)
 		if err != nil {
 			return nil, err
 		}

@@ -1,8 +1,10 @@
 // Command training times an epoch of the transformer against PyTorch. With
-// -check, it tests that the two compute the same.
+// -check, it tests that the two compute the same. With -calibrated, it times the
+// whole training of the calibrated policy against ten epochs of the transformer.
 package main
 
 import (
+	"context"
 	"encoding/binary"
 	"errors"
 	"flag"
@@ -19,11 +21,15 @@ const script = "bench/training/training_peer.py"
 
 func main() {
 	checkOnly := flag.Bool("check", false, "compare loss, gradients and ten AdamW steps with PyTorch, and run ONNX's checker")
-	pools := flag.Int("pools", 4000, "pools in the timed epoch")
+	calibratedOnly := flag.Bool("calibrated", false, "time the calibrated policy against ten epochs of the transformer")
+	pools := flag.Int("pools", 4000, "training pools; the calibrated policy also validates on an eighth as many")
 	flag.Parse()
 	peer.Main(func(dir string) (*peer.Table, error) {
 		if *checkOnly {
 			return check(dir)
+		}
+		if *calibratedOnly {
+			return race(context.Background(), *pools)
 		}
 		return speed(dir, *pools)
 	})
@@ -39,8 +45,8 @@ type request struct {
 	Threads   int                  `json:"threads"`
 }
 
-// history holds simulated pools as our examples, and as the peer's rows.
-type history struct {
+// workload holds simulated pools as our examples, and as the peer's rows.
+type workload struct {
 	locations int
 	examples  []transformer.Example
 	// rows has, for each person: pool number, scores, capacities and repaired scores.
@@ -48,32 +54,32 @@ type history struct {
 }
 
 // simulated returns pools of the given sizes.
-func simulated(sizes []int) (history, error) {
-	var h history
+func simulated(sizes []int) (workload, error) {
+	var w workload
 	settings := simulate.DefaultSettings()
 	settings.Pools = len(sizes)
 	for number, size := range sizes {
 		settings.Size = size
 		simulator, err := simulate.New(settings)
 		if err != nil {
-			return h, err
+			return w, err
 		}
 		p, err := simulator.Pool(number)
 		if err != nil {
-			return h, err
+			return w, err
 		}
 		repaired, err := solver.Repair(p, 1)
 		if err != nil {
-			return h, err
+			return w, err
 		}
-		h.locations = len(p.Locations)
-		h.examples = append(h.examples, transformer.NewExample(p, repaired.Scores))
+		w.locations = len(p.Locations)
+		w.examples = append(w.examples, transformer.NewExample(p, repaired.Scores))
 		for i := range p.People {
-			h.rows = appendFloats(append(h.rows, float32(number)), p.Scores.Row(i))
-			h.rows = appendFloats(appendFloats(h.rows, p.Capacity), repaired.Scores.Row(i))
+			w.rows = appendFloats(append(w.rows, float32(number)), p.Scores.Row(i))
+			w.rows = appendFloats(appendFloats(w.rows, p.Capacity), repaired.Scores.Row(i))
 		}
 	}
-	return h, nil
+	return w, nil
 }
 
 func appendFloats[T int | float64](to []float32, values []T) []float32 {
@@ -84,9 +90,9 @@ func appendFloats[T int | float64](to []float32, values []T) []float32 {
 }
 
 // share writes the pools, and the trainer's present weights, for the peer to start from.
-func (h history) share(dir string, trainer *transformer.Trainer) error {
+func (w workload) share(dir string, trainer *transformer.Trainer) error {
 	return errors.Join(
-		save(dir, "rows.f32", func() ([]byte, error) { return binary.Append(nil, binary.LittleEndian, h.rows) }),
+		save(dir, "rows.f32", func() ([]byte, error) { return binary.Append(nil, binary.LittleEndian, w.rows) }),
 		save(dir, "start.onnx", trainer.InferenceModel),
 	)
 }

@@ -49,19 +49,19 @@ func (t tuning) String() string {
 }
 
 func speed(dir string, pools int) (*peer.Table, error) {
-	h, err := simulated(slices.Repeat([]int{100}, pools))
+	w, err := simulated(slices.Repeat([]int{100}, pools))
 	if err != nil {
 		return nil, err
 	}
 	threads := slices.Compact([]int{1, runtime.GOMAXPROCS(0)})
 	ours := make([]timing, len(threads))
 	for i, count := range threads {
-		ours[i], err = h.time(dir, count)
+		ours[i], err = w.time(dir, count)
 		if err != nil {
 			return nil, err
 		}
 	}
-	r := request{Task: "time", Folder: dir, Settings: transformer.DefaultSettings(), Locations: h.locations, Pools: pools}
+	r := request{Task: "time", Folder: dir, Settings: transformer.DefaultSettings(), Locations: w.locations, Pools: pools}
 	best, err := tune(r)
 	if err != nil {
 		return nil, err
@@ -71,34 +71,31 @@ func speed(dir string, pools int) (*peer.Table, error) {
 		return nil, err
 	}
 
-	table := peer.NewTable(fmt.Sprintf("A transformer epoch of %d pools of 100 people", pools), "trainer", "epoch", "loss", "speed-up", "target")
-	table.Add(best.String(), peer.Seconds(theirs.Seconds), fmt.Sprintf("%.2f", theirs.Loss), "", "")
+	table := peer.NewTable(fmt.Sprintf("A transformer epoch of %d pools of 100 people", pools), "trainer", "epoch", "loss", "speed-up")
+	table.Add(best.String(), peer.Seconds(theirs.Seconds), fmt.Sprintf("%.2f", theirs.Loss), "")
 	for i, count := range threads {
 		if math.Abs(ours[i].Loss/theirs.Loss-1) > lossTolerance {
 			return nil, fmt.Errorf("the losses disagree: %v against PyTorch's %v", ours[i].Loss, theirs.Loss)
 		}
-		ratio, target := theirs.Seconds/ours[i].Seconds, ""
-		if i == len(threads)-1 {
-			target = peer.Target("2x", ratio >= 2)
-		}
-		table.Add(fmt.Sprintf("matchaudit, threads: %d", count), peer.Seconds(ours[i].Seconds), fmt.Sprintf("%.2f", ours[i].Loss), peer.Ratio(ratio), target)
+		ratio := theirs.Seconds / ours[i].Seconds
+		table.Add(fmt.Sprintf("matchaudit, threads: %d", count), peer.Seconds(ours[i].Seconds), fmt.Sprintf("%.2f", ours[i].Loss), peer.Ratio(ratio))
 	}
 	return table, nil
 }
 
-func (h history) time(dir string, threads int) (timing, error) {
+func (w workload) time(dir string, threads int) (timing, error) {
 	best := timing{Seconds: math.Inf(1)}
-	trainer, err := transformer.NewTrainer(transformer.Runtime{Device: "cpu", Threads: threads}, h.locations, transformer.DefaultSettings())
+	trainer, err := transformer.NewTrainer(transformer.Runtime{Device: "cpu", Threads: threads}, w.locations, transformer.DefaultSettings())
 	if err != nil {
 		return best, err
 	}
 	defer trainer.Close()
-	if err := h.share(dir, trainer); err != nil {
+	if err := w.share(dir, trainer); err != nil {
 		return best, err
 	}
 	for range repeats {
 		seconds, err := peer.Median(1, func() (err error) {
-			best.Loss, err = trainer.Epoch(context.Background(), h.examples)
+			best.Loss, err = trainer.Epoch(context.Background(), w.examples)
 			return err
 		})
 		if err != nil {

@@ -101,14 +101,6 @@ func Seconds(seconds float64) string {
 // Ratio formats a speed-up.
 func Ratio(ratio float64) string { return fmt.Sprintf("%.1fx", ratio) }
 
-// Target formats a goal with whether it was met.
-func Target(goal string, met bool) string {
-	if met {
-		return goal + ": met"
-	}
-	return goal + ": MISSED"
-}
-
 // Table is a titled Markdown table.
 type Table struct {
 	Title  string

@@ -1,10 +1,7 @@
-// Command calibratedspeed times the whole training of the calibrated policy against
-// ten epochs of the transformer, on the same pools. It needs ONNX Runtime.
 package main
 
 import (
 	"context"
-	"flag"
 	"fmt"
 
 	"github.com/matchaudit/matchaudit/bench/internal/history"
@@ -16,12 +13,6 @@ import (
 )
 
 const epochs = 10
-
-func main() {
-	pools := flag.Int("pools", 4000, "training pools; the calibrated policy also validates on an eighth as many")
-	flag.Parse()
-	peer.Main(func(string) (*peer.Table, error) { return race(context.Background(), *pools) })
-}
 
 func race(ctx context.Context, count int) (*peer.Table, error) {
 	pools, err := history.Published(count + count/8)
@@ -39,8 +30,8 @@ func race(ctx context.Context, count int) (*peer.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	table := peer.NewTable("Training the calibrated policy", "pools", "calibrated", fmt.Sprintf("%d transformer epochs", epochs), "ratio", "target")
-	table.Add(fmt.Sprint(count), peer.Seconds(ours), peer.Seconds(theirs), peer.Ratio(theirs/ours), peer.Target("faster", ours < theirs))
+	table := peer.NewTable("Training the calibrated policy", "pools", "calibrated", fmt.Sprintf("%d transformer epochs", epochs), "ratio")
+	table.Add(fmt.Sprint(count), peer.Seconds(ours), peer.Seconds(theirs), peer.Ratio(theirs/ours))
 	return table, nil
 }
 
