@@ -1,6 +1,7 @@
 package warehouse
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"fmt"
@@ -52,9 +53,7 @@ func openMySQL(dsn string) (*sql.DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	if config.Timeout == 0 {
-		config.Timeout = connectTimeout
-	}
+	config.Timeout = cmp.Or(config.Timeout, connectTimeout)
 	config.ParseTime, config.Loc = true, time.UTC
 	// Values stay out of the SQL text, which a syntax error quotes.
 	config.InterpolateParams, config.MultiStatements = false, false
