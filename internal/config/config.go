@@ -4,6 +4,7 @@ package config
 import (
 	"bytes"
 	"cmp"
+	_ "embed" // the template
 	"errors"
 	"fmt"
 	"io"
@@ -203,3 +204,8 @@ func (c *Config) OpenWarehouse(name string) (*warehouse.Warehouse, error) {
 	}
 	return warehouse.Open(settings)
 }
+
+// Template is what `matchaudit init` writes. Lines that start with "#" and no space are settings to uncomment.
+//
+//go:embed template.yaml
+var Template string
