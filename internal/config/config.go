@@ -4,7 +4,6 @@ package config
 import (
 	"bytes"
 	"cmp"
-	_ "embed" // the template
 	"errors"
 	"fmt"
 	"io"
@@ -204,8 +203,3 @@ func (c *Config) OpenWarehouse(name string) (*warehouse.Warehouse, error) {
 	}
 	return warehouse.Open(settings)
 }
-
-// Template is what `matchaudit init` writes. Lines that start with "#" and no space are settings to uncomment.
-//
-//go:embed template.yaml
-var Template string

@@ -17,13 +17,11 @@ import (
 	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/api"
-	"github.com/matchaudit/matchaudit/internal/api/dialect"
 	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/training"
-	"github.com/matchaudit/matchaudit/models/transformer"
 )
 
 const seenFile = "pools.json"
@@ -123,44 +121,4 @@ func Add(ctx context.Context, s *store.Store, card training.Card, files map[stri
 			return stored, err
 		}
 	}
-}
-
-var seenPools = store.Format[policy.Seen]{Version: 1}
-
-// Load opens a stored model. The caller closes it.
-func Load(ctx context.Context, s *store.Store, rt transformer.Runtime, card training.Card) (policy.Model, error) {
-	weights, err := s.Get(ctx, fileKey(card, training.WeightsFile(card.Policy)))
-	if err != nil {
-		return policy.Model{}, fmt.Errorf("model %s: %w", card.Model, err)
-	}
-	model, err := training.Open(rt, card.Policy, weights)
-	model.Locations = card.Locations
-	return model, err
-}
-
-// SeenBy returns the pools that a model learnt from.
-func SeenBy(ctx context.Context, s *store.Store, card training.Card) (policy.Seen, error) {
-	return seenPools.Get(ctx, s, fileKey(card, seenFile))
-}
-
-// Suits returns ErrUnsuited unless the locations, in order, are the model's, however they are spelt.
-func Suits(model api.Model, locations []string) error {
-	same := func(a, b string) bool { return dialect.Fold(a) == dialect.Fold(b) }
-	if slices.EqualFunc(model.Locations, locations, same) {
-		return nil
-	}
-	var faults []string
-	for _, side := range []struct {
-		words     string
-		has, from []string
-	}{{"it does not know ", locations, model.Locations}, {"the data lack ", model.Locations, locations}} {
-		extra := slices.DeleteFunc(slices.Clone(side.has), func(name string) bool {
-			return slices.ContainsFunc(side.from, func(other string) bool { return same(name, other) })
-		})
-		if len(extra) > 0 {
-			faults = append(faults, side.words+strings.Join(extra, ", "))
-		}
-	}
-	return fmt.Errorf("%w the data: %s was trained on other locations: %s. Train it again, or map the names under input.locations",
-		ErrUnsuited, model, strings.Join(faults, ", and "))
 }

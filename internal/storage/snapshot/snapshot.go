@@ -2,18 +2,10 @@
 package snapshot
 
 import (
-	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"hash"
 	"io"
-	"os"
-	"path"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
@@ -70,127 +62,4 @@ func All(ctx context.Context, s *store.Store, r step.Snapshot) pool.Sequence {
 			}
 		}
 	}
-}
-
-// A batch ends at either limit, so that it is a fraction of a second's work and a few megabytes.
-const (
-	batchPeople = 25_000
-	batchScores = 500_000
-)
-
-// writesAtOnce hides the wait for a disk's flush or a bucket's answer.
-const writesAtOnce = 4
-
-// Write stores pools below folder. A batchPools above 0 limits the pools in a batch.
-func Write(ctx context.Context, s *store.Store, folder string, pools pool.Sequence, batchPools int) (step.Snapshot, error) {
-	return Stream(ctx, s, folder, batchPools, func(add func(*pool.Pool) error) error {
-		for p, err := range pools {
-			if err == nil {
-				err = add(p)
-			}
-			if err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
-// Stream is Write for the pools that fill adds. If fill fails, nothing is stored.
-func Stream(ctx context.Context, s *store.Store, folder string, batchPools int, fill func(add func(*pool.Pool) error) error) (ref step.Snapshot, err error) {
-	// The name is known only after the last pool, so the batches wait in a local file.
-	err = s.WithScratch(func(file *os.File) error {
-		spooled := &spool{file: file, batchPools: batchPools, digest: sha256.New(), ends: []int64{0}}
-		err := fill(func(p *pool.Pool) error {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			return spooled.add(p)
-		})
-		if err == nil {
-			err = spooled.flush()
-		}
-		if writeErr := spooled.writing.Wait(); err != nil || writeErr != nil {
-			return cmp.Or(err, writeErr)
-		}
-		digest := hex.EncodeToString(spooled.digest.Sum(nil))
-		ref = step.Snapshot{
-			Key: path.Join(folder, fmt.Sprintf("%s-%d", digest[:32], batchPools)), Digest: digest,
-			Batches: len(spooled.ends) - 1, Pools: spooled.pools, People: spooled.people,
-		}
-		return spooled.store(ctx, s, ref)
-	})
-	return ref, err
-}
-
-// batch is pools that are packed end to end.
-type batch struct {
-	rows           []schemas.SnapshotPool
-	packed         []byte
-	people, scores int
-}
-
-// spool writes batches one after another, each while the next one fills.
-type spool struct {
-	batchPools, pools, people int
-	filling, spare            batch
-	// The fields below writing, and spare, belong to its goroutine while it runs.
-	writing errgroup.Group
-	file    *os.File
-	digest  hash.Hash
-	// ends holds the offsets between the batches.
-	ends []int64
-}
-
-func (s *spool) add(p *pool.Pool) error {
-	b, start := &s.filling, len(s.filling.packed)
-	b.packed = pack(b.packed, p)
-	b.rows = append(b.rows, schemas.SnapshotPool{PoolID: p.ID, People: int64(len(p.People)), Packed: b.packed[start:]})
-	b.people, b.scores = b.people+len(p.People), b.scores+len(p.Scores.Data)
-	s.pools, s.people = s.pools+1, s.people+len(p.People)
-	if len(b.rows) == s.batchPools || b.people >= batchPeople || b.scores >= batchScores {
-		return s.flush()
-	}
-	return nil
-}
-
-func (s *spool) flush() error {
-	if err := s.writing.Wait(); err != nil || len(s.filling.rows) == 0 {
-		return err
-	}
-	full := s.filling
-	s.filling, s.spare = batch{rows: s.spare.rows[:0], packed: s.spare.packed[:0]}, full
-	s.writing.Go(func() error {
-		s.digest.Write(full.packed)
-		if err := schemas.Write(s.file, full.rows); err != nil {
-			return err
-		}
-		end, err := s.file.Seek(0, io.SeekCurrent)
-		s.ends = append(s.ends, end)
-		return err
-	})
-	return nil
-}
-
-// store copies the batches to their place unless they are there, and marks the snapshot as whole.
-func (s *spool) store(ctx context.Context, to *store.Store, ref step.Snapshot) error {
-	whole, err := to.Exists(ctx, path.Join(ref.Key, Manifest))
-	if err != nil {
-		return err
-	}
-	copies, copying := errgroup.WithContext(ctx)
-	copies.SetLimit(writesAtOnce)
-	for i := 0; !whole && i < ref.Batches && copying.Err() == nil; i++ {
-		copies.Go(func() error {
-			return to.Write(copying, batchKey(ref, i), func(w io.Writer) error {
-				_, err := io.Copy(w, io.NewSectionReader(s.file, s.ends[i], s.ends[i+1]-s.ends[i]))
-				return err
-			})
-		})
-	}
-	if err := cmp.Or(copies.Wait(), ctx.Err()); err != nil {
-		return err
-	}
-	// Written again on reuse, since its age decides when the snapshot is pruned.
-	return manifest.Put(ctx, to, path.Join(ref.Key, Manifest), ref)
 }

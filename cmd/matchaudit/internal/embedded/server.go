@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net"
 	"strconv"
-	"strings"
 	"time"
 	_ "time/tzdata" // schedules name time zones, which a bare machine may lack
 
@@ -13,7 +12,6 @@ import (
 	"go.temporal.io/server/common/config"
 	"go.temporal.io/server/common/dynamicconfig"
 	"go.temporal.io/server/common/log"
-	"go.temporal.io/server/common/log/tag"
 	"go.temporal.io/server/common/membership/static"
 	"go.temporal.io/server/common/metrics"
 	"go.temporal.io/server/common/primitives"
@@ -104,40 +102,4 @@ func dynamicConfig() dynamicconfig.StaticClient {
 		// A killed run is restarted under its id at once.
 		dynamicconfig.WorkflowIdReuseMinimalInterval.Key(): time.Duration(0),
 	}
-}
-
-// diskFaults are SQLite's words for what no retry inside the server can mend.
-var diskFaults = []string{"database or disk is full", "disk I/O error", "database disk image is malformed"}
-
-// faultLogger is the server's logger. It drops the chatter of a cluster's services,
-// and reports a failing disk, over which the server would retry for ever.
-type faultLogger struct{ report func(error) }
-
-func (faultLogger) Debug(string, ...tag.Tag) {}
-func (faultLogger) Info(string, ...tag.Tag)  {}
-func (faultLogger) Warn(string, ...tag.Tag)  {}
-
-func (l faultLogger) Error(_ string, tags ...tag.Tag) {
-	detail := errorText(tags)
-	for _, fault := range diskFaults {
-		if strings.Contains(detail, fault) {
-			l.report(fmt.Errorf("%s; free some space or check the disk, then run the command again", fault))
-		}
-	}
-}
-
-func (l faultLogger) DPanic(message string, tags ...tag.Tag) { l.Error(message, tags...) }
-func (l faultLogger) Panic(message string, tags ...tag.Tag)  { l.Fatal(message, tags...) }
-
-func (l faultLogger) Fatal(message string, tags ...tag.Tag) {
-	l.report(fmt.Errorf("%s %s", message, errorText(tags)))
-}
-
-func errorText(tags []tag.Tag) string {
-	for _, t := range tags {
-		if t.Key() == "error" {
-			return fmt.Sprint(t.Value())
-		}
-	}
-	return ""
 }

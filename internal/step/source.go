@@ -1,0 +1,44 @@
+package step
+
+import (
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
+)
+
+// IngestInput asks for a source to be read into a snapshot, once for a run.
+type IngestInput struct {
+	Work keys.Work `json:"work"`
+	// Role tells apart the sources of one run.
+	Role       string     `json:"role"`
+	Source     api.Source `json:"source"`
+	Attributes []string   `json:"attributes,omitempty"`
+	BatchPools int        `json:"batch_pools,omitempty"`
+	Reread     bool       `json:"reread,omitempty"`
+	// Model must know the data's locations.
+	Model *api.Model `json:"model,omitempty"`
+	// AllowEmpty makes a period without rows a result, and not an error.
+	AllowEmpty bool `json:"allow_empty,omitempty"`
+}
+
+// IngestResult describes a snapshot.
+type IngestResult struct {
+	Snapshot    Snapshot  `json:"snapshot"`
+	Locations   []string  `json:"locations"`
+	HasTruth    bool      `json:"has_truth,omitempty"`
+	HasBaseline bool      `json:"has_baseline,omitempty"`
+	From        time.Time `json:"from,omitzero"`
+	To          time.Time `json:"to,omitzero"`
+	Warnings    []string  `json:"warnings,omitempty"`
+}
+
+// Snapshot names a stored snapshot. It holds counts alone, so workflows may pass it.
+type Snapshot struct {
+	Key string `json:"key"`
+	// Digest is the SHA-256 of the packed pools. Every form of one history has the same one.
+	Digest  string `json:"digest"`
+	Batches int    `json:"batches"`
+	Pools   int    `json:"pools"`
+	People  int    `json:"people"`
+}
