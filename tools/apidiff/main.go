@@ -92,6 +92,9 @@ func parse(path string, source any, compiled types.Importer) (*types.Package, er
 		return nil, err
 	}
 	for _, node := range slices.Collect(ast.Preorder(file)) {
+		if function, ok := node.(*ast.FuncDecl); ok {
+			function.Body = &ast.BlockStmt{} // A generic function must have one.
+		}
 		if structure, ok := node.(*ast.StructType); ok {
 			for _, field := range structure.Fields.List {
 				tagged := *field
