@@ -25,7 +25,7 @@ type CalibrationPoint struct {
 
 func (b scoreBin) point() CalibrationPoint {
 	n := float64(b.Counted)
-	return CalibrationPoint{Counted: b.Counted, Score: b.Score / n, Rate: float64(b.Employed) / n, Interval: wilson(b.Employed, b.Counted)}
+	return CalibrationPoint{Counted: b.Counted, Score: b.Score / n, Rate: b.Work / n, Interval: wilson(b.Work/n, b.Counted)}
 }
 
 func (r *record) calibration() []Calibration {

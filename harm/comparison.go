@@ -123,7 +123,7 @@ func (c *comparison) person(i int) sums {
 	if !person.Counted() || c.lacksBaseline(i) {
 		return sums{}
 	}
-	s := sums{Counted: 1, Employed: employed(person)}
+	s := sums{Counted: 1, Employed: employed(person), Idle: idle(person)}
 	weighted := !c.propensities.Empty() && !c.UsesOutcomes && l != pool.None
 	if l == person.Location {
 		if weighted && !c.StartsFromRecord {
@@ -131,7 +131,10 @@ func (c *comparison) person(i int) sums {
 		}
 		return s
 	}
-	s.Moved, s.MovedEmployed, s.MovedAndPlaced = 1, s.Employed, count(l != pool.None)
+	s.Moved = 1
+	s.MovedAndPlaced = count(l != pool.None)
+	s.MovedEmployed = s.Employed
+	s.MovedIdle = s.Idle
 	if !c.chances.Empty() {
 		s.Chance = chanceAt(c.chances, i, l)
 	}
@@ -153,7 +156,7 @@ func (c *comparison) weighStayer(s *sums, i int) {
 	}
 	s.Weight = 1/propensity - 1
 	s.WeightSquares = s.Weight * s.Weight
-	s.Correction = s.Weight * (float64(s.Employed) - c.chances.At(i, l))
+	s.Correction = s.Weight * (s.work() - c.chances.At(i, l))
 }
 
 func (c *comparison) weighMover(s *sums, i int) {
@@ -165,7 +168,7 @@ func (c *comparison) weighMover(s *sums, i int) {
 	if !c.earlierFit {
 		propensity = min(propensity, 1-person.Propensity)
 	} else if person.Location != pool.None {
-		s.Drift = float64(s.Employed) - c.chances.At(i, person.Location)
+		s.Drift = s.work() - c.chances.At(i, person.Location)
 	}
 	s.Unsupported = count(propensity < c.floors[l])
 }

@@ -11,15 +11,17 @@ type Effect struct {
 	// Counted is the number of job seekers with a known outcome. Employed is those
 	// of them who found work, and Moved those whom the placement moves.
 	Counted, Employed, Moved int
-	// Gain is the expected number in work under the placement, less Employed.
+	// Gain is the expected number in work under the placement, less the recorded number.
 	Gain float64
+	// Idle is what the outcomes of the Employed lack of 1. It is 0 unless outcomes are shares.
+	Idle float64
 }
 
 // Harmed reports whether the placement loses jobs, beyond rounding.
 func (e Effect) Harmed() bool { return e.Gain < -rounding }
 
 // Expected returns the expected number in work under the placement.
-func (e Effect) Expected() float64 { return float64(e.Employed) + e.Gain }
+func (e Effect) Expected() float64 { return float64(e.Employed) - e.Idle + e.Gain }
 
 // Counterfactual compares a placement with the record, given each person's chance
 // of work at each location: p.Truth for the true effect, or a model's estimates.
@@ -39,15 +41,18 @@ func Counterfactual(p *pool.Pool, placement pool.Placement, chances pool.Matrix)
 		}
 		effect.Counted++
 		effect.Employed += employed(person)
+		effect.Idle += idle(person)
 		if l != person.Location {
 			effect.Moved++
-			effect.Gain += chanceAt(chances, i, l) - float64(employed(person))
+			effect.Gain += chanceAt(chances, i, l) - person.Work()
 		}
 	}
 	return effect, nil
 }
 
-func employed(person *pool.Person) int { return count(person.Outcome == pool.Employed) }
+func employed(person *pool.Person) int { return count(person.Work() > 0) }
+
+func idle(person *pool.Person) float64 { return float64(employed(person)) - person.Work() }
 
 func count(condition bool) int {
 	if condition {

@@ -21,6 +21,8 @@ type Details struct {
 	// Worst lists each policy's pools with the largest expected loss or, when the evidence
 	// is Bounds, the largest possible one. It leaves out what MinGroup hides.
 	Worst map[string][]PoolResult `json:"worst"`
+	// Ranges gives each policy that has a Confounding its range of gains, by rising factor from 1.
+	Ranges map[string][]GainRange `json:"ranges,omitempty"`
 }
 
 // GainBin counts the pools whose expected gain per counted person is at least
@@ -36,13 +38,16 @@ func (t *Tally) Details() Details {
 	s := &t.state
 	d := Details{
 		Groups: s.groups(), Calibration: s.Record.calibration(),
-		Histograms: map[string][]GainBin{}, Worst: map[string][]PoolResult{},
+		Histograms: map[string][]GainBin{}, Worst: map[string][]PoolResult{}, Ranges: map[string][]GainRange{},
 	}
 	d.Trend, d.TrendUnit = s.trend()
 	for name, policy := range s.Policies {
 		for _, bin := range slices.Sorted(maps.Keys(policy.Histogram)) {
 			d.Histograms[name] = append(d.Histograms[name],
 				GainBin{From: float64(bin) / binsPerUnit, To: float64(bin+1) / binsPerUnit, Pools: *policy.Histogram[bin]})
+		}
+		if curve := s.gainRanges(name); curve != nil {
+			d.Ranges[name] = curve
 		}
 		if worst := policy.worstToShow(); len(worst) > 0 {
 			d.Worst[name] = worst

@@ -26,10 +26,13 @@ func (s *state) addErrors(lay *layout, outcome pool.Matrix, each []sums) {
 		person := &lay.pool.People[i]
 		each[i] = sums{}
 		if person.Counted() && person.Location != pool.None {
-			each[i] = sums{Counted: 1, Correction: float64(employed(person)) - outcome.At(i, person.Location)}
+			each[i] = sums{Counted: 1, Correction: person.Work() - outcome.At(i, person.Location)}
 		}
 	}
 	s.Errors.merge(new(lay.cell(lay.order, each, 0)))
+	for _, group := range lay.groups {
+		entry(&s.GroupErrors, group.attribute).add(group.value, new(lay.cell(group.people, each, 0)))
+	}
 }
 
 func (s *state) dispersion() *Dispersion {

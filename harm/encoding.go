@@ -5,7 +5,8 @@ import (
 	"fmt"
 )
 
-const formatVersion = 1
+// Version 1 has no tipping points, ranges or errors by group. A tally with such a part gives no figure that needs them.
+const formatVersion = 2
 
 // MarshalBinary stores the tally. Equal tallies give equal bytes. They hold pool
 // ids and attribute values, so they belong with the data and not in a log.

@@ -3,6 +3,8 @@ package harm
 import (
 	"maps"
 	"slices"
+
+	"github.com/matchaudit/matchaudit/internal/threshold"
 )
 
 // Group is one policy's effect on the people who share an attribute's value.
@@ -28,12 +30,14 @@ func (s *state) groups() []Group {
 	}
 	for _, name := range displayOrder(s.Policies) {
 		in, whole := s.inference(name), s.summarise(name)
+		// Bonferroni's correction, over the groups that a report shows.
+		in.quantile = 1 - (1-upperQuantile)/float64(max(s.Policies[name].countShown(hidden), 1))
 		for _, attribute := range s.Options.GroupBy {
-			cells := s.Policies[name].groupsOf(attribute)
+			cells := s.Policies[name].Groups[attribute].values()
 			for _, value := range slices.Sorted(maps.Keys(cells)) {
 				g := Group{
 					Policy: name, Attribute: attribute, Value: value,
-					Comparison: in.comparePart(cells[value], &whole), Hidden: hidden[attribute][value],
+					Comparison: in.comparePart(cells[value], &whole, s.groupOffset(attribute, value)), Hidden: hidden[attribute][value],
 				}
 				g.Flagged = g.Gain != nil && whole.Gain != nil && *g.Gain < -rounding && *whole.Gain > rounding
 				groups = append(groups, g)
@@ -44,26 +48,78 @@ func (s *state) groups() []Group {
 }
 
 // comparePart judges some of the people, with no more confidence than the overlap of the whole allows.
-func (in inference) comparePart(c *cell, whole *PolicySummary) Comparison {
-	part := in.compare(c, c.Unsupported)
+func (in inference) comparePart(c *cell, whole *PolicySummary, offset float64) Comparison {
+	part := in.compare(c, c.Unsupported, offset)
 	if whole.Overlap != nil && whole.Overlap.Poor && part.Verdict != Inconclusive {
 		part.Verdict, part.Reason = Inconclusive, whole.Reason
 	}
 	return part
 }
 
-func (s *policyState) groupsOf(attribute string) map[string]*cell {
-	if groups := s.Groups[attribute]; groups != nil {
-		return groups.Values
+// groupOffset is by how much more the outcome model understates a group's chances than everyone's,
+// which is large if the group is no feature. Only what stands clear of its standard error s is
+// believed: a mean error r gives r (1 - (k s / r)^2), or 0 (the non-negative garrote of Breiman 1995).
+func (s *state) groupOffset(attribute, value string) float64 {
+	errors := s.GroupErrors[attribute].values()[value]
+	if errors == nil || errors.Counted < MinGroup {
+		return 0
 	}
-	return nil
+	offset := changeRate.of(&errors.sums) - changeRate.of(&s.Errors.sums)
+	variance, _ := errors.variance(changeRate)
+	noise := threshold.Default.OffsetErrors * threshold.Default.OffsetErrors * variance
+	if offset*offset <= noise {
+		return 0
+	}
+	return offset - noise/offset
+}
+
+func (s *policyState) countShown(hidden map[string]map[string]bool) (shown int) {
+	for attribute, groups := range s.Groups {
+		for value := range groups.Values {
+			shown += count(!hidden[attribute][value])
+		}
+	}
+	return shown
+}
+
+// groupCells are the groups of one attribute.
+type groupCells struct {
+	TooMany bool             `json:"TooMany"`
+	Values  map[string]*cell `json:"Values"`
+}
+
+func (g *groupCells) values() map[string]*cell {
+	if g == nil {
+		return nil
+	}
+	return g.Values
+}
+
+func (g *groupCells) add(value string, c *cell) {
+	if !g.TooMany {
+		entry(&g.Values, value).merge(c)
+		g.limit()
+	}
+}
+
+func (g *groupCells) merge(o *groupCells) {
+	g.TooMany = g.TooMany || o.TooMany
+	mergeEach(&g.Values, o.Values, (*cell).merge)
+	g.limit()
+}
+
+func (g *groupCells) limit() {
+	g.TooMany = g.TooMany || len(g.Values) > threshold.Default.MaxGroups
+	if g.TooMany {
+		g.Values = nil
+	}
 }
 
 func (s *state) hiddenValues(attribute string) map[string]bool {
 	var partitions []partition[string]
 	for _, name := range displayOrder(s.Policies) {
 		policy := s.Policies[name]
-		partitions = append(partitions, partitionOf(&policy.Whole, policy.groupsOf(attribute)))
+		partitions = append(partitions, partitionOf(&policy.Whole, policy.Groups[attribute].values()))
 	}
 	return hide(partitions...)
 }

@@ -14,11 +14,13 @@ type inference struct {
 	// modelRatio is set where the outcome model stands alone for a policy that does not
 	// use outcomes. It is the outcomes that the model was fitted on, per person counted here.
 	modelRatio float64
+	// quantile is that of an interval's upper end, and stretch multiplies its margin.
+	quantile, stretch float64
 }
 
 func (s *state) inference(name string) inference {
 	policy := s.Policies[name]
-	in := inference{evidence: s.evidence(), side: side(name), usesOutcomes: policy.UsesOutcomes}
+	in := inference{evidence: s.evidence(), side: side(name), usesOutcomes: policy.UsesOutcomes, quantile: upperQuantile, stretch: 1}
 	switch {
 	case in.evidence != Estimated || policy.Whole.Counted == 0:
 	case s.Options.EarlierOutcomes > 0:
@@ -44,7 +46,10 @@ type Comparison struct {
 	// HarmedShare is the share of pools in which these people lose jobs in
 	// expectation, among the pools where any of them is counted.
 	HarmedShare *float64 `json:"harmed_share"`
-	MovedShare  *float64 `json:"moved_share"`
+	// HarmedShareInterval is a 95% interval that allows for the sample of pools and for the
+	// outcome model's error on the moves. Periods have none.
+	HarmedShareInterval *Interval `json:"harmed_share_interval"`
+	MovedShare          *float64  `json:"moved_share"`
 	// Utility is the share in work under the policy, and BaselineUtility the share
 	// under the default policy. One is recorded: the first for Deployed, else the second.
 	Utility         *float64 `json:"utility"`
@@ -54,6 +59,7 @@ type Comparison struct {
 	Gain *float64 `json:"gain"`
 	// GainInterval is a 95% interval that treats whole pools as the sample. Where the
 	// overlap is poor it also spans every outcome of the moves without evidence.
+	// Groups' intervals are wider, so that all of a policy's hold at once.
 	GainInterval *Interval `json:"gain_interval"`
 	// GainBounds hold whatever the moved people's chances are.
 	GainBounds *Interval `json:"gain_bounds"`
@@ -62,18 +68,17 @@ type Comparison struct {
 	Reason string `json:"reason"`
 }
 
-// compare judges a cell, of whose moves unsupported have no evidence.
-func (in inference) compare(c *cell, unsupported int) Comparison {
+// compare judges a cell, of whose moves unsupported have no evidence. Offset is by how much
+// the outcome model is known to understate these people's chances everywhere.
+func (in inference) compare(c *cell, unsupported int, offset float64) Comparison {
 	out := Comparison{Counted: c.Counted, MovedShare: share(c.Moved, c.Counted)}
 	if c.Counted > 0 {
-		n := float64(c.Counted)
-		least, most := c.gainBounds(in.side)
-		out.GainBounds = &Interval{float64(least) / n, float64(most) / n}
-		out.BaselineUtility = share(c.Employed, c.Counted)
+		out.GainBounds = new(c.gainBounds(in.side).per(c.Counted))
+		out.BaselineUtility = share(c.work(), c.Counted)
 		if in.evidence != Bounds {
-			out.HarmedShare = share(c.Harmed, c.Pools)
 			out.Gain = new(out.GainBounds.clamp(signed(in.side, changeRate.of(&c.sums))))
-			out.GainInterval = new(in.interval(c, changeRate, unsupported).times(in.side).within(*out.GainBounds))
+			out.GainInterval = new(in.gainInterval(c, unsupported))
+			out.HarmedShare, out.HarmedShareInterval = in.harmedShare(c, *out.GainInterval, offset)
 			out.Utility = new(Interval{0, 1}.clamp(*out.BaselineUtility + in.side**out.Gain))
 		}
 		if in.side < 0 {
@@ -84,17 +89,21 @@ func (in inference) compare(c *cell, unsupported int) Comparison {
 	return out
 }
 
+func (in inference) gainInterval(c *cell, unsupported int) Interval {
+	return in.interval(c, changeRate, unsupported).times(in.side).within(c.gainBounds(in.side).per(c.Counted))
+}
+
 // interval returns a 95% interval for a rate, on the counterfactual's side.
 func (in inference) interval(c *cell, q quantity, unsupported int) Interval {
 	if c.Moved == 0 {
 		q.change = 0 // With nothing to estimate, the correction is only noise.
 	}
 	n := float64(c.Counted)
-	margin := c.margin(q, q.change*q.change*in.modelVariance(c))
+	margin := in.stretch * c.margin(q, q.change*q.change*in.modelVariance(c), in.quantile)
 	// If outcomes now differ from what an earlier fit expects, the cause may be the
 	// policy or the times. The interval reaches over both readings.
 	drift := q.change * c.Drift / n
-	change := Interval{-float64(c.MovedEmployed) / n, float64(c.MovedAndPlaced-c.MovedEmployed) / n}.clamp(changeRate.of(&c.sums))
+	change := c.gainBounds(1).per(c.Counted).clamp(changeRate.of(&c.sums))
 	centre := q.jobs*recordedRate.of(&c.sums) + q.change*change
 	// Where the overlap is poor, the moves without evidence could end either way.
 	unknown := q.change * in.unsupportedShare(c, unsupported) / n

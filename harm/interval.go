@@ -24,7 +24,7 @@ var (
 )
 
 func (q quantity) of(s *sums) float64 {
-	return (q.jobs*float64(s.Employed) + q.change*s.corrected()) / float64(s.Counted)
+	return (q.jobs*s.work() + q.change*s.corrected()) / float64(s.Counted)
 }
 
 // units is the effective number of units, (sum n)^2 / sum n^2 (Kish 1965): fewer than there are, if sizes differ.
@@ -47,26 +47,32 @@ func (s *spread) variance(q quantity, total *sums) float64 {
 	return max(residual, 0) / (n * n) * units / (units - 1)
 }
 
-// margin returns half the width of a 95% interval, given a further variance from
-// the models. It is infinite if there is too little to measure a spread by.
-func (c *cell) margin(q quantity, modelVariance float64) float64 {
-	units, variance := c.ByPool.units(&c.sums), c.ByPool.variance(q, &c.sums)
+// variance returns a rate's sampling variance, and the effective number of units behind it.
+func (c *cell) variance(q quantity) (variance, units float64) {
+	units, variance = c.ByPool.units(&c.sums), c.ByPool.variance(q, &c.sums)
 	if units < threshold.Default.ManyPools {
 		variance = max(variance, c.ByCase.variance(q, &c.sums))
 	}
 	if units < threshold.Default.FewPools {
 		units = c.ByCase.units(&c.sums)
 	}
+	return variance, units
+}
+
+// margin returns half the width of an interval that ends at a quantile, given a further variance
+// from the models. It is infinite if there is too little to measure a spread by.
+func (c *cell) margin(q quantity, modelVariance, quantile float64) float64 {
+	variance, units := c.variance(q)
 	if !(units >= 2) {
 		return math.Inf(1)
 	}
-	return studentQuantile(units-1) * math.Sqrt(variance+modelVariance)
+	return studentQuantile(quantile, units-1) * math.Sqrt(variance+modelVariance)
 }
 
-func studentQuantile(freedom float64) float64 {
+func studentQuantile(quantile, freedom float64) float64 {
 	// Past this the quantile no longer changes in its fourth digit, and gonum's gets slow.
 	const large = 10_000
-	return distuv.StudentsT{Sigma: 1, Nu: min(freedom, large)}.Quantile(upperQuantile)
+	return distuv.StudentsT{Sigma: 1, Nu: min(freedom, large)}.Quantile(quantile)
 }
 
 func (i Interval) clamp(value float64) float64 { return min(max(value, i[0]), i[1]) }
@@ -77,15 +83,20 @@ func (i Interval) within(limits Interval) Interval {
 
 func (i Interval) plus(shift float64) Interval { return Interval{i[0] + shift, i[1] + shift} }
 
+func (i Interval) per(count int) Interval {
+	return Interval{i[0] / float64(count), i[1] / float64(count)}
+}
+
+func (i Interval) spanning(o Interval) Interval { return Interval{min(i[0], o[0]), max(i[1], o[1])} }
+
 func (i Interval) times(side float64) Interval {
 	a, b := signed(side, i[0]), signed(side, i[1])
 	return Interval{min(a, b), max(a, b)}
 }
 
 // wilson returns the 95% score interval of a proportion (Wilson 1927).
-func wilson(successes, trials int) Interval {
+func wilson(rate float64, trials int) Interval {
 	z, n := distuv.UnitNormal.Quantile(upperQuantile), float64(trials)
-	rate := float64(successes) / n
 	centre, margin := rate+z*z/(2*n), z*math.Sqrt(rate*(1-rate)/n+z*z/(4*n*n))
 	return Interval{(centre - margin) / (1 + z*z/n), (centre + margin) / (1 + z*z/n)}.within(Interval{0, 1})
 }

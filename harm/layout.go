@@ -3,6 +3,7 @@ package harm
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -60,13 +61,29 @@ func (lay *layout) split(attribute string, column int) {
 	}
 }
 
+// cases yields each case's members among some people, who are given in the layout's order.
+func (lay *layout) cases(people []int) iter.Seq[[]int] {
+	return func(yield func([]int) bool) {
+		for len(people) > 0 {
+			size, caseID := 1, lay.pool.People[people[0]].CaseID
+			for caseID != "" && size < len(people) && lay.pool.People[people[size]].CaseID == caseID {
+				size++
+			}
+			if !yield(people[:size]) {
+				return
+			}
+			people = people[size:]
+		}
+	}
+}
+
 // cell sums some of the pool's people, given in the layout's order.
 func (lay *layout) cell(people []int, each []sums, side float64) cell {
 	var c cell
-	for at := 0; at < len(people); {
-		unit, caseID := each[people[at]], lay.pool.People[people[at]].CaseID
-		for at++; caseID != "" && at < len(people) && lay.pool.People[people[at]].CaseID == caseID; at++ {
-			unit.add(&each[people[at]])
+	for members := range lay.cases(people) {
+		unit := each[members[0]]
+		for _, i := range members[1:] {
+			unit.add(&each[i])
 		}
 		c.add(&unit)
 		c.ByCase.observe(&unit)

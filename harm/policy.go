@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -39,22 +38,10 @@ type policyState struct {
 	Days      map[int64]*cell `json:"Days"`
 	Histogram map[int]*int    `json:"Histogram"`
 	Worst     []PoolResult    `json:"Worst"`
+	Ranges    ranges          `json:"Ranges,omitzero"`
 }
 
-// groupCells are the groups of one attribute.
-type groupCells struct {
-	TooMany bool             `json:"TooMany"`
-	Values  map[string]*cell `json:"Values"`
-}
-
-func (g *groupCells) limit() {
-	g.TooMany = g.TooMany || len(g.Values) > threshold.Default.MaxGroups
-	if g.TooMany {
-		g.Values = nil
-	}
-}
-
-func (s *policyState) add(c *comparison, lay *layout, each []sums) PoolResult {
+func (s *policyState) add(c *comparison, lay *layout, each []sums, factors []float64) PoolResult {
 	side := side(c.Name)
 	whole := lay.cell(lay.order, each, side)
 	result := c.result(&whole, lay.order, each)
@@ -67,12 +54,20 @@ func (s *policyState) add(c *comparison, lay *layout, each []sums) PoolResult {
 	}
 	s.Whole.merge(&whole)
 	s.Certified += count(result.LeastGain >= 0)
-	s.SurelyHarmed += count(result.MostGain < 0)
+	s.SurelyHarmed += count(whole.gainBounds(side)[1] < -rounding)
 	for _, group := range lay.groups {
-		if groups := entry(&s.Groups, group.attribute); !groups.TooMany {
-			entry(&groups.Values, group.value).merge(new(lay.cell(group.people, each, side)))
-			groups.limit()
+		part := lay.cell(group.people, each, side)
+		groups := entry(&s.Groups, group.attribute)
+		groups.add(group.value, &part)
+		if !c.chances.Empty() && !groups.TooMany && part.Counted > 0 {
+			groups.Values[group.value].Tipping.observe(side*part.change(), part.MovedAndPlaced)
 		}
+	}
+	if !c.chances.Empty() {
+		s.Whole.Tipping.observe(side*whole.change(), whole.MovedAndPlaced)
+	}
+	if !c.propensities.Empty() && !c.UsesOutcomes {
+		s.Ranges.add(c, lay, each, &whole, factors)
 	}
 	if !c.pool.Date.IsZero() {
 		entry(&s.Days, dayOf(c.pool.Date)).merge(&whole)
@@ -174,11 +169,8 @@ func (s *policyState) merge(o *policyState) {
 	mergeEach(&s.Supported, o.Supported, addCount)
 	mergeEach(&s.Histogram, o.Histogram, addCount)
 	mergeEach(&s.Days, o.Days, (*cell).merge)
-	mergeEach(&s.Groups, o.Groups, func(into, from *groupCells) {
-		into.TooMany = into.TooMany || from.TooMany
-		mergeEach(&into.Values, from.Values, (*cell).merge)
-		into.limit()
-	})
+	mergeEach(&s.Groups, o.Groups, (*groupCells).merge)
+	s.Ranges.merge(&o.Ranges)
 	for _, r := range slices.Clone(o.Worst) {
 		s.rank(r)
 	}

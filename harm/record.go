@@ -6,11 +6,12 @@ const scoreBins = 10
 
 // record holds what is known before any policy is applied.
 type record struct {
-	Pools      int `json:"Pools"`
-	People     int `json:"People"`
-	JobSeekers int `json:"JobSeekers"`
-	Counted    int `json:"Counted"`
-	Employed   int `json:"Employed"`
+	Pools      int     `json:"Pools"`
+	People     int     `json:"People"`
+	JobSeekers int     `json:"JobSeekers"`
+	Counted    int     `json:"Counted"`
+	Employed   int     `json:"Employed"`
+	Idle       float64 `json:"Idle,omitempty"`
 	// Scored is the counted with a score at their location, and Oversized those whose score passes 1.
 	Scored     int                        `json:"Scored"`
 	Oversized  int                        `json:"Oversized"`
@@ -25,14 +26,15 @@ type locationRecord struct {
 
 // scoreBin holds people placed at one location with similar scores there.
 type scoreBin struct {
-	Counted  int     `json:"Counted"`
-	Employed int     `json:"Employed"`
-	Score    float64 `json:"Score"`
+	Counted int `json:"Counted"`
+	// Work sums their outcomes.
+	Work  float64 `json:"Employed"`
+	Score float64 `json:"Score"`
 }
 
 func (b *scoreBin) add(o scoreBin) {
 	b.Counted += o.Counted
-	b.Employed += o.Employed
+	b.Work += o.Work
 	b.Score += o.Score
 }
 
@@ -59,6 +61,7 @@ func (r *record) add(p *pool.Pool, order []int) {
 		}
 		r.Counted++
 		r.Employed += employed(person)
+		r.Idle += idle(person)
 		if l == pool.None {
 			continue
 		}
@@ -70,7 +73,7 @@ func (r *record) add(p *pool.Pool, order []int) {
 			r.Scored++
 			r.Oversized += count(score > 1)
 			score = min(score, 1)
-			locations[l].Bins[min(int(score*scoreBins), scoreBins-1)].add(scoreBin{1, employed(person), score})
+			locations[l].Bins[min(int(score*scoreBins), scoreBins-1)].add(scoreBin{1, person.Work(), score})
 		}
 	}
 }
@@ -81,6 +84,7 @@ func (r *record) merge(o *record) {
 	r.JobSeekers += o.JobSeekers
 	r.Counted += o.Counted
 	r.Employed += o.Employed
+	r.Idle += o.Idle
 	r.Scored += o.Scored
 	r.Oversized += o.Oversized
 	r.TotalScore += o.TotalScore

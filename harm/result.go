@@ -1,6 +1,7 @@
 package harm
 
 import (
+	"math"
 	"time"
 
 	"github.com/matchaudit/matchaudit/pool"
@@ -15,10 +16,10 @@ import (
 //	HarmedShare    = mean of Harmed
 //	CertifiedShare = mean of Certified
 //	MovedShare     = sum of Moved / sum of Counted
-//	GainBounds     = sums of LeastGain and MostGain / sum of Counted
+//	GainBounds     = sums of LeastGain and MostGain / sum of Counted, or narrower with shares
 //	ModelGain      = sum of ExpectedGain / sum of Counted
 //	Gain           = sum of CorrectedGain / sum of Counted, kept within GainBounds
-//	Utility        = sum of Employed / sum of Counted, plus Gain unless Deployed
+//	Utility        = sum of Work / sum of Counted, plus Gain unless Deployed
 //	TotalScore     = sum of TotalScore
 type PoolResult struct {
 	PoolID string    `json:"pool_id"`
@@ -33,9 +34,13 @@ type PoolResult struct {
 	Employed      int `json:"employed"`
 	Moved         int `json:"moved"`
 	MovedEmployed int `json:"moved_employed"`
+	// Work and MovedWork sum the outcomes of the Employed and the MovedEmployed. They differ
+	// from those counts only where outcomes are shares.
+	Work      float64 `json:"work"`
+	MovedWork float64 `json:"moved_work"`
 	// TotalScore sums the original scores of everyone placed.
 	TotalScore float64 `json:"total_score"`
-	// LeastGain and MostGain hold whatever the chances of work are.
+	// LeastGain and MostGain hold whatever the chances of work are. With shares they are rounded outward.
 	LeastGain int `json:"least_gain"`
 	MostGain  int `json:"most_gain"`
 	// Certified is true if LeastGain is not negative.
@@ -48,22 +53,20 @@ type PoolResult struct {
 	// Harmed is true if ExpectedGain is negative, beyond rounding.
 	Harmed *bool `json:"harmed"`
 	// ChanceOfHarm is the chance that the algorithm ends with fewer people in work,
-	// when each moved person's outcome is drawn independently.
+	// when each moved person's outcome is drawn independently. It is nil where outcomes are shares.
 	ChanceOfHarm *float64 `json:"chance_of_harm"`
 }
 
 // gainBounds returns the least and the most jobs that the algorithm can gain.
-func (s *sums) gainBounds(side float64) (least, most int) {
-	if side < 0 {
-		return s.MovedEmployed - s.MovedAndPlaced, s.MovedEmployed
-	}
-	return -s.MovedEmployed, s.MovedAndPlaced - s.MovedEmployed
+func (s *sums) gainBounds(side float64) Interval {
+	return Interval{-s.movedWork(), float64(s.MovedAndPlaced) - s.movedWork()}.times(side)
 }
 
 func (c *comparison) result(whole *cell, order []int, each []sums) PoolResult {
 	r := PoolResult{
 		PoolID: c.pool.ID, Date: c.pool.Date, Policy: c.Name, People: len(c.pool.People),
 		Counted: whole.Counted, Employed: whole.Employed, Moved: whole.Moved, MovedEmployed: whole.MovedEmployed,
+		Work: whole.work(), MovedWork: whole.movedWork(),
 	}
 	placed := make([]float64, 0, whole.MovedAndPlaced)
 	for _, i := range order {
@@ -75,7 +78,9 @@ func (c *comparison) result(whole *cell, order []int, each []sums) PoolResult {
 		}
 	}
 	side := side(c.Name)
-	r.LeastGain, r.MostGain = whole.gainBounds(side)
+	bounds := whole.gainBounds(side)
+	r.LeastGain = int(math.Floor(bounds[0] + rounding))
+	r.MostGain = int(math.Ceil(bounds[1] - rounding))
 	if whole.Counted == 0 {
 		return r
 	}
@@ -85,9 +90,11 @@ func (c *comparison) result(whole *cell, order []int, each []sums) PoolResult {
 	}
 	r.ExpectedGain, r.CorrectedGain = new(signed(side, whole.change())), new(signed(side, whole.corrected()))
 	r.Harmed = new(whole.Harmed > 0)
-	if side > 0 {
+	switch {
+	case whole.Idle > 0:
+	case side > 0:
 		r.ChanceOfHarm = new(chanceOfFewer(placed, whole.MovedEmployed))
-	} else {
+	default:
 		r.ChanceOfHarm = new(1 - chanceOfFewer(placed, whole.MovedEmployed+1))
 	}
 	return r

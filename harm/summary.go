@@ -25,12 +25,14 @@ type Summary struct {
 
 // Recorded describes what happened.
 type Recorded struct {
-	// Utility is Employed / Counted.
+	// Utility is the mean outcome: Employed / Counted, unless outcomes are shares.
 	Utility *float64 `json:"utility"`
 	// Counted and Unknown are the job seekers with and without a known outcome.
-	Counted    int     `json:"counted"`
-	Unknown    int     `json:"unknown"`
-	Employed   int     `json:"employed"`
+	Counted  int `json:"counted"`
+	Unknown  int `json:"unknown"`
+	Employed int `json:"employed"`
+	// Shares is true if some outcome lies between 0 and 1. Employed then counts those above 0.
+	Shares     bool    `json:"shares,omitempty"`
 	TotalScore float64 `json:"total_score"`
 }
 
@@ -56,6 +58,12 @@ type PolicySummary struct {
 	Overlap        *Overlap     `json:"overlap"`
 	Sensitivity    *Sensitivity `json:"sensitivity"`
 	UsesOutcomes   bool         `json:"uses_outcomes"`
+	// MonitorInterval holds the gain with 95% confidence at every repetition of an audit at once, if all start from the same pool.
+	MonitorInterval *Interval `json:"monitor_interval"`
+	// Confounding is nil unless the gain is estimated, for a policy that does not use outcomes.
+	Confounding *Confounding `json:"confounding"`
+	// ToDetect is set for an inconclusive verdict that more of the same history could settle.
+	ToDetect *SampleSize `json:"to_detect,omitempty"`
 }
 
 // Names returns the policies in the order for showing them. The first is the
@@ -81,8 +89,8 @@ func (t *Tally) Summary() Summary {
 	summary := Summary{
 		Pools: r.Pools, People: r.People, Evidence: s.evidence(), Policies: map[string]PolicySummary{},
 		Recorded: Recorded{
-			Utility: share(r.Employed, r.Counted), Counted: r.Counted, Unknown: r.JobSeekers - r.Counted,
-			Employed: r.Employed, TotalScore: r.TotalScore,
+			Utility: share(float64(r.Employed)-r.Idle, r.Counted), Counted: r.Counted, Unknown: r.JobSeekers - r.Counted,
+			Employed: r.Employed, Shares: r.Idle > 0, TotalScore: r.TotalScore,
 		},
 		Warnings: s.warnings(), Dispersion: s.dispersion(),
 	}
@@ -99,7 +107,7 @@ func (s *state) summarise(name string) PolicySummary {
 	policy, in := s.Policies[name], s.inference(name)
 	c, unsupported := &policy.Whole, s.unsupported(policy)
 	out := PolicySummary{
-		Comparison: in.compare(c, unsupported), Pools: c.Pools, CertifiedShare: share(policy.Certified, c.Pools),
+		Comparison: in.compare(c, unsupported, 0), Pools: c.Pools, CertifiedShare: share(policy.Certified, c.Pools),
 		TotalScore: policy.TotalScore, UsesOutcomes: policy.UsesOutcomes,
 		ClaimedUtility: share(policy.Claimed, c.Counted), ClaimedGain: share(policy.ClaimedGain, c.Counted),
 		Overlap: in.overlap(c, unsupported),
@@ -109,18 +117,24 @@ func (s *state) summarise(name string) PolicySummary {
 	}
 	out.Sensitivity = in.sensitivity(c, &out.Comparison)
 	out.HarmedBounds = &Interval{*share(policy.SurelyHarmed, c.Pools), *share(c.Pools-policy.Certified, c.Pools)}
-	utility, kept, most := counterfactualRate, c.Employed-c.MovedEmployed, c.Employed-c.MovedEmployed+c.MovedAndPlaced
+	utility, kept, most := counterfactualRate, c.work()-c.movedWork(), c.work()-c.movedWork()+float64(c.MovedAndPlaced)
 	if in.side < 0 {
-		utility, kept, most = recordedRate, c.Employed, c.Employed
+		utility, kept, most = recordedRate, c.work(), c.work()
 	}
 	out.UtilityBounds = &Interval{*share(kept, c.Counted), *share(most, c.Counted)}
 	if in.evidence != Bounds {
 		out.Utility = new(out.UtilityBounds.clamp(*out.Utility))
 		out.UtilityInterval = new(in.interval(c, utility, unsupported).within(Interval{0, 1}))
+		out.MonitorInterval = new(in.monitoring(c, s.Options).gainInterval(c, unsupported))
+		out.ToDetect = s.toDetect(name, out.Verdict)
+		if out.HarmedShareInterval != nil {
+			out.HarmedShareInterval = new(out.HarmedShareInterval.within(out.HarmedBounds.spanning(wilson(*out.HarmedShare, c.Pools))))
+		}
 	}
 	if in.evidence == Estimated {
 		out.ModelGain = share(signed(in.side, c.change()), c.Counted)
-		out.ModelUtility = share(float64(c.Employed)+utility.change*c.change(), c.Counted)
+		out.ModelUtility = share(c.work()+utility.change*c.change(), c.Counted)
+		out.Confounding = s.confounding(name, &out)
 	}
 	return out
 }

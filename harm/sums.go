@@ -9,6 +9,9 @@ type sums struct {
 	// MovedAndPlaced is the moved who get a location, and MovedEmployed the moved who had found work.
 	MovedAndPlaced int `json:"Drawn"`
 	MovedEmployed  int `json:"Lost"`
+	// Employed and MovedEmployed count everyone with an outcome above 0. Idle and MovedIdle sum what those outcomes lack of 1.
+	Idle      float64 `json:"Idle,omitempty"`
+	MovedIdle float64 `json:"MovedIdle,omitempty"`
 	// Unsupported is those of MovedAndPlaced whose move history gives no evidence on, and Chance sums their chances of work.
 	Unsupported int     `json:"Unsupported,omitempty"`
 	Chance      float64 `json:"Chance,omitempty"`
@@ -30,6 +33,8 @@ func (s *sums) add(o *sums) {
 	s.Moved += o.Moved
 	s.MovedAndPlaced += o.MovedAndPlaced
 	s.MovedEmployed += o.MovedEmployed
+	s.Idle += o.Idle
+	s.MovedIdle += o.MovedIdle
 	s.Unsupported += o.Unsupported
 	s.Chance += o.Chance
 	s.Correction += o.Correction
@@ -39,8 +44,12 @@ func (s *sums) add(o *sums) {
 	s.Drift += o.Drift
 }
 
+// work and movedWork sum the recorded outcomes, in jobs.
+func (s *sums) work() float64      { return float64(s.Employed) - s.Idle }
+func (s *sums) movedWork() float64 { return float64(s.MovedEmployed) - s.MovedIdle }
+
 // change is the expected change in jobs by the chances of work alone.
-func (s *sums) change() float64 { return s.Chance - float64(s.MovedEmployed) }
+func (s *sums) change() float64 { return s.Chance - s.movedWork() }
 
 // corrected is the doubly robust change in jobs (Robins, Rotnitzky and Zhao 1994). With y the outcome,
 // and q and e the chances of work at, and of placement to, the policy's location, it is
@@ -63,7 +72,7 @@ type spread struct {
 }
 
 func (s *spread) observe(unit *sums) {
-	n, y, d := float64(unit.Counted), float64(unit.Employed), unit.corrected()
+	n, y, d := float64(unit.Counted), unit.work(), unit.corrected()
 	s.add(&spread{NN: n * n, NY: n * y, ND: n * d, YY: y * y, YD: y * d, DD: d * d})
 }
 
@@ -84,6 +93,8 @@ type cell struct {
 	Harmed int    `json:"Harmed"`
 	ByPool spread `json:"ByPool"`
 	ByCase spread `json:"ByCase"`
+	// Tipping is kept for everyone and for groups, where there are chances of work.
+	Tipping tipping `json:"Tipping,omitempty"`
 }
 
 func (c *cell) merge(o *cell) {
@@ -92,6 +103,7 @@ func (c *cell) merge(o *cell) {
 	c.Harmed += o.Harmed
 	c.ByPool.add(&o.ByPool)
 	c.ByCase.add(&o.ByCase)
+	c.Tipping.merge(o.Tipping)
 }
 
 // entry returns m's value for a key, adding a zero one if there is none.

@@ -15,10 +15,16 @@ type Options struct {
 	// another period, to the number of known outcomes in that period. It is 0 for
 	// models that are cross-fitted on the tallied pools.
 	EarlierOutcomes int `json:"earlier_outcomes,omitempty"`
+	// Confounding is the factor, 1 or more, of each policy's Confounding. 0 means DefaultConfounding.
+	Confounding float64 `json:"confounding,omitempty"`
+	// PlannedOutcomes is the number of outcomes at which MonitorInterval is tightest. It must
+	// be fixed before the first look. 0 means DefaultPlannedOutcomes.
+	PlannedOutcomes int `json:"planned_outcomes,omitempty"`
 }
 
 func (o Options) equal(other Options) bool {
-	return slices.Equal(o.GroupBy, other.GroupBy) && o.EarlierOutcomes == other.EarlierOutcomes
+	return slices.Equal(o.GroupBy, other.GroupBy) && o.EarlierOutcomes == other.EarlierOutcomes &&
+		o.Confounding == other.Confounding && o.PlannedOutcomes == other.PlannedOutcomes
 }
 
 // Tally accumulates pools into a Summary and Details. Its size grows with the
@@ -38,8 +44,9 @@ type state struct {
 	Record   record                  `json:"Record"`
 	Policies map[string]*policyState `json:"Policies"`
 	// Errors holds the outcome model's errors, as its Correction.
-	Errors      cell `json:"Errors"`
-	PoolsDiffer bool `json:"PoolsDiffer,omitempty"`
+	Errors      cell                   `json:"Errors"`
+	GroupErrors map[string]*groupCells `json:"GroupErrors,omitempty"`
+	PoolsDiffer bool                   `json:"PoolsDiffer,omitempty"`
 }
 
 // NewTally returns an empty tally.
@@ -80,12 +87,13 @@ func (t *Tally) Add(p *pool.Pool, policies []Policy, estimates *Estimates) ([]Po
 		t.state.addErrors(layout, estimates.Outcome, t.people)
 		t.state.PoolsDiffer = t.state.PoolsDiffer || estimates.PoolsDiffer
 	}
+	factors := t.state.Options.factors()
 	results := make([]PoolResult, len(comparisons))
 	for j, c := range comparisons {
 		for i := range t.people {
 			t.people[i] = c.person(i)
 		}
-		results[j] = entry(&t.state.Policies, c.Name).add(c, layout, t.people)
+		results[j] = entry(&t.state.Policies, c.Name).add(c, layout, t.people, factors)
 	}
 	return results, nil
 }
@@ -93,6 +101,9 @@ func (t *Tally) Add(p *pool.Pool, policies []Policy, estimates *Estimates) ([]Po
 func (t *Tally) compare(p *pool.Pool, policies []Policy, estimates *Estimates) ([]*comparison, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
+	}
+	if factor := t.state.Options.Confounding; factor != 0 && !(factor >= 1 && factor <= MaxConfounding) {
+		return nil, fmt.Errorf("%w: the confounding is %v and must be from 1 to %d", ErrInput, factor, MaxConfounding)
 	}
 	comparisons := make([]*comparison, len(policies))
 	for j, policy := range policies {
@@ -126,6 +137,7 @@ func (t *Tally) Merge(other *Tally) error {
 	}
 	s.Record.merge(&o.Record)
 	s.Errors.merge(&o.Errors)
+	mergeEach(&s.GroupErrors, o.GroupErrors, (*groupCells).merge)
 	s.PoolsDiffer = s.PoolsDiffer || o.PoolsDiffer
 	mergeEach(&s.Policies, o.Policies, (*policyState).merge)
 	return nil

@@ -71,7 +71,7 @@ func TestATallyOfAMillionPoolsStaysSmall(t *testing.T) {
 }
 
 func TestTheStoredFormat(t *testing.T) {
-	const path = "testdata/tally-v1.json"
+	const path = "testdata/tally-v2.json"
 	want := harm.NewTally(harm.Options{GroupBy: []string{"kind"}})
 	p, placement := mixedPool()
 	p.Date = time.Date(2024, time.May, 1, 0, 0, 0, 0, time.UTC)
@@ -90,7 +90,17 @@ func TestTheStoredFormat(t *testing.T) {
 	require.NoError(t, got.UnmarshalBinary(data))
 	require.Equal(t, figures(t, want), figures(t, &got))
 
-	err = got.UnmarshalBinary([]byte(`{"Record":[],"Version":2}`))
+	first, err := os.ReadFile("testdata/tally-v1.json")
+	require.NoError(t, err)
+	require.NoError(t, got.UnmarshalBinary(first))
+	require.Equal(t, matcherOf(want).GainInterval, matcherOf(&got).GainInterval)
+	require.Equal(t, want.Details().Calibration, got.Details().Calibration)
+	require.NoError(t, got.Merge(want))
+	require.Equal(t, matcherOf(want).HarmedShare, matcherOf(&got).HarmedShare)
+	require.Nil(t, matcherOf(&got).HarmedShareInterval, "half of the pools have no tipping point")
+	require.Nil(t, matcherOf(&got).Confounding)
+
+	err = got.UnmarshalBinary([]byte(`{"Record":[],"Version":3}`))
 	require.ErrorIs(t, err, harm.ErrFormat)
 	require.ErrorContains(t, err, "upgrade")
 	for _, damaged := range [][]byte{nil, data[:len(data)/2], []byte("{}")} {

@@ -73,7 +73,7 @@ func (s *state) trend() (trend []Period, unitName string) {
 		in, whole := s.inference(name), s.summarise(name)
 		for _, start := range slices.Sorted(maps.Keys(periods[j])) {
 			if c := periods[j][start]; !hidden[start] {
-				trend = append(trend, Period{Policy: name, Start: midnight(start), Pools: c.Pools, Comparison: in.comparePart(c, &whole)})
+				trend = append(trend, Period{Policy: name, Start: midnight(start), Pools: c.Pools, Comparison: in.comparePart(c, &whole, 0)})
 				unitName = unit.name
 			}
 		}

@@ -40,7 +40,7 @@ func (in inference) verdict(c *cell, figures *Comparison, unsupported int) (Verd
 	case in.evidence == Bounds:
 		return verdictOf(*figures.GainBounds, "Without estimates, the range of possible gains")
 	}
-	if c.Counted < threshold.Default.MinOutcomes || min(c.Employed, c.Counted-c.Employed) < threshold.Default.MinOfEach {
+	if c.Counted < threshold.Default.MinOutcomes || min(c.work(), float64(c.Counted)-c.work()) < float64(threshold.Default.MinOfEach) {
 		return Inconclusive, fmt.Sprintf("Too few outcomes are known: a verdict needs %d, with %d in work and %d not.",
 			threshold.Default.MinOutcomes, threshold.Default.MinOfEach, threshold.Default.MinOfEach)
 	}
@@ -81,6 +81,10 @@ func (in inference) overlapFault(c *cell, unsupported int) string {
 			math.Floor(in.effectiveSample(c)), threshold.Default.MinEffectiveSample)
 	case in.modelRatio == 0 && c.Weight < threshold.Default.MinCoverage*placed:
 		return fmt.Sprintf("the people whom history placed that way stand in for only %.0f%% of those moved", 100*c.Weight/placed)
+	case in.modelRatio == 0 && c.Weight > threshold.Default.MaxCoverage*placed &&
+		c.Weight-placed > threshold.Default.CoverageErrors*math.Sqrt(c.WeightSquares):
+		return fmt.Sprintf("history agrees with the policy far more often than the chances of placement allow, "+
+			"and their weights add up to %.1f times the number moved", c.Weight/placed)
 	default:
 		return ""
 	}
@@ -130,7 +134,7 @@ func (in inference) sensitivity(c *cell, figures *Comparison) *Sensitivity {
 	}
 	nearest := figures.GainInterval[count(figures.Verdict == Worse)]
 	perMove := in.side * float64(c.Counted) / float64(c.MovedAndPlaced)
-	estimated := float64(c.MovedEmployed)/float64(c.MovedAndPlaced) + *figures.Gain*perMove
+	estimated := c.movedWork()/float64(c.MovedAndPlaced) + *figures.Gain*perMove
 	tipping := estimated - nearest*perMove
 	if min(estimated, tipping) <= 0 || tipping > 1 {
 		return nil

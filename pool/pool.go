@@ -18,6 +18,8 @@ const (
 	Unknown Outcome = iota
 	Unemployed
 	Employed
+	// Partial is an outcome between 0 and 1, such as a share of months in work. Person.Share holds it.
+	Partial
 )
 
 // Person is one row of the people table. Locations are indexes into
@@ -37,6 +39,8 @@ type Person struct {
 	// Baseline is the default policy's choice when Location is a deployed matcher's.
 	Baseline int
 	Outcome  Outcome
+	// Share is the outcome if that is Partial, and otherwise 0. SetWork sets both.
+	Share float64
 	// Propensity is the chance that Location was chosen, or 0 if not recorded.
 	Propensity float64
 	// Attributes follow Pool.AttributeNames. A missing value is "".
@@ -52,7 +56,29 @@ func NewPerson(id string) Person {
 func (p *Person) Counted() bool { return p.JobSeeker && p.Outcome != Unknown }
 
 // Pinned reports whether moving the person could lose a job that they found.
-func (p *Person) Pinned() bool { return p.JobSeeker && p.Outcome == Employed }
+func (p *Person) Pinned() bool { return p.JobSeeker && p.Work() > 0 }
+
+// Work returns the outcome as a number from 0 to 1. It is 0 if the outcome is unknown.
+func (p *Person) Work() float64 {
+	if p.Outcome == Employed {
+		return 1
+	}
+	return p.Share
+}
+
+// SetWork records a known outcome from 0 to 1.
+func (p *Person) SetWork(work float64) {
+	p.Share = 0
+	switch work {
+	case 0:
+		p.Outcome = Unemployed
+	case 1:
+		p.Outcome = Employed
+	default:
+		p.Outcome = Partial
+		p.Share = work
+	}
+}
 
 // Pool is people placed together over locations of limited capacity.
 // Functions that take a pool do not change it.

@@ -45,6 +45,8 @@ func (p *Pool) validatePeople() error {
 			return invalid("person %d has size %d", i, person.Size)
 		case !known(person.Location) || !known(person.Fixed) || !known(person.Baseline):
 			return invalid("person %d refers to a location that the pool lacks", i)
+		case person.Outcome == Partial && !(person.Share > 0 && person.Share < 1), person.Outcome != Partial && person.Share != 0:
+			return invalid("person %d has an outcome outside 0 to 1, or a share that contradicts it", i)
 		case len(person.Attributes) != len(p.AttributeNames):
 			return invalid("person %d has %d attributes of %d", i, len(person.Attributes), len(p.AttributeNames))
 		case person.Fixed == None || person.CaseID == "":

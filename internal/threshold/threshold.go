@@ -23,6 +23,14 @@ type Set struct {
 	MaxUnsupported     float64 `json:"max_unsupported"`
 	MinEffectiveSample float64 `json:"min_effective_sample"`
 	MinCoverage        float64 `json:"min_coverage"`
+	// It is poor too if they stand in for over MaxCoverage times the moved, by CoverageErrors standard errors.
+	MaxCoverage    float64 `json:"max_coverage"`
+	CoverageErrors float64 `json:"coverage_errors"`
+	// A group's harmed share allows for the outcome model's mean error on it, beyond OffsetErrors standard errors.
+	OffsetErrors float64 `json:"offset_errors"`
+	// An inconclusive verdict says how many outcomes would detect a gain of GainToDetect with chance Power.
+	GainToDetect float64 `json:"gain_to_detect"`
+	Power        float64 `json:"power"`
 
 	// Each pool's figures are unreliable if the outcome model's errors on pools have over
 	// MaxDispersion times the variance of chance, and are DispersionErrors standard errors over it.
@@ -53,6 +61,7 @@ type Set struct {
 var Default = Set{
 	Confidence: 0.95, MinOutcomes: 100, MinOfEach: 10, FewPools: 5, ManyPools: 30,
 	SupportRatio: 0.25, MinAtLocation: 5, MaxUnsupported: 0.1, MinEffectiveSample: 30, MinCoverage: 0.5,
+	MaxCoverage: 2, CoverageErrors: 4, OffsetErrors: 2, GainToDetect: 0.02, Power: 0.8,
 	MaxDispersion: 1.5, DispersionErrors: 4, LevelErrors: 4,
 	MaxUnknown: 0.2, MaxOversized: 0.05, MaxGroups: 500,
 	MinOutcomesToFit: 30, MinPoolsToCrossFit: 10, MinPoolsToTrain: 10, MinValidated: 10, ThinHistory: 500, LowTrust: 0.5,

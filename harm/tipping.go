@@ -1,0 +1,69 @@
+package harm
+
+import "math"
+
+// tippingBins divides a chance of work.
+const tippingBins = 400
+
+// tipping counts pools by their tipping point: the rise in the gain of each move that would
+// leave the pool just unharmed. It gives the harmed share for any error in the outcome model,
+// with no second pass over the pools. The harmed pools, and no others, are in the bins above 0.
+type tipping map[int]int
+
+// observe adds a pool with an expected gain from so many moves to a location.
+func (t *tipping) observe(gain float64, moves int) {
+	bin := 2 * tippingBins
+	if moves > 0 {
+		bin = min(bin, int(math.Abs(gain)/float64(moves)*tippingBins))
+	}
+	if gain < -rounding {
+		t.add(bin+1, 1)
+	} else {
+		t.add(-bin, 1)
+	}
+}
+
+func (t *tipping) add(bin, pools int) {
+	if *t == nil {
+		*t = tipping{}
+	}
+	(*t)[bin] += pools
+}
+
+func (t *tipping) merge(o tipping) {
+	for bin, pools := range o {
+		t.add(bin, pools)
+	}
+}
+
+// harmed counts the pools that are harmed if each move gains so much more.
+func (t tipping) harmed(rise float64) (harmed int) {
+	for bin, pools := range t {
+		if float64(bin)-0.5 > rise*tippingBins {
+			harmed += pools
+		}
+	}
+	return harmed
+}
+
+// harmedShare returns the share of a cell's pools that are harmed, and its interval if the tipping points are known.
+//
+// The interval of the gain says how far the outcome model may be off on the average move. The share is
+// taken at both ends of that, and each distance is added in quadrature to that of Wilson's interval
+// for the sample of pools. It assumes that the model is about as far off in every pool.
+func (in inference) harmedShare(c *cell, gain Interval, offset float64) (*float64, *Interval) {
+	if c.Pools == 0 || c.Tipping.harmed(math.Inf(-1)) != c.Pools {
+		return share(c.Harmed, c.Pools), nil
+	}
+	at := func(rise float64) float64 { return *share(c.Tipping.harmed(rise), c.Pools) }
+	centre := at(in.side * offset)
+	modelled := Interval{centre, centre}
+	if in.evidence == Estimated && c.MovedAndPlaced > 0 {
+		rise := gain.times(float64(c.Counted)).plus(-in.side * c.change()).per(c.MovedAndPlaced)
+		modelled = modelled.spanning(Interval{at(rise[1]), at(rise[0])})
+	}
+	sampled := wilson(centre, c.Pools)
+	below := math.Hypot(centre-sampled[0], centre-modelled[0])
+	above := math.Hypot(sampled[1]-centre, modelled[1]-centre)
+	return &centre, new(Interval{centre - below, centre + above}.within(Interval{0, 1}))
+}
