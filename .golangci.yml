@@ -116,7 +116,9 @@ linters:
           allow:
             - github.com/matchaudit/matchaudit/internal/api/shape
             - github.com/matchaudit/matchaudit/internal/fault
+            - github.com/matchaudit/matchaudit/internal/disclosure
             - github.com/matchaudit/matchaudit/internal/onnxrt
+            - github.com/matchaudit/matchaudit/internal/sequential
             - github.com/matchaudit/matchaudit/internal/threshold
         temporal-server:
           list-mode: lax

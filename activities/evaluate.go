@@ -21,7 +21,7 @@ const (
 	readAhead = 16
 )
 
-var auditDetails = store.Format[harm.Details]{Version: 1}
+var auditDetails = store.Format[audit.Details]{Version: 1}
 
 func (a *attempt) evaluate(ctx context.Context, run step.Audit) (api.AuditResult, error) {
 	all, err := a.mergeBatches(ctx, run)
@@ -29,7 +29,9 @@ func (a *attempt) evaluate(ctx context.Context, run step.Audit) (api.AuditResult
 		return api.AuditResult{}, err
 	}
 	id, data := run.Identity.ID, run.Data
-	found := audit.Conclude(id, run.Settings, all, slices.Concat(data.Warnings, run.Fit.Warnings))
+	found := audit.Conclude(audit.Frame{
+		RunID: id, Settings: run.Settings, Sliding: run.Sliding, Warnings: slices.Concat(data.Warnings, run.Fit.Warnings),
+	}, all)
 	found.Report, found.Tables = a.store.Locate(keys.Report(id, reportFile)), a.store.Locate(keys.Results)
 	found.InputDigest, found.Batches = data.Snapshot.Digest, data.Snapshot.Batches
 	found.From, found.To = data.From, data.To

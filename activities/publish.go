@@ -5,7 +5,6 @@ import (
 	"context"
 	"io"
 
-	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/audit"
 	"github.com/matchaudit/matchaudit/internal/output/report"
@@ -74,11 +73,11 @@ func (a *attempt) publish(ctx context.Context, in step.PublishInput) (step.Done,
 	return step.Done{}, nil
 }
 
-func (a *attempt) writeReport(ctx context.Context, in step.PublishInput, details harm.Details) error {
+func (a *attempt) writeReport(ctx context.Context, in step.PublishInput, details audit.Details) error {
 	run := in.Audit.Identity
 	page := report.Input{
 		RunID: run.ID, Name: run.Name, Time: run.At, Version: version.String(), Digest: in.Result.InputDigest,
-		From: in.Result.From, To: in.Result.To, Model: in.Result.Model, Summary: in.Result.Summary, Details: details,
+		From: in.Result.From, To: in.Result.To, Model: in.Result.Model, Summary: in.Result.Summary, Details: details.Details,
 	}
 	if run.Name != "" {
 		for record, err := range runs.Records(ctx, a.store, api.SafeName(run.Name)) {

@@ -3,6 +3,8 @@ package harm
 import (
 	"maps"
 	"slices"
+
+	"github.com/matchaudit/matchaudit/internal/disclosure"
 )
 
 // Calibration sets the scores of the people placed at a location against their outcomes.
@@ -29,16 +31,16 @@ func (b scoreBin) point() CalibrationPoint {
 }
 
 func (r *record) calibration() []Calibration {
-	totals, sizes := map[string]scoreBin{}, partition[string]{total: r.Counted, parts: map[string]int{}}
+	totals, sizes := map[string]scoreBin{}, disclosure.Partition[string]{Total: r.Counted, Parts: map[string]int{}}
 	for name, location := range r.Locations {
 		var total scoreBin
 		for _, bin := range location.Bins {
 			total.add(bin)
 		}
-		totals[name], sizes.parts[name] = total, total.Counted
+		totals[name], sizes.Parts[name] = total, total.Counted
 	}
 	var all []Calibration
-	hidden := hide(sizes)
+	hidden := disclosure.Hide(sizes)
 	for _, name := range slices.Sorted(maps.Keys(totals)) {
 		if !hidden[name] {
 			all = append(all, Calibration{

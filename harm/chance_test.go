@@ -35,27 +35,3 @@ func TestChanceOfFewerHoldsInALargePool(t *testing.T) {
 		require.InDelta(t, want, chanceOfFewer(slices.Repeat([]float64{0.7}, n), limit), 1e-9)
 	}
 }
-
-func TestHidingLeavesNothingSmallToSubtract(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		partitions := make([]partition[int], rapid.IntRange(1, 2).Draw(t, "policies"))
-		for j := range partitions {
-			p := partition[int]{total: rapid.IntRange(0, 12).Draw(t, "in no part"), parts: map[int]int{}}
-			for key, size := range rapid.SliceOfN(rapid.IntRange(1, 40), 0, 6).Draw(t, "sizes") {
-				p.parts[key], p.total = size, p.total+size
-			}
-			partitions[j] = p
-		}
-		hidden := hide(partitions...)
-		for _, p := range partitions {
-			remainder := p.total
-			for key, size := range p.parts {
-				if !hidden[key] {
-					require.GreaterOrEqual(t, size, MinGroup)
-					remainder -= size
-				}
-			}
-			require.True(t, remainder == 0 || remainder >= MinGroup || remainder == p.total, "%d people are revealed", remainder)
-		}
-	})
-}

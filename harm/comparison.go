@@ -56,6 +56,9 @@ func newComparison(p *pool.Pool, policy Policy, estimates *Estimates, earlierFit
 	if err := checkPlacement(p, c.other); err != nil {
 		return nil, err
 	}
+	if c.Abstains != nil && len(c.Abstains) != len(p.People) {
+		return nil, fmt.Errorf("%w: Abstains has %d people of %d", ErrInput, len(c.Abstains), len(p.People))
+	}
 	switch evidenceFor(p, estimates) {
 	case Truth:
 		return c, checkChances(p, c.other, c.chances, "true chance of work")
@@ -92,6 +95,9 @@ func (c *comparison) useBaseline() {
 
 func (c *comparison) useEstimates(estimates *Estimates) error {
 	c.chances, c.propensities = estimates.Outcome, estimates.Placement
+	if c.IgnoresIntake && !estimates.Unconditional.Empty() {
+		c.propensities = estimates.Unconditional
+	}
 	for _, placement := range []pool.Placement{c.other, c.pool.Recorded()} {
 		if err := checkChances(c.pool, placement, c.chances, "estimated chance of work"); err != nil {
 			return err
@@ -117,6 +123,8 @@ func (c *comparison) lacksBaseline(i int) bool {
 	return c.unknownBaseline && c.other[i] == pool.None && c.pool.People[i].Location != pool.None
 }
 
+func (c *comparison) abstains(i int) bool { return c.Abstains != nil && c.Abstains[i] }
+
 // person returns the sums for person i alone.
 func (c *comparison) person(i int) sums {
 	person, l := &c.pool.People[i], c.other[i]
@@ -126,7 +134,7 @@ func (c *comparison) person(i int) sums {
 	s := sums{Counted: 1, Employed: employed(person), Idle: idle(person)}
 	weighted := !c.propensities.Empty() && !c.UsesOutcomes && l != pool.None
 	if l == person.Location {
-		if weighted && !c.StartsFromRecord {
+		if weighted && !c.StartsFromRecord && !c.abstains(i) {
 			c.weighStayer(&s, i)
 		}
 		return s

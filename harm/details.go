@@ -3,6 +3,8 @@ package harm
 import (
 	"maps"
 	"slices"
+
+	"github.com/matchaudit/matchaudit/internal/disclosure"
 )
 
 // Details break an audit down. Unlike a Summary they hold attribute values and
@@ -57,11 +59,11 @@ func (t *Tally) Details() Details {
 }
 
 func (s *policyState) worstToShow() (shown []PoolResult) {
-	sizes := partition[int]{total: s.Whole.Counted, parts: map[int]int{}}
+	sizes := disclosure.Partition[int]{Total: s.Whole.Counted, Parts: map[int]int{}}
 	for rank := range s.Worst {
-		sizes.parts[rank] = s.Worst[rank].Counted
+		sizes.Parts[rank] = s.Worst[rank].Counted
 	}
-	hidden := hide(sizes)
+	hidden := disclosure.Hide(sizes)
 	for rank := range s.Worst {
 		if !hidden[rank] {
 			shown = append(shown, s.Worst[rank].clone())

@@ -1,9 +1,11 @@
 package harm
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
+	"github.com/matchaudit/matchaudit/internal/disclosure"
 	"github.com/matchaudit/matchaudit/internal/threshold"
 )
 
@@ -116,10 +118,18 @@ func (g *groupCells) limit() {
 }
 
 func (s *state) hiddenValues(attribute string) map[string]bool {
-	var partitions []partition[string]
+	var partitions []disclosure.Partition[string]
 	for _, name := range displayOrder(s.Policies) {
 		policy := s.Policies[name]
 		partitions = append(partitions, partitionOf(&policy.Whole, policy.Groups[attribute].values()))
 	}
-	return hide(partitions...)
+	return disclosure.Hide(partitions...)
+}
+
+func partitionOf[K cmp.Ordered](whole *cell, cells map[K]*cell) disclosure.Partition[K] {
+	p := disclosure.Partition[K]{Total: whole.Counted, Parts: map[K]int{}}
+	for key, c := range cells {
+		p.Parts[key] = c.Counted
+	}
+	return p
 }

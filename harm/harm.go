@@ -12,6 +12,7 @@
 package harm
 
 import (
+	"github.com/matchaudit/matchaudit/internal/disclosure"
 	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/pool"
 )
@@ -37,6 +38,11 @@ const (
 	Advised   = "advised"
 	Oracle    = "oracle"
 	Hindsight = "hindsight"
+	// Recommended is what a matcher proposed at the time, followed or not.
+	Recommended = "recommended"
+	// Greedy and Lookahead replay a period under its quotas.
+	Greedy    = "greedy"
+	Lookahead = "lookahead"
 )
 
 // Policy is where one policy places a pool's people.
@@ -50,6 +56,12 @@ type Policy struct {
 	// StartsFromRecord marks a placement that changes a few of the recorded ones. Staying in place is
 	// then no matter of chance, so the outcome model alone judges it. The name Advised implies it.
 	StartsFromRecord bool
+	// IgnoresIntake marks a placement made without the pool's capacities, as under a year's quotas.
+	// It is weighed by Estimates.Unconditional.
+	IgnoresIntake bool
+	// Abstains marks, if it is not nil, the people for whom the policy has no choice of its own.
+	// Their Placement must be the record, and they add nothing to the gain or to its error.
+	Abstains []bool
 }
 
 // Estimates stand in for the true chances, by person and location. They must come
@@ -60,6 +72,8 @@ type Estimates struct {
 	// Placement is the chance of being placed at each location, in the history
 	// that the models were fitted on.
 	Placement pool.Matrix
+	// Unconditional is that chance before the pool's capacities are known. If it is empty, Placement stands for it.
+	Unconditional pool.Matrix
 	// PoolsDiffer says that Outcome allows for the pool's own level, which it takes
 	// from the outcomes of the other cases. It changes no figure, only how they are described.
 	PoolsDiffer bool
@@ -92,7 +106,7 @@ const (
 type Interval [2]float64
 
 // MinGroup is the fewest people with known outcomes that a report may describe.
-const MinGroup = 10
+const MinGroup = disclosure.MinGroup
 
 // rounding is the largest loss, in jobs, that is put down to floating point.
 const rounding = 1e-9

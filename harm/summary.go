@@ -67,13 +67,13 @@ type PolicySummary struct {
 }
 
 // Names returns the policies in the order for showing them. The first is the
-// subject of the audit: Deployed if there is one, or else Matcher.
+// subject of the audit: Deployed or Recommended if there is one, or else Matcher.
 func (s Summary) Names() []string { return displayOrder(s.Policies) }
 
 func displayOrder[T any](policies map[string]T) []string {
 	// Other names, for which Index gives -1, come after the usable policies and before the yardsticks.
 	rank := func(name string) int {
-		if at := slices.Index([]string{Deployed, Matcher, Transformer, Calibrated, Advised}, name); at >= 0 {
+		if at := slices.Index([]string{Deployed, Recommended, Matcher, Transformer, Calibrated, Advised, Lookahead, Greedy}, name); at >= 0 {
 			return at - 10
 		}
 		return slices.Index([]string{Oracle, Hindsight}, name)

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"slices"
 	"time"
+
+	"github.com/matchaudit/matchaudit/internal/disclosure"
 )
 
 const (
@@ -60,7 +62,7 @@ func (s *state) trendUnit() periodUnit {
 
 func (s *state) trend() (trend []Period, unitName string) {
 	unit, names := s.trendUnit(), displayOrder(s.Policies)
-	periods, partitions := make([]map[int64]*cell, len(names)), make([]partition[int64], len(names))
+	periods, partitions := make([]map[int64]*cell, len(names)), make([]disclosure.Partition[int64], len(names))
 	for j, name := range names {
 		policy := s.Policies[name]
 		for _, day := range slices.Sorted(maps.Keys(policy.Days)) {
@@ -68,7 +70,7 @@ func (s *state) trend() (trend []Period, unitName string) {
 		}
 		partitions[j] = partitionOf(&policy.Whole, periods[j])
 	}
-	hidden := hide(partitions...)
+	hidden := disclosure.Hide(partitions...)
 	for j, name := range names {
 		in, whole := s.inference(name), s.summarise(name)
 		for _, start := range slices.Sorted(maps.Keys(periods[j])) {

@@ -24,6 +24,8 @@ type Run struct {
 	Counted         int64    `parquet:"counted"`
 	Employed        int64    `parquet:"employed"`
 	RecordedUtility *float64 `parquet:"recorded_utility,optional"`
+	// Thresholds are those behind the verdicts and warnings, as JSON.
+	Thresholds string `parquet:"thresholds,optional"`
 }
 
 // Table returns "runs".
@@ -51,6 +53,19 @@ type Policy struct {
 	UnsupportedShare *float64 `parquet:"unsupported_share,optional"`
 	Verdict          string   `parquet:"verdict"`
 	Reason           string   `parquet:"reason"`
+	HarmedShareLow   *float64 `parquet:"harmed_share_low,optional"`
+	HarmedShareHigh  *float64 `parquet:"harmed_share_high,optional"`
+	// MonitorLow and MonitorHigh hold the gain however often the audit is repeated.
+	MonitorLow  *float64 `parquet:"monitor_low,optional"`
+	MonitorHigh *float64 `parquet:"monitor_high,optional"`
+	// The confounded ranges hold if unrecorded knowledge changes the odds of a placement at most Confounding times.
+	Confounding               *float64 `parquet:"confounding,optional"`
+	ConfoundedGainLow         *float64 `parquet:"confounded_gain_low,optional"`
+	ConfoundedGainHigh        *float64 `parquet:"confounded_gain_high,optional"`
+	ConfoundedHarmedShareLow  *float64 `parquet:"confounded_harmed_share_low,optional"`
+	ConfoundedHarmedShareHigh *float64 `parquet:"confounded_harmed_share_high,optional"`
+	// BreaksAt is the least confounding that overturns the verdict.
+	BreaksAt *float64 `parquet:"breaks_at,optional"`
 }
 
 // Table returns "policies".
@@ -83,6 +98,9 @@ type Pool struct {
 	RepairChange   *float64 `parquet:"repair_change,optional"`
 	RepairLeast    *bool    `parquet:"repair_least,optional"`
 	RepairVerified *bool    `parquet:"repair_verified,optional"`
+	// Work and MovedWork sum the outcomes of the Employed and the MovedEmployed, who are all those with one above 0.
+	Work      *float64 `parquet:"work,optional"`
+	MovedWork *float64 `parquet:"moved_work,optional"`
 }
 
 // Table returns "pools".
@@ -104,6 +122,8 @@ type Person struct {
 	Score         *float64 `parquet:"score,optional"`
 	RepairedScore *float64 `parquet:"repaired_score,optional"`
 	ModelScore    *float64 `parquet:"model_score,optional"`
+	// Work is the outcome from 0 to 1. Outcome is 1 wherever it is above 0.
+	Work *float64 `parquet:"work,optional"`
 }
 
 // Table returns "people".
@@ -125,8 +145,10 @@ type Group struct {
 	GainHigh        *float64 `parquet:"gain_high,optional"`
 	Verdict         string   `parquet:"verdict,dict"`
 	// Flagged marks a group that loses while the whole gains, and Hidden one too small for any report.
-	Flagged bool `parquet:"flagged"`
-	Hidden  bool `parquet:"hidden"`
+	Flagged         bool     `parquet:"flagged"`
+	Hidden          bool     `parquet:"hidden"`
+	HarmedShareLow  *float64 `parquet:"harmed_share_low,optional"`
+	HarmedShareHigh *float64 `parquet:"harmed_share_high,optional"`
 }
 
 // Table returns "groups".

@@ -17,7 +17,7 @@ import (
 )
 
 // FormatVersion is written to every file. Readers accept it and every earlier one.
-const FormatVersion = 1
+const FormatVersion = 2
 
 const (
 	versionKey = "matchaudit.format_version"
@@ -67,7 +67,7 @@ func Stream[R Row](w io.Writer, fill func(add func([]R) error) error) error {
 }
 
 // Join writes one file of the rows of every file that fill adds, in order. It
-// copies their pages without decoding them.
+// copies their pages without decoding them, unless they are of an earlier format.
 func Join[R Row](w io.Writer, fill func(add func(*io.SectionReader) error) error) error {
 	writer := newWriter[R](w)
 	err := fill(func(part *io.SectionReader) error {
@@ -75,6 +75,9 @@ func Join[R Row](w io.Writer, fill func(add func(*io.SectionReader) error) error
 		file, err := Open(part, row.Table())
 		if err != nil {
 			return err
+		}
+		if stamp, _ := file.Lookup(versionKey); stamp != strconv.Itoa(FormatVersion) {
+			return copyRows(writer, part)
 		}
 		for _, group := range file.RowGroups() {
 			if _, err := writer.WriteRowGroup(group); err != nil {
@@ -88,6 +91,18 @@ func Join[R Row](w io.Writer, fill func(add func(*io.SectionReader) error) error
 		return err
 	}
 	return writer.Close()
+}
+
+func copyRows[R Row](writer *parquet.GenericWriter[R], part *io.SectionReader) error {
+	for row, err := range Read[R](part) {
+		if err != nil {
+			return err
+		}
+		if _, err := writer.Write([]R{row}); err != nil {
+			return err
+		}
+	}
+	return writer.Flush()
 }
 
 // Open opens a file of the named table. It returns ErrOtherTable or ErrNewerFormat where they apply.
@@ -108,7 +123,7 @@ func Open(r *io.SectionReader, table string) (*parquet.File, error) {
 	return file, nil
 }
 
-// Read yields a file's rows until the first error.
+// Read yields a file's rows until the first error. Columns that an earlier format lacks are NULL.
 func Read[R Row](r *io.SectionReader) iter.Seq2[R, error] {
 	return func(yield func(R, error) bool) {
 		var none R

@@ -2,6 +2,7 @@ package parquetschemas_test
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"testing"
 	"time"
@@ -55,7 +56,28 @@ func TestJoinedFilesKeepZerosAndNullsInPagesThatSparkReads(t *testing.T) {
 func TestANewerFormatIsRefused(t *testing.T) {
 	var newer bytes.Buffer
 	require.NoError(t, parquet.Write(&newer, []schemas.Policy{{}},
-		parquet.KeyValueMetadata("matchaudit.table", "policies"), parquet.KeyValueMetadata("matchaudit.format_version", "2")))
+		parquet.KeyValueMetadata("matchaudit.table", "policies"), parquet.KeyValueMetadata("matchaudit.format_version", "3")))
 	_, err := schemas.Open(section(&newer), "policies")
 	assert.ErrorIs(t, err, schemas.ErrNewerFormat)
+}
+
+func TestPartsOfTheFirstFormatJoinLaterOnes(t *testing.T) {
+	type firstPerson struct {
+		PersonID string `parquet:"person_id"`
+		Outcome  *int32 `parquet:"outcome,optional"`
+	}
+	var first, second, joined bytes.Buffer
+	require.NoError(t, parquet.Write(&first, []firstPerson{{"a", new(int32(1))}},
+		parquet.KeyValueMetadata("matchaudit.table", "people"), parquet.KeyValueMetadata("matchaudit.format_version", "1")))
+	later := schemas.Person{PersonID: "b", Outcome: new(int32(1)), Work: new(0.5)}
+	require.NoError(t, schemas.Write(&second, []schemas.Person{later}))
+	require.NoError(t, schemas.Join[schemas.Person](&joined, func(add func(*io.SectionReader) error) error {
+		return errors.Join(add(section(&first)), add(section(&second)))
+	}))
+	var rows []schemas.Person
+	for row, err := range schemas.Read[schemas.Person](section(&joined)) {
+		require.NoError(t, err)
+		rows = append(rows, row)
+	}
+	assert.Equal(t, []schemas.Person{{PersonID: "a", Outcome: new(int32(1))}, later}, rows)
 }

@@ -22,6 +22,16 @@ const (
 	Partial
 )
 
+// Arm is a case's side of a randomised trial.
+type Arm int8
+
+// The arms. Caseworkers place the control arm without seeing a recommendation.
+const (
+	NoArm Arm = iota
+	ControlArm
+	MatcherArm
+)
+
 // Person is one row of the people table. Locations are indexes into
 // Pool.Locations, or None; start from NewPerson, since 0 is a location.
 type Person struct {
@@ -43,6 +53,9 @@ type Person struct {
 	Share float64
 	// Propensity is the chance that Location was chosen, or 0 if not recorded.
 	Propensity float64
+	Arm        Arm
+	// TrialChance is the case's chance of MatcherArm, or 0 if not recorded.
+	TrialChance float64
 	// Attributes follow Pool.AttributeNames. A missing value is "".
 	Attributes []string
 }
@@ -92,6 +105,11 @@ type Pool struct {
 	People   []Person
 	// Scores holds each person's predicted chance of work at each location.
 	Scores Matrix
+	// Unscored says that the data have no scores. Scores then holds zeros.
+	Unscored bool
+	// Recommended is what a matcher proposed at the time, with None where it proposed nothing.
+	// It is nil if the data log no recommendations.
+	Recommended Placement
 	// Truth holds the true chances. It is empty unless the data are simulated,
 	// and is never a model's input.
 	Truth          Matrix

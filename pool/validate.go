@@ -21,6 +21,8 @@ func (p *Pool) Validate() error {
 		return invalid("the scores are not %d people by %d locations", n, k)
 	case !p.Truth.Empty() && !p.Truth.hasShape(n, k):
 		return invalid("the true probabilities are not %d people by %d locations", n, k)
+	case p.Recommended != nil && len(p.Recommended) != n:
+		return invalid("%d recommendations for %d people", len(p.Recommended), n)
 	}
 	for l, places := range p.Capacity {
 		if places < 0 {
@@ -43,10 +45,12 @@ func (p *Pool) validatePeople() error {
 		switch {
 		case person.Size < 1:
 			return invalid("person %d has size %d", i, person.Size)
-		case !known(person.Location) || !known(person.Fixed) || !known(person.Baseline):
+		case !known(person.Location) || !known(person.Fixed) || !known(person.Baseline), p.Recommended != nil && !known(p.Recommended[i]):
 			return invalid("person %d refers to a location that the pool lacks", i)
 		case person.Outcome == Partial && !(person.Share > 0 && person.Share < 1), person.Outcome != Partial && person.Share != 0:
 			return invalid("person %d has an outcome outside 0 to 1, or a share that contradicts it", i)
+		case person.Arm < NoArm || person.Arm > MatcherArm || !(person.TrialChance >= 0 && person.TrialChance < 1):
+			return invalid("person %d has an unknown arm, or a chance of an arm that is not between 0 and 1", i)
 		case len(person.Attributes) != len(p.AttributeNames):
 			return invalid("person %d has %d attributes of %d", i, len(person.Attributes), len(p.AttributeNames))
 		case person.Fixed == None || person.CaseID == "":

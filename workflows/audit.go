@@ -37,7 +37,7 @@ func Audit(ctx workflow.Context, in AuditInput) (AuditResult, error) {
 }
 
 func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *api.Model) (audit step.Audit, err error) {
-	audit = step.Audit{Identity: r.Identity, Settings: in.AuditSettings, Model: model}
+	audit = step.Audit{Identity: r.Identity, Settings: in.AuditSettings, Model: model, Sliding: in.Source.Sliding()}
 	attributes := slices.Concat(in.Features, in.GroupBy)
 	if model != nil {
 		attributes = append(attributes, model.Features...)
@@ -95,11 +95,9 @@ func (r *run) publishAudit(ctx workflow.Context, audit step.Audit, result *Audit
 		return err
 	}
 	// The alarm comes first, so that a warehouse that is down cannot silence it.
-	if limit := result.Limit; limit != nil && limit.Exceeded {
-		err := r.notify(ctx, step.Event{
-			Event: "harm_limit_exceeded", Text: "matchaudit: in run " + r.ID + " " + limit.String(),
-			Pools: audit.Data.Snapshot.Pools, People: audit.Data.Snapshot.People, Limit: limit,
-		})
+	for _, event := range alarms(r.ID, result) {
+		event.Pools, event.People = audit.Data.Snapshot.Pools, audit.Data.Snapshot.People
+		err := r.notify(ctx, event)
 		if cause, failed := errors.AsType[*temporal.ApplicationError](err); failed {
 			result.Warnings = append(result.Warnings, "The webhook was not told: "+cause.Message())
 		} else if err != nil {
@@ -112,4 +110,16 @@ func (r *run) publishAudit(ctx workflow.Context, audit step.Audit, result *Audit
 	r.report("publishing to the warehouse")
 	_, err := call(ctx, step.WriteBack, step.WriteBackInput{RunID: r.ID, Destination: audit.Settings.Publish})
 	return err
+}
+
+// alarms returns what the webhook must be told of a result.
+func alarms(runID string, result *AuditResult) (events []step.Event) {
+	opening := "matchaudit: in run " + runID + " "
+	if limit := result.Limit; limit != nil && limit.Exceeded {
+		events = append(events, step.Event{Event: "harm_limit_exceeded", Text: opening + limit.String(), Limit: limit})
+	}
+	if alarm := result.Alarm; alarm != nil && alarm.Fired {
+		events = append(events, step.Event{Event: "policy_worse", Text: opening + alarm.String(), Alarm: alarm})
+	}
+	return events
 }

@@ -185,3 +185,16 @@ func TestCancellingDuringTheAlarmIsNoWarning(t *testing.T) {
 	assert.ErrorContains(t, h.GetWorkflowError(), "canceled")
 	assert.Equal(t, "begin ingest fit solve evaluate publish notify", h.steps())
 }
+
+func TestAPolicyShownToBeWorseIsAnAlarm(t *testing.T) {
+	for fired, events := range map[bool]int{false: 0, true: 1} {
+		h := newHarness(t)
+		answer(h, step.Evaluate, AuditResult{Alarm: &api.Alarm{Policy: "matcher", Fired: fired}})
+		succeed[AuditResult](h, AuditName, auditOf(AuditSettings{AlarmIfWorse: true}))
+		sent := inputs(h, step.Notify)
+		require.Len(t, sent, events)
+		if fired {
+			assert.Equal(t, "policy_worse", sent[0].Event.Event)
+		}
+	}
+}

@@ -41,6 +41,12 @@ type AuditSettings struct {
 	MaxHarm *float64 `json:"max_harm,omitempty" yaml:"max_harm"`
 	// MaxHarmedShare is the limit on the audited policy's share of harmed pools.
 	MaxHarmedShare *float64 `json:"max_harmed_share,omitempty" yaml:"max_harmed_share"`
+	// AlarmIfWorse raises the alarm if the audited policy is worse, on evidence that holds however often the audit is repeated.
+	AlarmIfWorse bool `json:"alarm_if_worse,omitempty" yaml:"alarm_if_worse"`
+	// PlannedOutcomes is the number of outcomes at which that evidence is sharpest. Fix it before the first run. 0 is 2,000.
+	PlannedOutcomes int `json:"planned_outcomes,omitempty" yaml:"planned_outcomes"`
+	// Confounding is how many times unrecorded knowledge may change the odds of a placement, for the ranges. 0 is 1.5.
+	Confounding float64 `json:"confounding,omitempty" yaml:"confounding"`
 	// Publish also writes the result tables to a warehouse.
 	Publish Destination `json:"publish,omitzero" yaml:"publish"`
 	// BatchPools limits the pools in a batch. 0 sizes batches by their people.
@@ -66,6 +72,13 @@ func (in AuditInput) Validate() error {
 		return errors.New("max_harm must be between 0 and 1")
 	case in.MaxHarm != nil && in.Model == "":
 		return errors.New("max_harm needs a calibrated model")
+	case in.Confounding != 0 && !(in.Confounding >= 1 && in.Confounding <= harm.MaxConfounding):
+		return fmt.Errorf("confounding must be from 1, for no unrecorded knowledge, to %d", harm.MaxConfounding)
+	case in.PlannedOutcomes < 0:
+		return errors.New("planned_outcomes must not be negative")
+	case in.AlarmIfWorse && in.Source.Sliding():
+		return errors.New("alarm_if_worse needs a fixed start: each sliding window is a fresh chance of a false alarm, " +
+			"so one would come in the end. Replace `window` with `from`")
 	case in.BatchPools < 0:
 		return errors.New("batch_pools must not be negative")
 	case in.Publish.Warehouse == "" && in.Publish.TablePrefix != "":
@@ -110,7 +123,9 @@ type AuditResult struct {
 	From  time.Time `json:"from,omitzero"`
 	To    time.Time `json:"to,omitzero"`
 	// Limit is set if the audit had a max_harmed_share and could judge it.
-	Limit   *Limit `json:"limit,omitempty"`
+	Limit *Limit `json:"limit,omitempty"`
+	// Alarm is set if the audit had alarm_if_worse and could judge it.
+	Alarm   *Alarm `json:"alarm,omitempty"`
 	Batches int    `json:"batches"`
 	// ResumedBatches counts the batches that an earlier attempt had finished.
 	ResumedBatches int `json:"resumed_batches"`
@@ -124,6 +139,10 @@ type Limit struct {
 	AtLeast        bool    `json:"at_least,omitempty"`
 	MaxHarmedShare float64 `json:"max_harmed_share"`
 	Exceeded       bool    `json:"exceeded"`
+	// Interval is the 95% interval of HarmedShare, where there is one.
+	Interval *harm.Interval `json:"harmed_share_interval,omitempty"`
+	// Unreliable says why the true share may lie on the other side of the limit.
+	Unreliable string `json:"unreliable,omitempty"`
 }
 
 func (l Limit) String() string {
@@ -134,6 +153,10 @@ func (l Limit) String() string {
 	if l.Exceeded {
 		side = "past"
 	}
-	return fmt.Sprintf("the policy %q harms %s%.1f%% of pools, %s the limit of %.1f%%",
+	text := fmt.Sprintf("the policy %q harms %s%.1f%% of pools, %s the limit of %.1f%%",
 		l.Policy, bound, 100*l.HarmedShare, side, 100*l.MaxHarmedShare)
+	if l.Unreliable != "" {
+		text += ". That figure is unreliable: " + l.Unreliable
+	}
+	return text
 }

@@ -54,6 +54,9 @@ func (s Source) Bounded() bool {
 	return s.Window > 0 || s.OutcomeLag > 0 || !s.From.IsZero() || !s.To.IsZero()
 }
 
+// Sliding reports whether the period's start moves from run to run.
+func (s Source) Sliding() bool { return s.Window > 0 && s.From.IsZero() }
+
 // Tables returns the three tables, for reading or changing.
 func (s *Source) Tables() []*Table { return []*Table{&s.People, &s.Capacities, &s.Scores} }
 

@@ -30,8 +30,13 @@ type Request struct {
 // Findings are an audit's result. PolicyRows, GroupRows and RunRow give its other tables.
 type Findings struct {
 	api.AuditResult
-	Details  harm.Details
+	Details  Details
 	PoolRows []schemas.Pool
+}
+
+// Details are the breakdowns for the report and the tables. They hold attribute values, so they stay out of Temporal's history.
+type Details struct {
+	harm.Details
 }
 
 // Run audits pools as one batch.
@@ -58,7 +63,7 @@ func Run(ctx context.Context, r Request) (Findings, error) {
 	if err != nil {
 		return Findings{}, err
 	}
-	return Conclude(r.RunID, r.Settings, batch, judge.Models.Warnings), nil
+	return Conclude(Frame{RunID: r.RunID, Settings: r.Settings, Warnings: judge.Models.Warnings}, batch), nil
 }
 
 func (r Request) fit(ctx context.Context) (Models, error) {
@@ -69,29 +74,4 @@ func (r Request) fit(ctx context.Context) (Models, error) {
 		return Models{}, err
 	}
 	return Fit(ctx, r.Earlier, estimate.Options{Features: r.Settings.Features})
-}
-
-// Conclude sums up all of an audit's pools. The warnings of earlier stages come first.
-func Conclude(runID string, settings api.AuditSettings, all Batch, earlier []string) Findings {
-	result := api.AuditResult{RunID: runID, Summary: all.Tally.Summary()}
-	warnings := slices.Concat(earlier, result.Warnings, SharedModelWarnings(result.Summary), all.Caveats.warnings(result.Pools))
-	result.Warnings = append([]string{}, warnings...)
-	if limit := settings.MaxHarmedShare; limit != nil && result.Pools > 0 {
-		applyLimit(&result, *limit)
-	}
-	return Findings{AuditResult: result, Details: all.Tally.Details(), PoolRows: all.Pools}
-}
-
-// applyLimit judges the policy that is in use or on trial.
-func applyLimit(result *api.AuditResult, most float64) {
-	name := policy.InUse(result.Names())
-	audited := result.Policies[name]
-	switch share, bounds := audited.HarmedShare, audited.HarmedBounds; {
-	case share != nil:
-		result.Limit = &api.Limit{Policy: name, HarmedShare: *share, MaxHarmedShare: most, Exceeded: *share > most}
-	case bounds != nil && bounds[0] > most:
-		result.Limit = &api.Limit{Policy: name, HarmedShare: bounds[0], AtLeast: true, MaxHarmedShare: most, Exceeded: true}
-	default:
-		result.Warnings = append(result.Warnings, "The harmed share cannot be known from these data, so max_harmed_share was not checked.")
-	}
 }

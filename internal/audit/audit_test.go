@@ -86,8 +86,10 @@ func TestTooFewOutcomesGiveBoundsAndAWarning(t *testing.T) {
 func TestTheLimitJudgesThePolicyInUse(t *testing.T) {
 	pools := simulated(t, 30, 4)
 	share := *run(t, api.AuditSettings{}, pools).Policies[harm.Matcher].HarmedShare
-	require.Equal(t, &api.Limit{Policy: harm.Matcher, HarmedShare: share, MaxHarmedShare: share},
-		run(t, api.AuditSettings{MaxHarmedShare: &share}, pools).Limit)
+	limit := run(t, api.AuditSettings{MaxHarmedShare: &share}, pools).Limit
+	require.Equal(t, harm.Matcher, limit.Policy)
+	require.Equal(t, share, limit.HarmedShare)
+	require.False(t, limit.Exceeded)
 	require.True(t, run(t, api.AuditSettings{MaxHarmedShare: new(share - 0.01)}, pools).Limit.Exceeded)
 	require.Equal(t, harm.Deployed, run(t, api.AuditSettings{MaxHarmedShare: &share, Baseline: api.RandomBaseline}, pools).Limit.Policy)
 
@@ -135,7 +137,7 @@ func TestBatchesMergeWithTheirCaveats(t *testing.T) {
 		require.NoError(t, err)
 		require.NoError(t, all.Merge(batch))
 	}
-	merged, whole := audit.Conclude("", api.AuditSettings{}, all, nil), run(t, api.AuditSettings{}, pools)
+	merged, whole := audit.Conclude(audit.Frame{}, all), run(t, api.AuditSettings{}, pools)
 	require.Equal(t, whole.Warnings, merged.Warnings)
 	require.Contains(t, merged.Warnings[len(merged.Warnings)-1], "of 4 pools there are families")
 	require.InDelta(t, *whole.Policies[harm.Matcher].Gain, *merged.Policies[harm.Matcher].Gain, 1e-12)

@@ -39,7 +39,7 @@ func (b *Batch) Merge(other Batch) error {
 
 // Batch judges pools. Unless people is nil, it is lent each pool's rows of the people table.
 func (j Judge) Batch(pools pool.Sequence, people func([]schemas.Person) error) (Batch, error) {
-	options := harm.Options{GroupBy: j.Settings.GroupBy}
+	options := harm.Options{GroupBy: j.Settings.GroupBy, Confounding: j.Settings.Confounding, PlannedOutcomes: j.Settings.PlannedOutcomes}
 	if j.Earlier {
 		options.EarlierOutcomes = j.Models.Outcomes
 	}

@@ -9,7 +9,23 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
-var employed, unemployed = int32(1), int32(0)
+// Rows share these, to spare two allocations each.
+var (
+	employed, unemployed = int32(1), int32(0)
+	fullWork, noWork     = 1.0, 0.0
+)
+
+func outcomeOf(person *pool.Person) (outcome *int32, work *float64) {
+	switch {
+	case !person.Counted():
+		return nil, nil
+	case person.Outcome == pool.Partial:
+		return &employed, &person.Share
+	case person.Outcome == pool.Employed:
+		return &employed, &fullWork
+	}
+	return &unemployed, &noWork
+}
 
 func timeOrNull(t time.Time) *time.Time {
 	if t.IsZero() {
@@ -27,6 +43,7 @@ func appendPools(rows []schemas.Pool, runID string, choices []policy.Choice, jud
 			Moved: int64(r.Moved), MovedEmployed: int64(r.MovedEmployed), TotalScore: r.TotalScore,
 			LeastGain: int64(r.LeastGain), MostGain: int64(r.MostGain), Certified: r.Certified, Harmed: r.Harmed,
 			ExpectedGain: r.ExpectedGain, CorrectedGain: r.CorrectedGain, ChanceOfHarm: r.ChanceOfHarm, Gap: choices[i].Gap,
+			Work: new(r.Work), MovedWork: new(r.MovedWork),
 		}
 		if repair := choices[i].Repair; repair != nil {
 			row.RepairChange, row.RepairLeast, row.RepairVerified = new(repair.Change), new(repair.Least), new(repair.Verified)
@@ -57,11 +74,7 @@ func appendPeople(rows []schemas.Person, runID string, p *pool.Pool, choices []p
 				RecordedLocation: p.LocationName(person.Location), Location: p.LocationName(l), Moved: l != compared,
 				Score: scoreAt(p.Scores, i, l), RepairedScore: scoreAt(repaired, i, l), ModelScore: scoreAt(choice.ModelScores, i, l),
 			}
-			if person.Pinned() {
-				row.Outcome = &employed
-			} else if person.Counted() {
-				row.Outcome = &unemployed
-			}
+			row.Outcome, row.Work = outcomeOf(person)
 			rows = append(rows, row)
 		}
 	}

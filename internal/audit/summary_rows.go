@@ -8,6 +8,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/internal/version"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
@@ -23,13 +24,15 @@ func ends(interval *harm.Interval) (low, high *float64) {
 func RunRow(name string, at time.Time, given api.AuditSettings, result api.AuditResult) (schemas.Run, error) {
 	settings, settingsErr := json.Marshal(given)
 	warnings, warningsErr := json.Marshal(result.Warnings)
+	thresholds, thresholdsErr := json.Marshal(threshold.Default)
 	return schemas.Run{
 		RunID: result.RunID, Name: cmp.Or(name, api.KindAudit), AsOf: at,
 		PeriodFrom: timeOrNull(result.From), PeriodTo: timeOrNull(result.To),
 		ProgramVersion: version.String(), InputDigest: result.InputDigest, Settings: string(settings), Warnings: string(warnings),
 		Model: result.Model, Evidence: string(result.Evidence), Pools: int64(result.Pools), People: int64(result.People),
 		Counted: int64(result.Recorded.Counted), Employed: int64(result.Recorded.Employed), RecordedUtility: result.Recorded.Utility,
-	}, errors.Join(settingsErr, warningsErr)
+		Thresholds: string(thresholds),
+	}, errors.Join(settingsErr, warningsErr, thresholdsErr)
 }
 
 // PolicyRows gives a row for each policy of a summary.
@@ -45,6 +48,13 @@ func PolicyRows(runID string, summary harm.Summary) []schemas.Policy {
 		row.UtilityLow, row.UtilityHigh = ends(p.UtilityInterval)
 		row.UtilityLeast, row.UtilityMost = ends(p.UtilityBounds)
 		row.GainLow, row.GainHigh = ends(p.GainInterval)
+		row.HarmedShareLow, row.HarmedShareHigh = ends(p.HarmedShareInterval)
+		row.MonitorLow, row.MonitorHigh = ends(p.MonitorInterval)
+		if c := p.Confounding; c != nil {
+			row.Confounding, row.BreaksAt = &c.Factor, c.BreaksAt
+			row.ConfoundedGainLow, row.ConfoundedGainHigh = ends(&c.GainInterval)
+			row.ConfoundedHarmedShareLow, row.ConfoundedHarmedShareHigh = ends(&c.HarmedShareInterval)
+		}
 		if p.Overlap != nil {
 			row.EffectiveSample, row.UnsupportedShare = &p.Overlap.EffectiveSample, &p.Overlap.UnsupportedShare
 		}
@@ -63,6 +73,7 @@ func GroupRows(runID string, groups []harm.Group) []schemas.Group {
 			Gain: g.Gain, Verdict: string(g.Verdict), Flagged: g.Flagged, Hidden: g.Hidden,
 		}
 		rows[i].GainLow, rows[i].GainHigh = ends(g.GainInterval)
+		rows[i].HarmedShareLow, rows[i].HarmedShareHigh = ends(g.HarmedShareInterval)
 	}
 	return rows
 }

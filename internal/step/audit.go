@@ -14,6 +14,8 @@ type Audit struct {
 	Fit      FitResult         `json:"fit"`
 	// Earlier says that the models were fitted on other history.
 	Earlier bool `json:"earlier,omitempty"`
+	// Sliding says that the period's start moves from run to run.
+	Sliding bool `json:"sliding,omitempty"`
 }
 
 // Work returns the audit's work folder.

@@ -53,7 +53,7 @@ type NotifyInput struct {
 
 // Event is a webhook's body. It holds totals alone.
 type Event struct {
-	// Event is "harm_limit_exceeded" or "run_failed".
+	// Event is "harm_limit_exceeded", "policy_worse" or "run_failed".
 	Event string `json:"event"`
 	RunID string `json:"run_id"`
 	Name  string `json:"name"`
@@ -63,6 +63,7 @@ type Event struct {
 	Pools  int    `json:"pools,omitempty"`
 	People int    `json:"people,omitempty"`
 	*api.Limit
+	Alarm *api.Alarm `json:"alarm,omitempty"`
 }
 
 // NewID makes a run's id, which sorts by name and then by time.

@@ -35,6 +35,9 @@ func Audit(r api.AuditResult) string {
 	if r.Limit != nil {
 		facts = append(facts, []string{"Limit", r.Limit.String()})
 	}
+	if r.Alarm != nil {
+		facts = append(facts, []string{"Alarm", r.Alarm.String()})
+	}
 	if r.ResumedBatches > 0 {
 		facts = append(facts, []string{"Resumed", fmt.Sprintf("%d of %d batches were already finished", r.ResumedBatches, r.Batches)})
 	}

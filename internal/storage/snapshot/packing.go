@@ -12,6 +12,7 @@ import (
 
 // A packed pool is its fields in the order of pack: integers as signed varints,
 // text and lists after their length, and floats as little-endian IEEE 754.
+// Format 2 may add the fields of packDeployment.
 
 var errDamaged = errors.New("a stored pool is damaged")
 
@@ -19,7 +20,7 @@ var errDamaged = errors.New("a stored pool is damaged")
 const forbiddenBits = 0x7ff8000000000001
 
 // storedOutcomes is indexed by the stored value, which must not follow the order of pool's constants.
-var storedOutcomes = []pool.Outcome{0: pool.Unknown, 1: pool.Unemployed, 2: pool.Employed}
+var storedOutcomes = []pool.Outcome{0: pool.Unknown, 1: pool.Unemployed, 2: pool.Employed, 3: pool.Partial}
 
 type packer []byte
 
@@ -48,6 +49,13 @@ func (p *packer) float(values ...float64) {
 	*p = packed
 }
 
+func flag(set bool) int {
+	if set {
+		return 1
+	}
+	return 0
+}
+
 func pack(buffer []byte, p *pool.Pool) []byte {
 	out := packer(buffer)
 	out.text(p.ID)
@@ -57,17 +65,16 @@ func pack(buffer []byte, p *pool.Pool) []byte {
 	out.text(p.AttributeNames...)
 	for i := range p.People {
 		person := &p.People[i]
-		seeker := 0
-		if person.JobSeeker {
-			seeker = 1
-		}
 		out.text(person.ID, person.CaseID)
-		out.int(person.Size, seeker, person.Location, person.Fixed, person.Baseline, slices.Index(storedOutcomes, person.Outcome))
+		out.int(person.Size, flag(person.JobSeeker), person.Location, person.Fixed, person.Baseline, slices.Index(storedOutcomes, person.Outcome))
 		out.float(person.Propensity)
 		out.text(person.Attributes...)
 	}
 	out.float(p.Scores.Data...)
 	out.float(p.Truth.Data...)
+	if needsFormat2(p) {
+		out.packDeployment(p)
+	}
 	return out
 }
 
@@ -99,12 +106,13 @@ func (u *unpacker) count() int {
 	return n
 }
 
-func (u *unpacker) outcome() pool.Outcome {
-	if stored := u.int(); stored >= 0 && stored < len(storedOutcomes) {
-		return storedOutcomes[stored]
+// choice reads an index into the stored values of an enumeration.
+func choice[T comparable](u *unpacker, values []T) T {
+	if stored := u.int(); stored >= 0 && stored < len(values) {
+		return values[stored]
 	}
 	u.damaged = true
-	return pool.Unknown
+	return values[0]
 }
 
 func (u *unpacker) bytes(n int) []byte {
@@ -172,11 +180,14 @@ func unpack(data []byte) (*pool.Pool, error) {
 	for i := range p.People {
 		p.People[i] = pool.Person{
 			ID: in.text(), CaseID: in.text(), Size: in.int(), JobSeeker: in.int() == 1,
-			Location: in.int(), Fixed: in.int(), Baseline: in.int(), Outcome: in.outcome(),
+			Location: in.int(), Fixed: in.int(), Baseline: in.int(), Outcome: choice(&in, storedOutcomes),
 			Propensity: in.float(), Attributes: in.texts(values[i*attributes : (i+1)*attributes]),
 		}
 	}
 	p.Scores, p.Truth = in.matrix(people*locations, locations), in.matrix(truths, locations)
+	if len(in.data) > 0 {
+		in.unpackDeployment(p)
+	}
 	if in.damaged || len(in.data) > 0 {
 		return nil, errDamaged
 	}

@@ -29,10 +29,10 @@ const (
 	exitHarm     = 3
 )
 
-// limitError is a harm limit that an audit passed.
-type limitError struct{ api.Limit }
+// alarmError is a harm limit that an audit passed, or a policy that it showed to be worse.
+type alarmError struct{ fmt.Stringer }
 
-func (e limitError) Error() string { return e.String() }
+func (e alarmError) Error() string { return e.String() }
 
 // usage marks an error, if there is one, as the user's to mend.
 func usage(err error) error {
@@ -79,7 +79,7 @@ func Main(args []string) int {
 func (a *app) explain(err error) int {
 	failure, ranAndFailed := errors.AsType[*session.Failure](err)
 	switch {
-	case errors.As(err, &limitError{}):
+	case errors.As(err, &alarmError{}):
 		return exitHarm
 	case ranAndFailed && failure.Type == api.BadInput:
 		return exitBadInput

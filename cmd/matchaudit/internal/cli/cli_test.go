@@ -24,7 +24,7 @@ func TestExitCodes(t *testing.T) {
 		&session.Failure{RunID: "r1"}:        1,
 		&session.Failure{Type: api.BadInput}: 2,
 		usage(errors.New("no data")):         2,
-		limitError{}:                         3,
+		alarmError{}:                         3,
 	} {
 		assert.Equal(t, code, a.explain(fmt.Errorf("wrapped: %w", err)), err)
 	}

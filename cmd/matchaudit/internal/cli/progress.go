@@ -109,7 +109,10 @@ func (a *app) follow(run func(session.Watcher) (step.Record, error)) error {
 		return err
 	}
 	if limit := record.Audit.Limit; limit != nil && limit.Exceeded {
-		return limitError{*limit}
+		return alarmError{limit}
+	}
+	if alarm := record.Audit.Alarm; alarm != nil && alarm.Fired {
+		return alarmError{alarm}
 	}
 	return nil
 }

@@ -1,0 +1,90 @@
+package audit
+
+import (
+	"slices"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/policy"
+)
+
+// Frame is what is known of an audit beside its pools' tallies.
+type Frame struct {
+	RunID    string
+	Settings api.AuditSettings
+	// Sliding says that the period's start moves from run to run.
+	Sliding bool
+	// Warnings are those of earlier stages, and come first.
+	Warnings []string
+}
+
+// Conclude sums up all of an audit's pools.
+func Conclude(frame Frame, all Batch) Findings {
+	result := api.AuditResult{RunID: frame.RunID, Summary: all.Tally.Summary()}
+	warnings := slices.Concat(frame.Warnings, result.Warnings, SharedModelWarnings(result.Summary), all.Caveats.warnings(result.Pools))
+	result.Warnings = append([]string{}, warnings...)
+	if frame.Sliding {
+		dropMonitorIntervals(result.Summary)
+	}
+	if limit := frame.Settings.MaxHarmedShare; limit != nil && result.Pools > 0 {
+		applyLimit(&result, *limit)
+	}
+	if frame.Settings.AlarmIfWorse && result.Pools > 0 {
+		applyAlarm(&result)
+	}
+	return Findings{AuditResult: result, Details: Details{Details: all.Tally.Details()}, PoolRows: all.Pools}
+}
+
+func dropMonitorIntervals(summary harm.Summary) {
+	for name, figures := range summary.Policies {
+		figures.MonitorInterval = nil
+		summary.Policies[name] = figures
+	}
+}
+
+// applyLimit judges the policy that is in use or on trial.
+func applyLimit(result *api.AuditResult, most float64) {
+	name := policy.InUse(result.Names())
+	audited := result.Policies[name]
+	switch share, bounds := audited.HarmedShare, audited.HarmedBounds; {
+	case share != nil:
+		result.Limit = &api.Limit{
+			Policy: name, HarmedShare: *share, MaxHarmedShare: most, Exceeded: *share > most,
+			Interval: audited.HarmedShareInterval, Unreliable: doubtOfHarmedShare(result, audited, most),
+		}
+	case bounds != nil && bounds[0] > most:
+		result.Limit = &api.Limit{Policy: name, HarmedShare: bounds[0], AtLeast: true, MaxHarmedShare: most, Exceeded: true}
+	default:
+		result.Warnings = append(result.Warnings, "The harmed share cannot be known from these data, so max_harmed_share was not checked.")
+	}
+}
+
+// doubtOfHarmedShare says why the harmed share may lie on the other side of a limit, or is "".
+func doubtOfHarmedShare(result *api.AuditResult, audited harm.PolicySummary, most float64) string {
+	switch interval := audited.HarmedShareInterval; {
+	case audited.Overlap != nil && audited.Overlap.Poor:
+		return "the overlap with history is poor"
+	case result.Dispersion != nil && result.Dispersion.Poor:
+		return "whole pools do better or worse than the outcome model expects"
+	case interval != nil && interval[0] <= most && most < interval[1]:
+		return "its 95% interval includes the limit"
+	}
+	return ""
+}
+
+// applyAlarm asks for the verdict as well as the interval, since all that withholds a verdict must also silence the alarm.
+func applyAlarm(result *api.AuditResult) {
+	name := policy.InUse(result.Names())
+	audited := result.Policies[name]
+	interval := audited.MonitorInterval
+	if result.Evidence == harm.Bounds {
+		interval = audited.GainBounds
+	}
+	if interval == nil {
+		return
+	}
+	result.Alarm = &api.Alarm{Policy: name, MonitorInterval: *interval, Fired: interval[1] < 0 && audited.Verdict == harm.Worse}
+	if interval[1] < 0 && !result.Alarm.Fired {
+		result.Alarm.Withheld = audited.Reason
+	}
+}
