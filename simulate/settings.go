@@ -1,5 +1,6 @@
 // Package simulate generates synthetic placement history whose true chances of
-// work are known, after Lee, Corvelo Benz, Thejaswi and Gomez-Rodriguez (2024).
+// work are known. New gives the world of Lee, Corvelo Benz, Thejaswi and
+// Gomez-Rodriguez (2024), and NewAgency that of a resettlement agency.
 package simulate
 
 import (
