@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io/fs"
+	"slices"
 
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/runs"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
+	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
 
 var (
@@ -20,6 +23,10 @@ var (
 		Text: warehouse.TextValue, Number: warehouse.FloatValue, Integer: warehouse.IntegerValue,
 		Bool: warehouse.BooleanValue, Time: warehouse.TimeValue,
 	}
+	// tablesOfEveryRun are the first format's. A run that was stored in it has no others.
+	tablesOfEveryRun = []string{
+		schemas.Person{}.Table(), schemas.Pool{}.Table(), schemas.Group{}.Table(), schemas.Policy{}.Table(), schemas.Run{}.Table(),
+	}
 	errAbandoned = errors.New("the warehouse stopped reading")
 )
 
@@ -28,10 +35,16 @@ func (a *attempt) writeBack(ctx context.Context, in step.WriteBackInput) (step.D
 	var tables []warehouse.Table
 	for _, name := range runs.AuditTables {
 		columns, err := runs.Columns(ctx, a.store, in.RunID, name)
+		if errors.Is(err, fs.ErrNotExist) && !slices.Contains(tablesOfEveryRun, name) {
+			continue
+		}
 		if err != nil {
 			return step.Done{}, err
 		}
 		table := warehouse.Table{Name: cmp.Or(in.Destination.TablePrefix, "matchaudit_") + name}
+		if name == (schemas.Run{}).Table() {
+			table.Format = schemas.FormatVersion
+		}
 		for _, column := range columns {
 			table.Columns = append(table.Columns, warehouse.Column{Name: column.Name, Type: warehouseTypes[column.Kind]})
 		}

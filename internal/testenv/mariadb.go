@@ -12,7 +12,7 @@ import (
 
 const mariaDBSetUp = `CREATE DATABASE IF NOT EXISTS agency CHARACTER SET utf8mb4;
 CREATE USER IF NOT EXISTS 'auditor'@'127.0.0.1' IDENTIFIED BY '%s';
-GRANT ALL ON *.* TO 'auditor'@'127.0.0.1';
+GRANT ALL ON *.* TO 'auditor'@'127.0.0.1' WITH GRANT OPTION;
 `
 
 // MariaDB starts a MariaDB server. Its time zone is not UTC, so that code

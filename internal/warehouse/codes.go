@@ -59,6 +59,7 @@ var mysqlFaults = map[uint16]diagnosis{
 	1046: permanent("the DSN names no database"), 1130: permanent("the server does not admit this host"),
 	1820: permanent(causeLogin), 1862: permanent(causeLogin), 3118: permanent(causeLogin), 4151: permanent(causeLogin),
 	3159: permanent("the server requires TLS"),
+	1050: permanent(causeForbidden), // a table that exists, and that the user cannot read
 	1142: permanent(causeForbidden), 1143: permanent(causeForbidden), 1227: permanent(causeForbidden),
 	1111: permanent(causeBadQuery), 1267: permanent(causeBadQuery), 1295: permanent(causeBadQuery), 1356: permanent(causeBadQuery),
 	1265: permanent(causeBadValue), 1366: permanent(causeBadValue), 1364: permanent(causeConstraint),
@@ -77,7 +78,8 @@ func diagnoseMySQL(err *mysql.MySQLError) diagnosis {
 	case 1052, 1054, 1055, 1059, 1060, 1064, 1103, 1146, 1166, 1305: // syntax, and unknown or ambiguous names
 		problem = permanent(mysqlDatabaseName.ReplaceAllString(err.Message, "$1"))
 	}
-	problem.missingTable = err.Number == 1146
+	// To a user whose rights are given table by table, a missing table is a forbidden one.
+	problem.missingTable = err.Number == 1146 || err.Number == 1142
 	problem.cause += " (error " + strconv.Itoa(int(err.Number)) + ")"
 	return problem
 }

@@ -24,6 +24,9 @@ type dialect struct {
 
 	// readSession and writeSession run on each new connection.
 	readSession, writeSession []string
+	// writeSettings starts each transaction of a writer, which then runs nothing outside one. It is for
+	// a server whose sessions a pooler may hand to another client between any two transactions.
+	writeSettings string
 	// snapshotOptions are tried in order, for drivers that refuse some.
 	snapshotOptions []sql.TxOptions
 	// prepareQueries is for a driver whose unprepared queries round numbers.

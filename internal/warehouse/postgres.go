@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"maps"
 	"strings"
 
@@ -23,7 +24,7 @@ func postgresDialect() *dialect {
 		windowEdge: "CAST(%s AS timestamptz)",
 		encodeTime: nativeTime,
 
-		writeSession:    []string{"SET lock_timeout = '60s'"},
+		writeSettings:   "SET LOCAL lock_timeout = '60s'",
 		snapshotOptions: []sql.TxOptions{{Isolation: sql.LevelRepeatableRead, ReadOnly: true}},
 
 		identifierQuote: `"`,
@@ -48,15 +49,17 @@ func openPostgres(dsn string) (*sql.DB, error) {
 	maps.DeleteFunc(config.RuntimeParams, func(name, _ string) bool { return strings.EqualFold(name, "timezone") })
 	config.RuntimeParams["timezone"] = "UTC"
 	config.RuntimeParams["client_encoding"] = "UTF8"
-	// A cached statement would go stale when a table gains a column.
+	// A cached statement would go stale when a table gains a column. This mode takes two
+	// exchanges, so behind a pooler a query must be inside a transaction.
 	config.DefaultQueryExecMode = pgx.QueryExecModeDescribeExec
 	return stdlib.OpenDB(*config), nil
 }
 
 // beginPostgresPublish reads committed rows, so that after waiting for the lock
 // it sees, and deletes, what the last holder wrote.
-func beginPostgresPublish(ctx context.Context, _ *dialect, conn *sql.Conn, runID string) (*sql.Tx, error) {
-	return beginWith(ctx, conn, sql.LevelReadCommitted, "SELECT pg_advisory_xact_lock($1)", lockKey(runID))
+func beginPostgresPublish(ctx context.Context, d *dialect, conn *sql.Conn, runID string) (*sql.Tx, error) {
+	lock := fmt.Sprintf("%s; SELECT pg_advisory_xact_lock(%d)", d.writeSettings, lockKey(runID))
+	return beginWith(ctx, conn, sql.LevelReadCommitted, lock)
 }
 
 func copyRows(ctx context.Context, p *publication, rows *rowReader) error {

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"fmt"
 	"iter"
+	"slices"
 )
 
 // publication is the transaction that replaces a run's rows.
@@ -23,6 +24,10 @@ func (w *Warehouse) Publish(ctx context.Context, runID string, tables []Table) e
 	if runID == "" {
 		return permanentf("publish: the run has no id")
 	}
+	tables = slices.Clone(tables)
+	for i, table := range tables {
+		tables[i] = table.stamped()
+	}
 	if err := w.dialect.validate(tables); err != nil {
 		return err
 	}
@@ -34,11 +39,14 @@ func (w *Warehouse) Publish(ctx context.Context, runID string, tables []Table) e
 	}
 	defer conn.Close()
 
-	// MySQL commits at every DDL statement, so all of those come before the transaction.
 	for _, table := range tables {
-		if err := w.dialect.ensureTable(ctx, conn, table); err != nil {
+		if err := w.dialect.checkFormat(ctx, conn, table); err != nil {
 			return describe(ctx, "prepare table "+table.Name, err)
 		}
+	}
+	// MySQL commits at every DDL statement, so all of those come before the transaction.
+	if err := w.dialect.migrate(ctx, conn, tables); err != nil {
+		return err
 	}
 
 	tx, err := w.dialect.beginPublish(ctx, w.dialect, conn, runID)
@@ -71,13 +79,13 @@ func (p *publication) replace(ctx context.Context, table Table) error {
 	return describe(ctx, "publish table "+table.Name, err)
 }
 
-// beginWith starts a transaction whose first statement takes a lock.
-func beginWith(ctx context.Context, conn *sql.Conn, level sql.IsolationLevel, lock string, arg any) (*sql.Tx, error) {
+// beginWith starts a transaction and runs its first statement.
+func beginWith(ctx context.Context, conn *sql.Conn, level sql.IsolationLevel, first string, args ...any) (*sql.Tx, error) {
 	tx, err := conn.BeginTx(ctx, &sql.TxOptions{Isolation: level})
 	if err != nil {
 		return nil, err
 	}
-	if _, err := tx.ExecContext(ctx, lock, arg); err != nil {
+	if _, err := tx.ExecContext(ctx, first, args...); err != nil {
 		_ = tx.Rollback()
 		return nil, err
 	}

@@ -37,6 +37,8 @@ type Table struct {
 	// Rows gives a value for each column, and may reuse its slice. It is read once
 	// by each Publish, not always on the caller's goroutine. Nil means no rows.
 	Rows iter.Seq2[[]Value, error]
+	// Format, unless 0, goes with each row as format_version. Nothing is published beside rows of a later one.
+	Format int
 }
 
 // Value is a value in a published row. The zero Value is NULL.
