@@ -29,8 +29,10 @@ func (a *attempt) evaluate(ctx context.Context, run step.Audit) (api.AuditResult
 		return api.AuditResult{}, err
 	}
 	id, data := run.Identity.ID, run.Data
+	checked := run.Checked
+	checked.Checks = slices.Concat(data.Checks, checked.Checks)
 	found := audit.Conclude(audit.Frame{
-		RunID: id, Settings: run.Settings, Sliding: run.Sliding, Warnings: slices.Concat(data.Warnings, run.Fit.Warnings),
+		RunID: id, Settings: run.Settings, Sliding: run.Sliding, Warnings: slices.Concat(data.Warnings, run.Fit.Warnings), Checked: checked,
 	}, all)
 	found.Report, found.Tables = a.store.Locate(keys.Report(id, reportFile)), a.store.Locate(keys.Results)
 	found.InputDigest, found.Batches = data.Snapshot.Digest, data.Snapshot.Batches

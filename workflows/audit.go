@@ -76,6 +76,7 @@ func (r *run) judgeAudit(ctx workflow.Context, audit step.Audit) (AuditResult, e
 	// Spans have no use for the warnings, and there may be hundreds of spans.
 	lean := audit
 	lean.Data.Warnings, lean.Data.Locations, lean.Fit.Warnings, lean.Settings.FitOn = nil, nil, nil, nil
+	lean.Data.Checks, lean.Checked.Checks = nil, nil
 	resumed, err := r.overBatches(ctx, "matching and repairing", audit.Data.Snapshot.Batches,
 		func(ctx workflow.Context, span step.Span) (step.SpanResult, error) {
 			return call(ctx, step.Solve, step.SolveInput{Audit: lean, Span: span})

@@ -33,6 +33,8 @@ type AuditSettings struct {
 	Seed     uint64 `json:"seed,omitempty" yaml:"seed"`
 	// FitOn is other history to fit the models on. Without tables of its own it is another period of the audit's.
 	FitOn *Source `json:"fit_on,omitempty" yaml:"fit_on"`
+	// ScoresFittedUntil leaves out the pools before it, whose outcomes the scores' model has seen.
+	ScoresFittedUntil time.Time `json:"scores_fitted_until,omitzero" yaml:"scores_fitted_until"`
 	// NoEstimates keeps to what needs no assumption: bounds and the certified share.
 	NoEstimates bool `json:"no_estimates,omitempty" yaml:"no_estimates"`
 	// IgnoreTruth audits simulated history as if it were real.
@@ -122,6 +124,8 @@ type AuditResult struct {
 	Model string    `json:"model,omitempty"`
 	From  time.Time `json:"from,omitzero"`
 	To    time.Time `json:"to,omitzero"`
+	// Checks lists every check on the record, passed or not.
+	Checks []Check `json:"checks"`
 	// Limit is set if the audit had a max_harmed_share and could judge it.
 	Limit *Limit `json:"limit,omitempty"`
 	// Alarm is set if the audit had alarm_if_worse and could judge it.

@@ -126,4 +126,6 @@ type TrainResult struct {
 	Conclusion   string   `json:"conclusion"`
 	Card         string   `json:"card"`
 	Warnings     []string `json:"warnings"`
+	// Checks lists the checks on the history.
+	Checks []Check `json:"checks,omitempty"`
 }

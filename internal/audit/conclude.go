@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/matchaudit/matchaudit/harm"
@@ -16,12 +17,17 @@ type Frame struct {
 	Sliding bool
 	// Warnings are those of earlier stages, and come first.
 	Warnings []string
+	// Checked holds every check on the record. Each failure becomes a warning, and may withhold verdicts.
+	Checked api.Checked
 }
 
 // Conclude sums up all of an audit's pools.
 func Conclude(frame Frame, all Batch) Findings {
-	result := api.AuditResult{RunID: frame.RunID, Summary: all.Tally.Summary()}
-	warnings := slices.Concat(frame.Warnings, result.Warnings, SharedModelWarnings(result.Summary), all.Caveats.warnings(result.Pools))
+	result := api.AuditResult{RunID: frame.RunID, Summary: all.Tally.Summary(), Checks: append([]api.Check{}, frame.Checked.Checks...)}
+	details := all.Tally.Details()
+	Withhold(result.Summary, result.Checks)
+	withholdParts(details, frame.Checked)
+	warnings := slices.Concat(api.Failures(result.Checks), frame.Warnings, result.Warnings, SharedModelWarnings(result.Summary), all.Caveats.warnings(result.Pools))
 	result.Warnings = append([]string{}, warnings...)
 	if frame.Sliding {
 		dropMonitorIntervals(result.Summary)
@@ -32,7 +38,7 @@ func Conclude(frame Frame, all Batch) Findings {
 	if frame.Settings.AlarmIfWorse && result.Pools > 0 {
 		applyAlarm(&result)
 	}
-	return Findings{AuditResult: result, Details: Details{Details: all.Tally.Details()}, PoolRows: all.Pools}
+	return Findings{AuditResult: result, Details: Details{Details: details}, PoolRows: all.Pools}
 }
 
 func dropMonitorIntervals(summary harm.Summary) {
@@ -50,10 +56,13 @@ func applyLimit(result *api.AuditResult, most float64) {
 	case share != nil:
 		result.Limit = &api.Limit{
 			Policy: name, HarmedShare: *share, MaxHarmedShare: most, Exceeded: *share > most,
-			Interval: audited.HarmedShareInterval, Unreliable: doubtOfHarmedShare(result, audited, most),
+			Interval: audited.HarmedShareInterval, Unreliable: cmp.Or(doubtOf(result.Checks).ofHarmedShare(), doubtOfHarmedShare(result, audited, most)),
 		}
 	case bounds != nil && bounds[0] > most:
-		result.Limit = &api.Limit{Policy: name, HarmedShare: bounds[0], AtLeast: true, MaxHarmedShare: most, Exceeded: true}
+		result.Limit = &api.Limit{
+			Policy: name, HarmedShare: bounds[0], AtLeast: true, MaxHarmedShare: most, Exceeded: true,
+			Unreliable: doubtOf(result.Checks).ofHarmedShare(),
+		}
 	default:
 		result.Warnings = append(result.Warnings, "The harmed share cannot be known from these data, so max_harmed_share was not checked.")
 	}
@@ -83,8 +92,12 @@ func applyAlarm(result *api.AuditResult) {
 	if interval == nil {
 		return
 	}
-	result.Alarm = &api.Alarm{Policy: name, MonitorInterval: *interval, Fired: interval[1] < 0 && audited.Verdict == harm.Worse}
+	// The monitor interval is wider than the verdict's, so a bias that spares the verdict may still reach it.
+	monitored := harm.Comparison{GainInterval: interval, Verdict: audited.Verdict, Reason: audited.Reason}
+	d := doubtOf(result.Checks)
+	d.withhold(&monitored, d.bias)
+	result.Alarm = &api.Alarm{Policy: name, MonitorInterval: *interval, Fired: interval[1] < 0 && monitored.Verdict == harm.Worse}
 	if interval[1] < 0 && !result.Alarm.Fired {
-		result.Alarm.Withheld = audited.Reason
+		result.Alarm.Withheld = monitored.Reason
 	}
 }

@@ -77,3 +77,15 @@ func GroupRows(runID string, groups []harm.Group) []schemas.Group {
 	}
 	return rows
 }
+
+// CheckRows gives a row for each check on the record.
+func CheckRows(runID string, checks []api.Check) []schemas.Check {
+	rows := make([]schemas.Check, len(checks))
+	for i, c := range checks {
+		rows[i] = schemas.Check{
+			RunID: runID, Name: c.Name, Label: c.Label, Column: c.Column, Status: string(c.Status), Message: c.Message,
+			Measure: c.Measure, Statistic: c.Statistic, Threshold: c.Threshold, Withholds: c.Withholds, Bias: c.Bias,
+		}
+	}
+	return rows
+}

@@ -12,6 +12,8 @@ type Audit struct {
 	Data     IngestResult      `json:"data"`
 	Model    *api.Model        `json:"model,omitempty"`
 	Fit      FitResult         `json:"fit"`
+	// Checked is empty in a run that began before there were checks on the record.
+	Checked api.Checked `json:"checked,omitzero"`
 	// Earlier says that the models were fitted on other history.
 	Earlier bool `json:"earlier,omitempty"`
 	// Sliding says that the period's start moves from run to run.

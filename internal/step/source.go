@@ -31,6 +31,8 @@ type IngestResult struct {
 	From        time.Time `json:"from,omitzero"`
 	To          time.Time `json:"to,omitzero"`
 	Warnings    []string  `json:"warnings,omitempty"`
+	// Checks are those on the record that reading makes. Their messages are not among the Warnings.
+	Checks []api.Check `json:"checks,omitempty"`
 }
 
 // Snapshot names a stored snapshot. It holds counts alone, so workflows may pass it.

@@ -55,6 +55,8 @@ type Set struct {
 	// Training warns with fewer than ThinHistory outcomes for each location, or less trust than LowTrust.
 	ThinHistory int     `json:"thin_history"`
 	LowTrust    float64 `json:"low_trust"`
+
+	Checks Checks `json:"checks"`
 }
 
 // Default is the set in force. Nothing changes it.
@@ -65,4 +67,5 @@ var Default = Set{
 	MaxDispersion: 1.5, DispersionErrors: 4, LevelErrors: 4,
 	MaxUnknown: 0.2, MaxOversized: 0.05, MaxGroups: 500,
 	MinOutcomesToFit: 30, MinPoolsToCrossFit: 10, MinPoolsToTrain: 10, MinValidated: 10, ThinHistory: 500, LowTrust: 0.5,
+	Checks: defaultChecks,
 }

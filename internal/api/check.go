@@ -1,0 +1,66 @@
+package api
+
+import "slices"
+
+// CheckStatus says how a check on the record ended.
+type CheckStatus string
+
+// The ends of a check.
+const (
+	Passed        CheckStatus = "passed"
+	Failed        CheckStatus = "failed"
+	NotApplicable CheckStatus = "not_applicable"
+)
+
+// Check is one check on the record. It enters Temporal's history, so its text names
+// columns, locations and dates, and never a person's id or attribute value.
+type Check struct {
+	// Name is a stable key, such as "missing_outcomes".
+	Name string `json:"name"`
+	// Label says what holds if the check passes.
+	Label string `json:"label"`
+	// Column is set by a check that is made once for each of several columns.
+	Column string      `json:"column,omitempty"`
+	Status CheckStatus `json:"status"`
+	// Message gives a failure's cause and what to do, or why the check does not apply.
+	Message string `json:"message,omitempty"`
+	// Statistic is what Measure describes, and Threshold the value at which it counts against the record.
+	Measure   string   `json:"measure,omitempty"`
+	Statistic *float64 `json:"statistic,omitempty"`
+	Threshold *float64 `json:"threshold,omitempty"`
+	// Withholds marks a failure that makes every verdict inconclusive.
+	Withholds bool `json:"withholds,omitempty"`
+	// Bias is how far a failure could move a policy's gain, and PartBias a group's or a period's.
+	// A verdict that so much would overturn is inconclusive.
+	Bias     float64 `json:"bias,omitempty"`
+	PartBias float64 `json:"part_bias,omitempty"`
+}
+
+// Failures returns the message of each check that failed.
+func Failures(checks []Check) (messages []string) {
+	for _, check := range checks {
+		if check.Status == Failed {
+			messages = append(messages, check.Message)
+		}
+	}
+	return messages
+}
+
+// Checked is what the checks on a record found, and what later steps must leave out.
+type Checked struct {
+	Checks []Check `json:"checks,omitempty"`
+	// LeftOut names the attributes that are known only after the outcome.
+	LeftOut []string `json:"left_out,omitempty"`
+	// A recorded propensity of up to PropensityFloor is not believed.
+	PropensityFloor float64 `json:"propensity_floor,omitempty"`
+}
+
+// Usable returns the features that are not left out.
+func (c Checked) Usable(features []string) (usable []string) {
+	for _, name := range features {
+		if !slices.Contains(c.LeftOut, name) {
+			usable = append(usable, name)
+		}
+	}
+	return usable
+}
