@@ -63,6 +63,7 @@ func (a *attempt) publish(ctx context.Context, in step.PublishInput) (step.Done,
 		func() error { return publishBatches[schemas.Pool](ctx, a.store, in.Audit) },
 		func() error { return publishRows(ctx, a.store, id, audit.GroupRows(id, details.Groups)) },
 		func() error { return publishRows(ctx, a.store, id, audit.PolicyRows(id, in.Result.Summary)) },
+		func() error { return publishRows(ctx, a.store, id, audit.CheckRows(id, in.Result.Checks)) },
 		func() error { return a.writeReport(ctx, in, details) },
 		func() error { return publishRows(ctx, a.store, id, []schemas.Run{run}) },
 	} {

@@ -44,6 +44,10 @@ type (
 	AuditSettings = api.AuditSettings
 	// AuditResult is what `audit --json` prints.
 	AuditResult = api.AuditResult
+	// Check is one check on the record, in an AuditResult or a TrainResult.
+	Check = api.Check
+	// CheckStatus is "passed", "failed" or "not_applicable".
+	CheckStatus = api.CheckStatus
 	// TrainInput starts training: a Run, a Source and TrainSettings.
 	TrainInput = api.TrainInput
 	// TrainSettings are the keys of a training in temporal.yaml.

@@ -21,7 +21,8 @@ import (
 
 // AuditTables are an audit's tables, in the order of publishing. The last marks the run as whole.
 var AuditTables = []string{
-	schemas.Person{}.Table(), schemas.Pool{}.Table(), schemas.Group{}.Table(), schemas.Policy{}.Table(), schemas.Run{}.Table(),
+	schemas.Person{}.Table(), schemas.Pool{}.Table(), schemas.Group{}.Table(), schemas.Policy{}.Table(), schemas.Check{}.Table(),
+	schemas.Run{}.Table(),
 }
 
 // Tables are those of every kind of run.
