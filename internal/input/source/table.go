@@ -50,6 +50,18 @@ type Form struct {
 	OtherSheets []string `json:"other_sheets,omitempty"`
 	// Date1904 is true of a workbook whose date serials count from 1904.
 	Date1904 bool `json:"date_1904,omitempty"`
+	// TotalsRows counts the rows that a workbook marks as a table's totals. Next leaves them out.
+	TotalsRows int `json:"totals_rows,omitempty"`
+	// OtherTables lists the sheets that look like the table of another role.
+	OtherTables []OtherTable `json:"-"`
+	// Warnings say what was passed over or is in doubt. They are complete after the last row.
+	Warnings []string `json:"-"`
+}
+
+// OtherTable is a sheet that was not read, and the role that its name or header suggests.
+type OtherTable struct {
+	Sheet string
+	Role  Role
 }
 
 // The formats of files.
