@@ -26,3 +26,18 @@ func ExampleSimulator_Pools() {
 	// pool-0000001 20 people; true chances known: true
 	// pool-0000002 20 people; true chances known: true
 }
+
+func ExampleNewAgency() {
+	settings := simulate.DefaultAgencySettings()
+	settings.Years = 2
+	settings.Trial = 0.5
+	agency, err := simulate.NewAgency(settings)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(len(agency.Quotas), "quotas; the first week is", agency.Pools[0].ID)
+	fmt.Println("the matcher truly helps:", agency.TrialEffect > 0)
+	// Output:
+	// 40 quotas; the first week is 2020-01-06
+	// the matcher truly helps: true
+}
