@@ -65,7 +65,7 @@ func TestOneRowAddsAPolicyEverywhere(t *testing.T) {
 	require.Regexp(t, `(?im)^\s*contrary.*worse`, terminal.Audit(found.AuditResult))
 
 	out := filepath.Join(t.TempDir(), "placed.csv")
-	placed, err := placing.Place(t.Context(), simulator.Pools(), out, policy.Set{})
+	placed, err := placing.Place(t.Context(), simulator.Pools(), placing.Options{Out: out})
 	require.NoError(t, err)
 	require.Equal(t, "contrary", placed.Policy)
 	require.InDelta(t, found.Policies["contrary"].TotalScore, placed.TotalScore, 1e-9)

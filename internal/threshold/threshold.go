@@ -39,6 +39,14 @@ type Set struct {
 	// Pools get levels of their own if the variance between them is LevelErrors standard errors over 0.
 	LevelErrors float64 `json:"level_errors"`
 
+	// A check on a trial's randomisation fails at a p-value under TrialImbalance.
+	TrialImbalance float64 `json:"trial_imbalance"`
+	// The complier effect needs recommendations for MinLogged of each arm, and the arms to follow them MinCompliers apart.
+	MinLogged    float64 `json:"min_logged"`
+	MinCompliers float64 `json:"min_compliers"`
+	// Where capacities are taken as placed, recommendations pass them if they send a location MaxExcess times its whole intake.
+	MaxExcess float64 `json:"max_excess"`
+
 	// MaxUnknown is the share of missing outcomes, and MaxOversized of scores over 1, that passes without a warning.
 	MaxUnknown   float64 `json:"max_unknown"`
 	MaxOversized float64 `json:"max_oversized"`
@@ -65,6 +73,7 @@ var Default = Set{
 	SupportRatio: 0.25, MinAtLocation: 5, MaxUnsupported: 0.1, MinEffectiveSample: 30, MinCoverage: 0.5,
 	MaxCoverage: 2, CoverageErrors: 4, OffsetErrors: 2, GainToDetect: 0.02, Power: 0.8,
 	MaxDispersion: 1.5, DispersionErrors: 4, LevelErrors: 4,
+	TrialImbalance: 0.005, MinLogged: 0.9, MinCompliers: 0.05, MaxExcess: 1.5,
 	MaxUnknown: 0.2, MaxOversized: 0.05, MaxGroups: 500,
 	MinOutcomesToFit: 30, MinPoolsToCrossFit: 10, MinPoolsToTrain: 10, MinValidated: 10, ThinHistory: 500, LowTrust: 0.5,
 	Checks: defaultChecks,

@@ -62,6 +62,13 @@ func Placed(r placing.Result) string {
 	}
 	var p Page
 	p.Paragraph(sentences...)
-	p.Line("Wrote %s", r.Out)
+	if r.Trial == nil {
+		p.Line("Wrote %s", r.Out)
+		return p.String()
+	}
+	p.Paragraph(english.Sprintf("The trial drew %s for the matcher and %d for the caseworkers, who place those %s. Fixed cases, %d here, stay outside it.",
+		Count(r.Trial.MatcherCases, "case", "cases"), r.Trial.ControlCases, Count(r.Trial.ControlPeople, "person", "people"), r.Trial.FixedCases))
+	p.Line("Wrote %s: give this one to caseworkers.", r.Trial.Caseworkers)
+	p.Line("Wrote %s: keep it from them. With each location and outcome filled in, it is the audit's input.", r.Out)
 	return p.String()
 }

@@ -6,8 +6,10 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/internal/trial"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/solver"
 )
@@ -27,6 +29,7 @@ type Result struct {
 	// Gap is a proven bound on the score that the search for families left behind.
 	Gap      float64  `json:"gap"`
 	Advice   *Advice  `json:"advice,omitempty"`
+	Trial    *Trial   `json:"trial,omitempty"`
 	Warnings []string `json:"warnings"`
 
 	unproven int
@@ -57,38 +60,86 @@ func columnsFor(needs policy.Needs) []sheet.Column {
 	return columns
 }
 
+// Options say how to place, and where to write.
+type Options struct {
+	Out      string
+	Policies policy.Set
+	// Trial, if set, randomises the cases. Its ByPool is worked out from the pools.
+	Trial *trial.Design
+}
+
 // Place writes every pool's placement by the policy in use to a file, which appears only if all goes well.
-func Place(ctx context.Context, pools pool.Sequence, out string, policies policy.Set) (Result, error) {
-	policies.Arrivals = true
-	result := Result{Out: out, Policy: policy.InUse(policies.Names(false)), Warnings: []string{}}
+func Place(ctx context.Context, pools pool.Sequence, options Options) (Result, error) {
+	options.Policies.Arrivals = true
+	result := Result{Out: options.Out, Policy: policy.InUse(options.Policies.Names(false)), Warnings: []string{}}
 	needs := policy.Lookup(result.Policy).Needs
 	if needs.HarmLimit {
-		result.Advice = &Advice{MaxHarm: *policies.MaxHarm}
+		result.Advice = &Advice{MaxHarm: *options.Policies.MaxHarm}
 	}
-	w, err := sheet.Create(out, columnsFor(needs))
+	first, err := firstOf(pools)
+	if err == nil && options.Trial != nil {
+		options.Trial, err = result.startTrial(pools, *options.Trial)
+	}
 	if err != nil {
 		return result, err
 	}
-	defer w.Discard()
+	w, err := createFiles(options, columnsFor(needs), first)
+	if err != nil {
+		return result, err
+	}
+	defer w.discard()
 	for p, err := range pools {
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return result, err
 		}
-		if err := result.add(w, p, policies); err != nil {
+		if err := result.add(w, p, options); err != nil {
 			return result, err
 		}
 	}
-	result.Placed = result.People - result.Unplaced
 	if result.unproven > 0 {
 		result.Warnings = append(result.Warnings, fmt.Sprintf(
 			"In %d of %d pools the search for families reached its effort limit; placements of as many people could score at most %.3g more in all.",
 			result.unproven, result.Pools, result.Gap))
 	}
-	return result, w.Close()
+	return result, w.close()
 }
 
-func (r *Result) add(w *sheet.Writer, p *pool.Pool, policies policy.Set) error {
-	choice, err := policies.PlaceBy(r.Policy, p)
+// firstOf returns an empty pool if there is none, and refuses people who have no scores.
+func firstOf(pools pool.Sequence) (*pool.Pool, error) {
+	for p, err := range pools {
+		if err == nil && p.Unscored {
+			return nil, fault.BadInput("placing needs scores: add a score_ column for each location, or a scores table")
+		}
+		return p, err
+	}
+	return &pool.Pool{}, nil
+}
+
+func (r *Result) startTrial(pools pool.Sequence, design trial.Design) (*trial.Design, error) {
+	r.Trial = &Trial{Share: design.Share, Caseworkers: CaseworkersFile(r.Out)}
+	restart, err := trial.IDsRestart(pools)
+	design.ByPool = restart
+	if restart {
+		r.Warnings = append(r.Warnings, "Ids start again in each pool, so arms were drawn by pool and id. "+
+			"Give each case an id of its own, so that it keeps its arm when it is put off or its pool is placed alone.")
+	}
+	return &design, err
+}
+
+// choose returns the pool, with its arms in a trial, and its placement.
+func (r *Result) choose(p *pool.Pool, options Options) (*pool.Pool, policy.Choice, error) {
+	if options.Trial == nil {
+		choice, err := options.Policies.PlaceBy(r.Policy, p)
+		return p, choice, err
+	}
+	drawn := options.Trial.Draw(p)
+	r.Trial.count(drawn)
+	choice, err := arms{design: *options.Trial, policies: options.Policies, name: r.Policy, pool: drawn}.place()
+	return drawn, choice, err
+}
+
+func (r *Result) add(w *files, arrivals *pool.Pool, options Options) error {
+	p, choice, err := r.choose(arrivals, options)
 	if err != nil {
 		return err
 	}
@@ -102,23 +153,23 @@ func (r *Result) add(w *sheet.Writer, p *pool.Pool, policies policy.Set) error {
 	for i, l := range choice.Placement {
 		person := &p.People[i]
 		row := []sheet.Value{sheet.Text(p.ID), sheet.Text(person.ID), sheet.Text(p.LocationName(l)), scoreAt(p.Scores, i, l), sheet.Text(reasons[i])}
-		if l == pool.None {
-			r.Unplaced++
-		} else if !pool.IsForbidden(p.Scores.At(i, l)) {
-			r.TotalScore += p.Scores.At(i, l)
+		control := r.Trial != nil && person.Arm == pool.ControlArm
+		if !control {
+			r.count(p, i, l)
 		}
 		if r.Advice != nil {
 			var gain sheet.Value
 			if l == pool.None {
 				row[len(row)-1] = sheet.Text("the proposal gives the case no location")
-			} else if l != person.Location {
-				gain, moves = sheet.Number(choice.Advice.Gain[i]), moves+1
+			} else if l != person.Location && !control {
+				gain = sheet.Number(choice.Advice.Gain[i])
+				moves++
 			}
 			row = append(row, sheet.Text(p.LocationName(person.Location)), sheet.Bool(l != person.Location), gain, sheet.Number(choice.Advice.ChanceOfHarm))
 		} else if !choice.ModelScores.Empty() {
 			row = append(row, scoreAt(choice.ModelScores, i, l))
 		}
-		if err := w.Write(row...); err != nil {
+		if err := w.write(p, i, l, row); err != nil {
 			return err
 		}
 	}
@@ -129,6 +180,17 @@ func (r *Result) add(w *sheet.Writer, p *pool.Pool, policies policy.Set) error {
 		sum.LargestChanceOfHarm = max(sum.LargestChanceOfHarm, choice.Advice.ChanceOfHarm)
 	}
 	return nil
+}
+
+func (r *Result) count(p *pool.Pool, i, l int) {
+	if l == pool.None {
+		r.Unplaced++
+		return
+	}
+	r.Placed++
+	if !pool.IsForbidden(p.Scores.At(i, l)) {
+		r.TotalScore += p.Scores.At(i, l)
+	}
 }
 
 func scoreAt(scores pool.Matrix, i, l int) sheet.Value {

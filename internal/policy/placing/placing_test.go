@@ -7,7 +7,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/internal/policy/placing"
 	"github.com/matchaudit/matchaudit/pool"
 )
@@ -22,7 +21,7 @@ func threeForTwoPlaces() *pool.Pool {
 
 func TestEveryoneGetsARowAndTheUnplacedAReason(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "placed.csv")
-	result, err := placing.Place(t.Context(), pool.Of(threeForTwoPlaces()), out, policy.Set{})
+	result, err := placing.Place(t.Context(), pool.Of(threeForTwoPlaces()), placing.Options{Out: out})
 	require.NoError(t, err)
 	require.Equal(t, []int{3, 2, 1}, []int{result.People, result.Placed, result.Unplaced})
 	require.Equal(t, 1.25, result.TotalScore)
@@ -35,7 +34,7 @@ func TestAFaultInALaterPoolLeavesNoFile(t *testing.T) {
 	broken := threeForTwoPlaces()
 	broken.Capacity = nil
 	out := filepath.Join(t.TempDir(), "placed.csv")
-	_, err := placing.Place(t.Context(), pool.Of(threeForTwoPlaces(), broken), out, policy.Set{})
+	_, err := placing.Place(t.Context(), pool.Of(threeForTwoPlaces(), broken), placing.Options{Out: out})
 	require.ErrorIs(t, err, pool.ErrInvalid)
 	require.NoFileExists(t, out)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -18,12 +19,15 @@ import (
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/training"
+	"github.com/matchaudit/matchaudit/internal/trial"
 )
 
 type placeFlags struct {
 	sourceFlags
-	out, model string
-	maxHarm    *float64
+	out, model     string
+	maxHarm, trial *float64
+	seed           uint64
+	keep           []string
 }
 
 func (a *app) place() *cobra.Command {
@@ -35,7 +39,10 @@ func (a *app) place() *cobra.Command {
 
 With --max-harm it takes the location column as the caseworker's proposal, and suggests only
 moves that keep each pool's estimated chance of harm within the limit. The software advises;
-a person decides.`,
+a person decides.
+
+With --trial it draws each case into the matcher's arm or the caseworkers', and writes two files:
+--out for the audit, and one for caseworkers that hides the control arm's recommendations.`,
 		Example: "  matchaudit place arrivals --out placed.xlsx\n  matchaudit place arrivals --model advice --max-harm 0.1 --out advice.csv",
 		Args:    exactArgs("DATA"),
 	}
@@ -44,6 +51,10 @@ a person decides.`,
 	flags.StringVar(&f.out, "out", "", "`file` to write: .csv, .parquet or .xlsx")
 	flags.StringVar(&f.model, "model", "", "a trained model, as `NAME` or NAME@VERSION")
 	flags.Var(shareFlag(&f.maxHarm), "max-harm", "the most chance of harm that moves may bring a pool; needs a calibrated model")
+	flags.Var(shareFlag(&f.trial), "trial", "randomise the cases, each with this chance of the matcher's arm")
+	flags.Uint64Var(&f.seed, "seed", 0, "the trial's seed; keep it for the whole trial, and from caseworkers")
+	flags.StringSliceVar(&f.keep, "keep", nil, "`columns` to copy into a trial's file, for the audit's features and groups")
+	command.MarkFlagsRequiredTogether("trial", "seed")
 	f.add(flags)
 	_ = command.MarkFlagRequired("out") // The flag exists.
 	command.RunE = a.stored(func(ctx context.Context, c *config.Config, storage *store.Store, args []string) error {
@@ -63,8 +74,9 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 	if err := cmp.Or(sheet.CheckName(f.out), f.apply(c, &request.Source, args)); err != nil {
 		return result, err
 	}
-	if isInput(f.out, request.Source) {
-		return result, usagef("--out would replace the input file %s", f.out)
+	options, err := f.options(request.Source)
+	if err != nil {
+		return result, err
 	}
 	var card training.Card
 	policies := policy.Set{MaxHarm: f.maxHarm}
@@ -79,8 +91,8 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 		}
 		defer model.Close()
 		policies.Models = []policy.Model{model}
-		request.Attributes = card.Features
 	}
+	request.Attributes = slices.Concat(card.Features, f.keep)
 	if f.maxHarm != nil && !policy.Lookup(policy.InUse(policies.Names(false))).Needs.HarmLimit {
 		return result, usagef("--max-harm needs --model with a model from `matchaudit train --policy calibrated`")
 	}
@@ -98,7 +110,8 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 			return result, err
 		}
 	}
-	result, err = placing.Place(ctx, data.Pools(), f.out, policies)
+	options.Policies = policies
+	result, err = placing.Place(ctx, data.Pools(), options)
 	result.Warnings = append(result.Warnings, summary.Warnings...)
 	if f.model != "" {
 		result.Model = card.String()
@@ -107,6 +120,24 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 		}
 	}
 	return result, err
+}
+
+func (f *placeFlags) options(from api.Source) (placing.Options, error) {
+	options := placing.Options{Out: f.out}
+	switch {
+	case isInput(f.out, from):
+		return options, usagef("--out would replace the input file %s", f.out)
+	case f.trial == nil && len(f.keep) > 0:
+		return options, usagef("--keep needs --trial")
+	case f.trial == nil:
+		return options, nil
+	case *f.trial == 0 || *f.trial == 1:
+		return options, usagef("--trial must be above 0 and below 1, so that both arms get cases")
+	case isInput(placing.CaseworkersFile(f.out), from):
+		return options, usagef("the caseworkers' file would replace the input file %s", placing.CaseworkersFile(f.out))
+	}
+	options.Trial = &trial.Design{Share: *f.trial, Seed: f.seed}
+	return options, nil
 }
 
 func isInput(path string, s api.Source) bool {

@@ -1,0 +1,185 @@
+package trial
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/threshold"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+const (
+	// unitsPerColumn keeps the regression small beside the smaller arm.
+	unitsPerColumn = 20
+	// A column is left out if less than this share of its length is new in either arm.
+	leastNewLength = 1e-5
+)
+
+// estimate is a difference between the arms, with its standard error and degrees of freedom.
+type estimate struct{ value, error, freedom float64 }
+
+// interval is two-sided at a chance alpha of missing.
+func (e estimate) interval(alpha float64) harm.Interval {
+	half := e.error * distuv.StudentsT{Sigma: 1, Nu: e.freedom}.Quantile(1-alpha/2)
+	return harm.Interval{e.value - half, e.value + half}
+}
+
+// chance is the two-sided p-value of no difference.
+func (e estimate) chance() float64 {
+	if math.Abs(e.value) < 1e-12 {
+		return 1
+	}
+	if e.error == 0 {
+		return 0
+	}
+	return 2 * distuv.StudentsT{Sigma: 1, Nu: e.freedom}.Survival(math.Abs(e.value/e.error))
+}
+
+func alpha() float64 { return 1 - threshold.Default.Confidence }
+
+// regression is that of Lin (2013): the outcome on the arm, the centred covariates and their products with the arm,
+// weighted by one over the chance of the arm. That is one fit for each arm, and the effect is the difference of their
+// intercepts. Randomisation alone makes it consistent, whether or not the outcome is linear in the covariates.
+type regression struct {
+	units []unit
+	arms  [2]armFit
+}
+
+// armFit holds an orthonormal basis of one arm's weighted covariates. The intercept comes last,
+// so that its coefficient can be read off (Frisch, Waugh and Lovell).
+type armFit struct {
+	// rows index the units, and roots are the square roots of their weights.
+	rows  []int
+	roots []float64
+	basis [][]float64
+	// lastLength is the length of the last basis vector before scaling.
+	lastLength float64
+}
+
+// newRegression keeps as many of the columns, from the first, as both arms can bear.
+// Each arm needs two cases or more.
+func newRegression(units []unit, columns [][]float64) *regression {
+	r := &regression{units: units}
+	for row, u := range units {
+		arm := &r.arms[side(u.arm)]
+		arm.rows = append(arm.rows, row)
+		arm.roots = append(arm.roots, math.Sqrt(u.weight))
+	}
+	kept := r.independent(columns)
+	for a := range r.arms {
+		arm := &r.arms[a]
+		for _, column := range kept {
+			arm.extend(arm.weighted(centred(units, column)))
+		}
+		arm.extend(slices.Clone(arm.roots))
+	}
+	return r
+}
+
+func side(arm pool.Arm) int {
+	if arm == pool.MatcherArm {
+		return 1
+	}
+	return 0
+}
+
+// independent leaves out the columns that, in either arm, follow from the intercept and those before.
+func (r *regression) independent(columns [][]float64) (kept [][]float64) {
+	trials := r.arms
+	for a := range trials {
+		trials[a].extend(slices.Clone(trials[a].roots))
+	}
+	most := min(len(trials[0].rows), len(trials[1].rows)) / unitsPerColumn
+	for _, column := range columns {
+		if len(kept) == most {
+			break
+		}
+		values := centred(r.units, column)
+		control, matcher := trials[0].weighted(values), trials[1].weighted(values)
+		if trials[0].isNew(control) && trials[1].isNew(matcher) {
+			trials[0].extend(control)
+			trials[1].extend(matcher)
+			kept = append(kept, column)
+		}
+	}
+	return kept
+}
+
+func centred(units []unit, column []float64) []float64 {
+	var sum, weights float64
+	for row, u := range units {
+		sum += u.weight * column[row]
+		weights += u.weight
+	}
+	values := slices.Clone(column)
+	floats.AddConst(-sum/weights, values)
+	return values
+}
+
+func (a *armFit) weighted(column []float64) []float64 {
+	values := make([]float64, len(a.rows))
+	for i, row := range a.rows {
+		values[i] = a.roots[i] * column[row]
+	}
+	return values
+}
+
+// project takes from a vector its part in the basis.
+func (a *armFit) project(vector []float64) {
+	for _, direction := range a.basis {
+		floats.AddScaled(vector, -floats.Dot(direction, vector), direction)
+	}
+}
+
+func (a *armFit) isNew(vector []float64) bool {
+	rest := slices.Clone(vector)
+	a.project(rest)
+	return floats.Norm(rest, 2) > leastNewLength*floats.Norm(vector, 2)
+}
+
+func (a *armFit) extend(vector []float64) {
+	a.project(vector)
+	a.lastLength = floats.Norm(vector, 2)
+	floats.Scale(1/a.lastLength, vector)
+	a.basis = append(a.basis, vector)
+}
+
+// difference estimates the matcher arm's lead in a value of each unit. The variance sums each case's
+// squared influence, with residuals scaled for their leverage (HC2). The degrees of freedom are Welch's.
+func (r *regression) difference(value func(*unit) float64) estimate {
+	column := make([]float64, len(r.units))
+	for row := range r.units {
+		column[row] = value(&r.units[row])
+	}
+	control, matcher := r.arms[0].mean(r.units, column), r.arms[1].mean(r.units, column)
+	result := estimate{value: matcher.value - control.value, error: math.Hypot(matcher.error, control.error), freedom: 1}
+	if result.error > 0 {
+		result.freedom = math.Pow(result.error, 4) / (math.Pow(matcher.error, 4)/matcher.freedom + math.Pow(control.error, 4)/control.freedom)
+	}
+	return result
+}
+
+// mean is the arm's intercept. A case's units are next to each other.
+func (a *armFit) mean(units []unit, column []float64) estimate {
+	residuals, intercept := a.weighted(column), a.basis[len(a.basis)-1]
+	result := estimate{value: floats.Dot(intercept, residuals) / a.lastLength}
+	a.project(residuals)
+	var influences []float64
+	for i, row := range a.rows {
+		leverage := 0.0
+		for _, direction := range a.basis {
+			leverage += direction[i] * direction[i]
+		}
+		if i == 0 || units[a.rows[i-1]].cluster != units[row].cluster {
+			influences = append(influences, 0)
+		}
+		influences[len(influences)-1] += intercept[i] / a.lastLength * residuals[i] / math.Sqrt(max(1-leverage, 1e-6))
+	}
+	result.error = floats.Norm(influences, 2)
+	result.freedom = float64(max(len(influences)-len(a.basis), 1))
+	return result
+}

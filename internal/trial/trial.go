@@ -1,0 +1,160 @@
+// Package trial randomises cases between a matcher and caseworkers, and estimates the effect from their outcomes.
+// The estimate needs no model of placement or of outcomes.
+package trial
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/disclosure"
+	"github.com/matchaudit/matchaudit/internal/sequential"
+	"github.com/matchaudit/matchaudit/internal/threshold"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+const daysPerMonth = 365.25 / 12
+
+// Options name the attributes to adjust for and to group by. All must be known before the arm is drawn.
+type Options struct {
+	Features, GroupBy []string
+	// PlannedOutcomes is that of harm.Options.
+	PlannedOutcomes int
+}
+
+// Findings are a trial's effect, its effects by group, and the checks on its randomisation.
+type Findings struct {
+	api.TrialEffect
+	Groups []Group
+	Checks []Check
+}
+
+// Analyse estimates the effect of offering the matcher. It returns nil if no case has an arm.
+func (r *Record) Analyse(options Options) *Findings {
+	if len(r.cases) == 0 {
+		return nil
+	}
+	r.weigh()
+	found := &Findings{TrialEffect: api.TrialEffect{
+		Cases: len(r.cases), Matcher: r.describe(pool.MatcherArm), Control: r.describe(pool.ControlArm), Verdict: harm.Inconclusive,
+	}}
+	counted := where(r.units, func(u *unit) bool { return u.known })
+	if !bothArmsShow(counted) {
+		found.Reason = fmt.Sprintf("Too few outcomes are known: each arm needs %d.", disclosure.MinGroup)
+		return found
+	}
+	fit := r.regress(counted, options.Features)
+	effect := fit.difference(work)
+	interval := effect.interval(alpha())
+	found.Effect, found.StandardError, found.EffectInterval = &effect.value, &effect.error, &interval
+	found.DetectableEffect = new(errorsToDetect() * effect.error)
+	monitored := effect
+	monitored.error *= sequential.Stretch(len(counted), cmp.Or(options.PlannedOutcomes, harm.DefaultPlannedOutcomes))
+	found.MonitorInterval = new(monitored.interval(alpha()))
+	found.addComplierEffect(fit, effect)
+	found.Checks = r.check(options, interval)
+	found.Verdict, found.Reason = verdict(counted, interval, found.Checks)
+	if found.Verdict == harm.Inconclusive && undermining(found.Checks) == nil {
+		found.ToDetect = r.toDetect(len(counted), effect.error)
+	}
+	found.Groups = r.groups(counted, options, found.Checks)
+	return found
+}
+
+func work(u *unit) float64          { return u.work }
+func asRecommended(u *unit) float64 { return u.asRecommended }
+
+func (r *Record) regress(units []unit, features []string) *regression {
+	var columns [][]float64
+	for _, feature := range features {
+		columns = append(columns, r.columns(units, feature)...)
+	}
+	return newRegression(units, columns)
+}
+
+func (r *Record) describe(arm pool.Arm) api.TrialArm {
+	seekers := inArm(r.units, arm)
+	counted := where(seekers, func(u *unit) bool { return u.known })
+	described := api.TrialArm{Cases: len(inArm(r.cases, arm)), Counted: len(counted), Unknown: len(seekers) - len(counted)}
+	if len(counted) < disclosure.MinGroup {
+		return described
+	}
+	described.Utility = new(mean(counted, work))
+	logged := where(counted, func(u *unit) bool { return u.recommended })
+	if float64(len(logged)) >= threshold.Default.MinLogged*float64(len(counted)) {
+		described.AsRecommended = new(mean(counted, asRecommended))
+	}
+	return described
+}
+
+func mean(units []unit, value func(*unit) float64) float64 {
+	var sum, weights float64
+	for i := range units {
+		sum += units[i].weight * value(&units[i])
+		weights += units[i].weight
+	}
+	return sum / weights
+}
+
+// addComplierEffect divides the effect by the arms' difference in the share placed as recommended (Angrist, Imbens
+// and Rubin 1996). That holds if the offer bears on an outcome only by bringing the person to the recommended location.
+// Its error is that of the effect on y - effect * (placed as recommended), by the delta method.
+func (f *Findings) addComplierEffect(fit *regression, effect estimate) {
+	if f.Matcher.AsRecommended == nil || f.Control.AsRecommended == nil {
+		return
+	}
+	compliers := *f.Matcher.AsRecommended - *f.Control.AsRecommended
+	if compliers < threshold.Default.MinCompliers {
+		return
+	}
+	ratio := effect.value / compliers
+	complier := fit.difference(func(u *unit) float64 { return (u.work - ratio*u.asRecommended) / compliers })
+	complier.value = ratio
+	f.ComplierEffect = &ratio
+	f.ComplierInterval = new(complier.interval(alpha()))
+}
+
+func verdict(counted []unit, interval harm.Interval, checks []Check) (harm.Verdict, string) {
+	switch failed := undermining(checks); {
+	case len(counted) < threshold.Default.MinOutcomes:
+		return harm.Inconclusive, fmt.Sprintf("Too few outcomes are known: a verdict needs %d.", threshold.Default.MinOutcomes)
+	case failed != nil:
+		return harm.Inconclusive, failed.Cause
+	case interval[0] > rounding:
+		return harm.Better, "The 95% interval of the trial's effect lies above zero."
+	case interval[1] < -rounding:
+		return harm.Worse, "The 95% interval of the trial's effect lies below zero."
+	}
+	return harm.Inconclusive, "The 95% interval of the trial's effect includes zero."
+}
+
+const rounding = 1e-9
+
+// errorsToDetect is the effect, in standard errors, that a trial detects with the wanted power: 2.8.
+func errorsToDetect() float64 {
+	return distuv.UnitNormal.Quantile(1-alpha()/2) + distuv.UnitNormal.Quantile(threshold.Default.Power)
+}
+
+// Size returns the outcomes that a trial of two equal arms needs to detect the threshold's gain, if they have this variance.
+func Size(variance float64) int {
+	return int(math.Ceil(4 * variance * math.Pow(errorsToDetect()/threshold.Default.GainToDetect, 2)))
+}
+
+func (r *Record) toDetect(outcomes int, standardError float64) *harm.SampleSize {
+	total := max(Size(standardError*standardError*float64(outcomes)/4), threshold.Default.MinOutcomes)
+	size := &harm.SampleSize{Gain: threshold.Default.GainToDetect, MoreOutcomes: max(total-outcomes, 0)}
+	size.Months = Months(size.MoreOutcomes, outcomes, r.last.Sub(r.first).Hours()/24)
+	return size
+}
+
+// Months returns how long the wanted outcomes take at the rate of those seen in so many days, or nil without days.
+func Months(wanted, seen int, days float64) *float64 {
+	if days <= 0 || seen == 0 {
+		return nil
+	}
+	return new(float64(wanted) / float64(seen) * days / daysPerMonth)
+}

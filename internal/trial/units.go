@@ -1,0 +1,181 @@
+package trial
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/disclosure"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// mostCategories bounds the columns that one attribute makes.
+const mostCategories = 50
+
+// unit is a job seeker in the trial.
+type unit struct {
+	// cluster numbers the case, and size is the places that it takes.
+	cluster, size int
+	arm           pool.Arm
+	// chance is that of the matcher arm, and weight one over that of the unit's own.
+	chance, weight float64
+	known          bool
+	work           float64
+	// asRecommended is 1 or 0, if recommended is set.
+	recommended   bool
+	asRecommended float64
+	attributes    []string
+}
+
+// Record collects the cases of a trial. The zero value is empty.
+type Record struct {
+	attributeNames []string
+	units          []unit
+	// cases has a unit for each case, with or without a job seeker.
+	cases       []unit
+	first, last time.Time
+}
+
+// Add takes a pool's cases that have an arm.
+func (r *Record) Add(p *pool.Pool) {
+	for _, c := range p.Cases() {
+		head := &p.People[c.Members[0]]
+		if head.Arm == pool.NoArm {
+			continue
+		}
+		r.attributeNames = p.AttributeNames
+		r.noteDate(p.Date)
+		whole := unit{cluster: len(r.cases), size: c.Size, arm: head.Arm, chance: head.TrialChance}
+		r.cases = append(r.cases, whole)
+		for _, i := range c.Members {
+			if p.People[i].JobSeeker {
+				r.units = append(r.units, member(whole, p, i))
+			}
+		}
+	}
+}
+
+func member(u unit, p *pool.Pool, i int) unit {
+	person := &p.People[i]
+	u.known = person.Counted()
+	u.work = person.Work()
+	u.attributes = person.Attributes
+	u.recommended = p.Recommended != nil && p.Recommended[i] != pool.None
+	u.asRecommended = indicator(u.recommended && p.Recommended[i] == person.Location)
+	return u
+}
+
+func (r *Record) noteDate(date time.Time) {
+	if date.After(r.last) {
+		r.last = date
+	}
+	if !date.IsZero() && (r.first.IsZero() || date.Before(r.first)) {
+		r.first = date
+	}
+}
+
+// weigh gives the cases that state no chance the share of them that is in the matcher arm.
+func (r *Record) weigh() {
+	unstated := where(r.cases, func(u *unit) bool { return u.chance == 0 })
+	share := float64(len(inArm(unstated, pool.MatcherArm))) / float64(len(unstated))
+	for i := range r.units {
+		u := &r.units[i]
+		chance := cmp.Or(u.chance, share)
+		if u.arm == pool.ControlArm {
+			chance = 1 - chance
+		}
+		u.weight = 1 / chance
+	}
+}
+
+func where(units []unit, keep func(*unit) bool) (kept []unit) {
+	for i := range units {
+		if keep(&units[i]) {
+			kept = append(kept, units[i])
+		}
+	}
+	return kept
+}
+
+func inArm(units []unit, arm pool.Arm) []unit {
+	return where(units, func(u *unit) bool { return u.arm == arm })
+}
+
+// bothArmsShow reports whether each arm has people enough to show, in two cases or more.
+func bothArmsShow(units []unit) bool {
+	for _, arm := range []pool.Arm{pool.ControlArm, pool.MatcherArm} {
+		own := inArm(units, arm)
+		if len(own) < disclosure.MinGroup || own[0].cluster == own[len(own)-1].cluster {
+			return false
+		}
+	}
+	return true
+}
+
+func indicator(condition bool) float64 {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// columns encodes an attribute: a number and whether it is missing, or else an indicator of each common value.
+func (r *Record) columns(units []unit, attribute string) [][]float64 {
+	at := slices.Index(r.attributeNames, attribute)
+	if at < 0 {
+		return nil
+	}
+	values := make([]string, len(units))
+	for row := range units {
+		values[row] = units[row].attributes[at]
+	}
+	if columns := numberColumns(values); columns != nil {
+		return columns
+	}
+	return categoryColumns(values)
+}
+
+// numberColumns returns nil unless nine in ten of the values that are there are numbers. The others count as missing.
+func numberColumns(values []string) [][]float64 {
+	numbers, missing := make([]float64, len(values)), make([]float64, len(values))
+	parsed, present := 0, 0
+	for row, text := range values {
+		number, err := strconv.ParseFloat(text, 64)
+		if strings.Trim(text, ".-") != "" {
+			present++
+		}
+		if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
+			missing[row] = 1
+			continue
+		}
+		numbers[row] = number
+		parsed++
+	}
+	if parsed == 0 || 10*parsed < 9*present {
+		return nil
+	}
+	return [][]float64{numbers, missing}
+}
+
+func categoryColumns(values []string) (columns [][]float64) {
+	counts := map[string]int{}
+	for _, value := range values {
+		counts[value]++
+	}
+	commonest := slices.SortedFunc(maps.Keys(counts), func(a, b string) int { return cmp.Or(counts[b]-counts[a], strings.Compare(a, b)) })
+	for _, category := range commonest[:min(len(commonest), mostCategories)] {
+		if counts[category] < 2*disclosure.MinGroup {
+			break
+		}
+		column := make([]float64, len(values))
+		for row, value := range values {
+			column[row] = indicator(value == category)
+		}
+		columns = append(columns, column)
+	}
+	return columns
+}
