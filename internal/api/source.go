@@ -22,12 +22,14 @@ type Table struct {
 
 // Source says where an agency's history is, and which period of it to read.
 type Source struct {
-	// Data is a people file, or a folder with people.* and optionally capacities.* and scores.*.
+	// Data is a people file, or a folder with people.* and optionally capacities.*, scores.* and quotas.*.
 	Data string `json:"data,omitempty" yaml:"data"`
 	// People, Capacities and Scores name the tables one by one, and win over Data.
 	People     Table `json:"people,omitzero" yaml:"people"`
 	Capacities Table `json:"capacities,omitzero" yaml:"capacities"`
 	Scores     Table `json:"scores,omitzero" yaml:"scores"`
+	// Quotas holds places for periods of many pools. It too wins over Data.
+	Quotas Table `json:"quotas,omitzero" yaml:"quotas"`
 	// Input settles what the files leave open.
 	Input dialect.Dialect `json:"input,omitzero" yaml:"input"`
 	// Window is the length of a period that ends OutcomeLag before the run's time.
@@ -57,8 +59,11 @@ func (s Source) Bounded() bool {
 // Sliding reports whether the period's start moves from run to run.
 func (s Source) Sliding() bool { return s.Window > 0 && s.From.IsZero() }
 
-// Tables returns the three tables, for reading or changing.
+// Tables returns People, Capacities and Scores, for reading or changing.
 func (s *Source) Tables() []*Table { return []*Table{&s.People, &s.Capacities, &s.Scores} }
+
+// AllTables returns Tables and then the quotas. Callers of Tables count on its three.
+func AllTables(s *Source) []*Table { return append(s.Tables(), &s.Quotas) }
 
 // Named reports whether the source says where its people are.
 func (s Source) Named() bool { return s.Data != "" || s.People != Table{} }
@@ -68,8 +73,8 @@ func (s Source) Validate() error {
 	if !s.Named() {
 		return errors.New("no data: give `data` or `people`")
 	}
-	for i, name := range []string{"people", "capacities", "scores"} {
-		table := s.Tables()[i]
+	for i, name := range []string{"people", "capacities", "scores", "quotas"} {
+		table := AllTables(&s)[i]
 		if (table.Warehouse == "") != (table.Query == "") || table.File != "" && table.Query != "" {
 			return fmt.Errorf("%s needs either `file`, or `warehouse` with `query`", name)
 		}

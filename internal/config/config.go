@@ -160,7 +160,7 @@ func (c *Config) anchorPaths() {
 // CompleteSource makes a source's paths absolute from dir, and fills its blank input settings from the file's.
 func (c *Config) CompleteSource(dir string, s *api.Source) {
 	s.Data = anchored(dir, s.Data)
-	for _, table := range s.Tables() {
+	for _, table := range api.AllTables(s) {
 		table.File = anchored(dir, table.File)
 	}
 	s.Input = Overlay(c.Input, s.Input)

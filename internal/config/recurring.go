@@ -110,7 +110,7 @@ func (c *Config) validate() error {
 
 func (c *Config) checkRecurring(name string, r Recurring) error {
 	faults := []error{api.CheckName("the name", name), r.Schedule.validate(), checkVariable("webhook_env", r.WebhookEnv)}
-	for _, table := range r.Source.Tables() {
+	for _, table := range api.AllTables(&r.Source) {
 		faults = append(faults, c.checkWarehouse(table.Warehouse))
 	}
 	return errors.Join(faults...)

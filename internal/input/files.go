@@ -18,8 +18,8 @@ import (
 
 // useFiles replaces a source's Data by its files, for each table that is not named already.
 func useFiles(s *api.Source, files source.Files) {
-	for i, file := range []string{files.People, files.Capacities, files.Scores} {
-		if table := s.Tables()[i]; *table == (api.Table{}) {
+	for i, file := range []string{files.People, files.Capacities, files.Scores, files.Quotas} {
+		if table := api.AllTables(s)[i]; *table == (api.Table{}) {
 			table.File = file
 		}
 	}
@@ -82,7 +82,7 @@ func (r *reader) locate(ctx context.Context) error {
 			return err
 		}
 	}
-	for _, name := range []*string{&files.People, &files.Capacities, &files.Scores} {
+	for _, name := range []*string{&files.People, &files.Capacities, &files.Scores, &files.Quotas} {
 		if *name != "" {
 			address, _ := url.Parse(data) // openBucket has parsed it.
 			address.Path, address.RawPath = path.Join("/", key, *name), ""

@@ -23,6 +23,8 @@ type Request struct {
 	// Arrivals are people to be placed, who need no location or outcome.
 	Arrivals   bool
 	AllowEmpty bool
+	// Quotas has the source's quotas read, if it has any. Uncapped and MayHaveClosed are those of dataset.Spec.
+	Quotas, Uncapped, MayHaveClosed bool
 	// Checked is that of dataset.Spec.
 	Checked func(*pool.Pool) error
 }
@@ -57,6 +59,10 @@ func Read(ctx context.Context, c *config.Config, storage *store.Store, request R
 		People: r.opener(source.People, r.source.People), Capacities: r.opener(source.Capacities, r.source.Capacities),
 		Scores: r.opener(source.Scores, r.source.Scores), Dialect: r.source.Input, TempDir: c.Scratch(),
 		Arrivals: request.Arrivals, AllowEmpty: request.AllowEmpty, Checked: request.Checked,
+	}
+	spec.Uncapped, spec.MayHaveClosed = request.Uncapped, request.MayHaveClosed
+	if request.Quotas {
+		spec.Quotas = r.opener(source.Quotas, r.source.Quotas)
 	}
 	for _, name := range request.Attributes {
 		if !slices.Contains(spec.Attributes, name) {

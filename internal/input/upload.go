@@ -28,7 +28,7 @@ func existingPath(location string) (string, bool) {
 
 // ForgetCopies drops the uploaded copy of each file that is on this machine.
 func ForgetCopies(s *api.Source) {
-	for _, table := range s.Tables() {
+	for _, table := range api.AllTables(s) {
 		if _, exists := existingPath(table.File); exists {
 			table.Copy = ""
 		}
@@ -44,7 +44,7 @@ func Upload(ctx context.Context, to *store.Store, folder string, s *api.Source) 
 		}
 		useFiles(s, files)
 	}
-	for i, table := range s.Tables() {
+	for i, table := range api.AllTables(s) {
 		root, exists := existingPath(table.File)
 		if !exists {
 			continue

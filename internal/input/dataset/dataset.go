@@ -35,6 +35,11 @@ type Opener func(context.Context) (source.Table, error)
 type Spec struct {
 	// Capacities and Scores may be nil.
 	People, Capacities, Scores Opener
+	// Quotas may be nil. With them, or with Uncapped, arrivals need no capacities.
+	Quotas   Opener
+	Uncapped bool
+	// MayHaveClosed leaves it to the caller to judge Quotas.Unknown.
+	MayHaveClosed bool
 	// Arrivals marks people who are yet to be placed: location is an optional proposal, and no outcome is read.
 	Arrivals bool
 	// Attributes names the further columns to keep. Pools carry these names as they are given here.
@@ -67,7 +72,10 @@ type Dataset struct {
 	// scores and capacities are nil without their tables, and capacities also if sharedCapacity is set.
 	people, scores, capacities *spill
 	sharedCapacity             []int
-	hasTruth                   bool
+	quotas                     *Quotas
+	// uncapped gives each pool room for all its people everywhere.
+	uncapped bool
+	hasTruth bool
 	// decimalMark is that of the people table, or 0.
 	decimalMark byte
 	// files holds the names that origins refer to.

@@ -53,7 +53,7 @@ func (t *table) findPeopleColumns() peopleColumns {
 }
 
 func (t *table) checkNeeds(c *peopleColumns) {
-	if t.spec.Arrivals && t.spec.Capacities == nil && c.location == absent {
+	if t.spec.Arrivals && t.spec.Capacities == nil && !t.data.uncapped && c.location == absent {
 		t.refuse("there are no capacities; give a table of location and capacity with --capacities, or a proposal in a column location")
 	}
 	if !t.spec.windowed() || c.date != absent {
@@ -128,6 +128,8 @@ func (t *table) findAttribute(name string, c *peopleColumns) int {
 		column = t.column(source.NewNamer(t.spec.Dialect).Header(name).Key)
 	}
 	switch {
+	case column == absent && t.data.quotas != nil && name == t.data.quotas.Attribute:
+		t.refuse("the column %s is missing, and %s has quotas by it; if that column holds remarks, rename it notes", name, t.names[source.Quotas])
 	case column == absent || key == "":
 		t.refuse("the column %s, which --features or --group-by names, is missing%s", name, t.hint(key))
 	case column == c.person || column == c.caseID:

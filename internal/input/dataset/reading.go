@@ -45,7 +45,7 @@ func (r *reading) run(ctx context.Context) error {
 		return err
 	}
 	// The scores come first, since they say which locations there are.
-	for _, step := range []func(context.Context) error{r.readScores, r.readPeople, r.choosePools, r.readCapacities, r.checkPools} {
+	for _, step := range []func(context.Context) error{r.readQuotas, r.readScores, r.readPeople, r.choosePools, r.checkQuotas, r.readCapacities, r.checkPools} {
 		err := step(ctx)
 		if fault, ok := errors.AsType[*source.Fault](err); ok {
 			r.findings.faults.Add(fault)
@@ -171,7 +171,7 @@ func (r *reading) checkPools(ctx context.Context) error {
 }
 
 func roleOrder(role source.Role) int {
-	return slices.Index([]source.Role{source.People, source.Capacities, source.Scores}, role)
+	return slices.Index([]source.Role{source.People, source.Capacities, source.Scores, source.Quotas}, role)
 }
 
 // checkCoverage reports whether the other tables have rows for a pool.

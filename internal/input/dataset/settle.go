@@ -64,6 +64,10 @@ func (a *assembler) shareLocation(p *pool.Pool, c pool.Case, field func(*pool.Pe
 
 // settleCapacity takes the stated capacities, or else the places that were taken.
 func (a *assembler) settleCapacity(p *pool.Pool) {
+	if a.data.uncapped {
+		p.Capacity = slices.Repeat([]int{MaxCapacity}, len(p.Locations))
+		return
+	}
 	placed, fixed := p.Occupancy(p.Recorded()), fixedPlaces(p)
 	p.Capacity = a.statedCapacity(p)
 	if p.Capacity == nil {

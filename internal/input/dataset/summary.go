@@ -42,6 +42,7 @@ type Summary struct {
 	FirstDate   time.Time `json:"first_date,omitzero"`
 	LastDate    time.Time `json:"last_date,omitzero"`
 
+	Quotas   *QuotaSummary  `json:"quotas,omitempty"`
 	Tables   []TableSummary `json:"tables"`
 	Warnings []string       `json:"warnings"`
 }

@@ -1,6 +1,9 @@
 package source
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // maxNameBytes is the longest cell that is weighed as the name of a column.
 const maxNameBytes = 256
@@ -32,12 +35,22 @@ func (g headerGuess) holds(role Role) bool {
 	longScores := has(Score) && has(Location) && !has(Outcome) && !has(Employed)
 	switch role {
 	case Capacities:
-		return has(Capacity) && !has(PersonID)
+		return has(Capacity) && !has(PersonID) && !g.holds(Quotas)
+	case Quotas:
+		return has(Capacity) && !has(PersonID) && g.spansPeriod()
 	case Scores:
 		return has(PersonID) && longScores
 	default:
 		return has(PersonID) && !longScores
 	}
+}
+
+// spansPeriod reports whether the header has a start and an end, as that of quotas does.
+func (g headerGuess) spansPeriod() bool {
+	has := func(key string) bool {
+		return slices.ContainsFunc(g.names, func(name string) bool { return strings.EqualFold(strings.TrimSpace(name), key) })
+	}
+	return has("start") && has("end")
 }
 
 // offer weighs a row, and reports whether the search should go on.

@@ -10,11 +10,12 @@ import (
 	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
 
-// Files holds the paths of the three tables. Capacities and Scores may be blank.
+// Files holds the paths of the tables. All but People may be blank.
 type Files struct {
 	People     string `json:"people"`
 	Capacities string `json:"capacities,omitempty"`
 	Scores     string `json:"scores,omitempty"`
+	Quotas     string `json:"quotas,omitempty"`
 }
 
 // Locate finds the tables of DATA: a people file, a folder of its Parquet
@@ -36,7 +37,7 @@ func Locate(data string) (Files, error) {
 		names[i] = entry.Name()
 	}
 	files, err := LocateNames(data, names)
-	for _, name := range []*string{&files.People, &files.Capacities, &files.Scores} {
+	for _, name := range []*string{&files.People, &files.Capacities, &files.Scores, &files.Quotas} {
 		if *name != "" {
 			*name = filepath.Join(data, *name)
 		}
@@ -66,7 +67,7 @@ func LocateNames(folder string, names []string) (Files, error) {
 		}
 		return append(found, "")[0]
 	}
-	files := Files{People: find(People), Capacities: find(Capacities), Scores: find(Scores)}
+	files := Files{People: find(People), Capacities: find(Capacities), Scores: find(Scores), Quotas: find(Quotas)}
 	if files == (Files{}) && slices.ContainsFunc(entries, isPart) {
 		files.People = "."
 	}

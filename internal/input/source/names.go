@@ -7,7 +7,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
 
-// Role is which of the three tables a file holds.
+// Role is which of the tables a file holds.
 type Role string
 
 // The roles, which are also the names of the files in a folder.
@@ -15,6 +15,7 @@ const (
 	People     Role = "people"
 	Capacities Role = "capacities"
 	Scores     Role = "scores"
+	Quotas     Role = "quotas"
 )
 
 // Dialect settles what a file leaves open.

@@ -28,7 +28,10 @@ func Dataset(s dataset.Summary, arrivals bool) string {
 	add(s.HasFamilies, "Cases", "%d, taking %d places; %d have no job seeker", s.Cases, s.Places, s.CasesWithoutJobSeeker)
 	add(s.FixedCases > 0, "Fixed cases", "%d", s.FixedCases)
 	add(true, "Locations", "%d: %s", len(s.Locations), strings.Join(s.Locations, ", "))
-	add(!s.HasCapacities, "Capacities", "the number placed at each location")
+	if s.Quotas != nil {
+		add(true, "Quotas", "%s with pools", Count(len(s.Quotas.Periods), "period", "periods"))
+	}
+	add(!s.HasCapacities && (s.Quotas == nil || !arrivals), "Capacities", "the number placed at each location")
 	add(!arrivals, "Missing outcomes", "%d", s.MissingOutcomes)
 	add(s.Unplaced > 0, "Without a location", "%d", s.Unplaced)
 	add(s.HasTruth, "True probabilities", "yes")

@@ -34,6 +34,7 @@ func (a *app) check() *cobra.Command {
 	flags.BoolVar(&arrivals, "arrivals", false, "check people to be placed, who need no location or outcome")
 	flags.StringSliceVar(&features, "features", nil, "attribute `columns` that must be there")
 	flags.StringSliceVar(&groupBy, "group-by", nil, "more attribute `columns`")
+	from.addQuotas(flags)
 	from.add(flags)
 	command.RunE = a.stored(func(ctx context.Context, c *config.Config, storage *store.Store, args []string) error {
 		in, unknown := c.AuditInput(name)
@@ -46,6 +47,7 @@ func (a *app) check() *cobra.Command {
 			return err
 		}
 		request := input.Request{Source: in.Source.At(time.Now()), Attributes: slices.Concat(in.Features, in.GroupBy, features, groupBy), Arrivals: arrivals}
+		request.Quotas = true
 		request.AllowEmpty = request.Source.Bounded()
 		data, err := input.Read(ctx, c, storage, request)
 		if err != nil {

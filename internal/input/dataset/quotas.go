@@ -1,0 +1,273 @@
+package dataset
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/input/source"
+	"github.com/matchaudit/matchaudit/solver/quota"
+)
+
+// The columns that only the quotas table has. People may have attributes of these names.
+const startColumn, endColumn, revisedColumn = "start", "end", "revised"
+
+// maxQuotaRows is well above 50 years of monthly quotas at 100 locations.
+const maxQuotaRows = 100_000
+
+// remarkColumns are passed over. Any other column with values is the quotas' attribute.
+var remarkColumns = []string{"note", "notes", "comment", "comments", "remark", "remarks"}
+
+// quotasTable keeps the rows as they are written until the people have said which locations there are.
+type quotasTable struct {
+	*table
+	place, capacity int
+	// days holds the columns of the start, the end and the revision.
+	days     [3]int
+	others   []int
+	calendar *source.Dates
+	written  []quotaRow
+}
+
+type quotaRow struct {
+	at       origin
+	location string
+	capacity int
+	days     [3]*source.Date
+	// others follow quotasTable.others.
+	others []string
+}
+
+// readQuotas comes before the people, who must bring the attribute that it names.
+func (r *reading) readQuotas(ctx context.Context) error {
+	r.data.uncapped = r.spec.Arrivals && r.spec.Capacities == nil && (r.spec.Quotas != nil || r.spec.Uncapped)
+	if r.spec.Quotas == nil {
+		return nil
+	}
+	return r.withTable(ctx, source.Quotas, r.spec.Quotas, func(opened *table) error {
+		t := &quotasTable{
+			table: opened, place: opened.required(source.Location), capacity: opened.required(source.Capacity),
+			days:     [3]int{opened.required(startColumn), opened.required(endColumn), opened.column(revisedColumn)},
+			calendar: source.NewDates(opened.source, r.spec.Dialect),
+		}
+		if r.faulty() {
+			return errStop
+		}
+		for i, header := range t.headers {
+			if !t.used[i] && header.Key != "" && !slices.Contains(remarkColumns, header.Key) {
+				t.others = append(t.others, i)
+				t.used[i] = true
+			}
+		}
+		if err := t.scan(ctx, t.readRow); err != nil {
+			return err
+		}
+		r.findings.faults.Add(t.calendar.Settle())
+		if len(t.written) == 0 && !r.faulty() {
+			t.refuse("the table has no rows")
+		}
+		if r.faulty() {
+			return errStop
+		}
+		return t.finish()
+	})
+}
+
+func (t *quotasTable) readRow() error {
+	if len(t.written) == maxQuotaRows {
+		return source.Faultf(t.summary.Name, "the table has more rows than the limit of %d", maxQuotaRows)
+	}
+	row := quotaRow{at: t.at, location: string(t.name(t.place))}
+	if row.location == "" {
+		t.fail(t.place, "the location is blank")
+	}
+	if t.blank(t.capacity) {
+		t.fail(t.capacity, "the capacity is blank; write 0 if the location takes nobody")
+	} else {
+		row.capacity = t.whole(t.capacity, 0, MaxCapacity, true)
+	}
+	for i, column := range t.days {
+		if t.blank(column) {
+			if column != t.days[2] {
+				t.fail(column, "the date is blank; a quota needs the first and the last day of its period")
+			}
+			continue
+		}
+		date, err := t.calendar.Date(&t.cells[column], t.headers[column].Written)
+		if err != nil {
+			t.fail(column, "%v", err)
+		}
+		row.days[i] = &date
+	}
+	for _, column := range t.others {
+		row.others = append(row.others, string(t.label(column)))
+	}
+	t.written = append(t.written, row)
+	return nil
+}
+
+// finish settles the dates and the attribute.
+func (t *quotasTable) finish() error {
+	quotas, attribute := &Quotas{}, absent
+	for i, column := range t.others {
+		switch {
+		case !slices.ContainsFunc(t.written, func(row quotaRow) bool { return row.others[i] != "" }):
+			t.used[column] = false
+		case attribute != absent:
+			return source.Faultf(t.summary.Name, "quotas can be by one attribute of the people, and both %q and %q have values; remove one, or rename it notes",
+				t.headers[t.others[attribute]].Written, t.headers[column].Written)
+		default:
+			attribute = i
+			quotas.Attribute = t.needAttribute(t.headers[column].Key)
+		}
+	}
+	for _, row := range t.written {
+		var days [3]time.Time
+		for i, date := range row.days {
+			if date != nil {
+				days[i] = quota.Day(t.calendar.Resolve(*date))
+			}
+		}
+		settled := quota.Row{Location: row.location, Capacity: row.capacity, Start: days[0], End: days[1], Revised: days[2]}
+		if attribute != absent {
+			settled.Group = row.others[attribute]
+		}
+		quotas.Rows = append(quotas.Rows, settled)
+		quotas.origins = append(quotas.origins, row.at)
+	}
+	t.data.quotas = quotas
+	return nil
+}
+
+// needAttribute has the people's column with a key kept, and returns the name that pools will give it.
+func (r *reading) needAttribute(key string) string {
+	namer := source.NewNamer(r.spec.Dialect)
+	if at := slices.IndexFunc(r.spec.Attributes, func(name string) bool { return namer.Header(name).Key == key }); at >= 0 {
+		return r.spec.Attributes[at]
+	}
+	r.spec.Attributes = append(slices.Clip(r.spec.Attributes), key)
+	r.data.attributes = append(r.data.attributes, key)
+	r.data.summary.Attributes = append(r.data.summary.Attributes, key)
+	return key
+}
+
+// Quotas are the quotas table, with each location spelt as in the pools and the rows in a canonical order.
+type Quotas struct {
+	quota.Table
+	// Unknown has a fault for each location that has places in a period of the pools, and no scores.
+	// It is empty unless Spec.MayHaveClosed is set.
+	Unknown map[string]*source.Fault
+
+	origins []origin
+}
+
+// Quotas returns nil without that table.
+func (d *Dataset) Quotas() *Quotas { return d.quotas }
+
+// checkQuotas sets the quotas against the pools' locations and dates.
+func (r *reading) checkQuotas(context.Context) error {
+	d, q := r.data, r.data.quotas
+	if q == nil || r.faulty() {
+		return nil
+	}
+	unknown := map[string]string{}
+	for i := range q.Rows {
+		row := &q.Rows[i]
+		if l := d.locations.find(row.Location); l >= 0 {
+			row.Location = d.locations.names[l]
+			continue
+		}
+		name, key := d.locations.resolve(row.Location)
+		if unknown[key] == "" {
+			unknown[key] = name
+		}
+		row.Location = unknown[key]
+	}
+	if faulty, found := errors.AsType[*quota.RowError](q.Validate()); found {
+		return d.fault(q.origins[faulty.Index], "", "%s", faulty.Reason)
+	}
+	periods, err := r.periodsInUse(q.Periods())
+	if err != nil {
+		return err
+	}
+	r.checkQuotaLocations(periods)
+	d.summary.Quotas = &QuotaSummary{Periods: periods, Attribute: q.Attribute}
+	slices.SortFunc(q.Rows, func(a, b quota.Row) int {
+		return slices.Compare(quotaKey(a), quotaKey(b))
+	})
+	q.origins = nil
+	return nil
+}
+
+func quotaKey(row quota.Row) []string {
+	return []string{row.Start.Format(time.DateOnly), row.Location, strings.ToLower(row.Group), row.Revised.Format(time.DateOnly)}
+}
+
+// QuotaSummary is what was understood of the quotas.
+type QuotaSummary struct {
+	// Periods are those that have pools.
+	Periods   []quota.Period `json:"periods"`
+	Attribute string         `json:"attribute,omitempty"`
+}
+
+func (r *reading) periodsInUse(all []quota.Period) ([]quota.Period, error) {
+	d, inUse := r.data, make([]bool, len(all))
+	var outside []*poolEntry
+	for _, entry := range d.pools {
+		if !entry.dated {
+			return nil, d.fault(entry.first, source.PoolDate, "the pool has no date, and %s needs one to find its period", r.names[source.Quotas])
+		}
+		if at := slices.IndexFunc(all, func(p quota.Period) bool { return p.Contains(entry.date) }); at >= 0 {
+			inUse[at] = true
+		} else {
+			outside = append(outside, entry)
+		}
+	}
+	if len(outside) > 0 {
+		first := slices.MinFunc(outside, func(a, b *poolEntry) int { return a.date.Compare(b.date) })
+		span := quota.Period{Start: all[0].Start, End: all[len(all)-1].End}
+		return nil, d.fault(first.first, source.PoolDate, "the pool of %s is outside every period of %s, which runs from %s (%s in all); "+
+			"add quotas for it, or leave it out with --from or --to",
+			first.date.Format(time.DateOnly), r.names[source.Quotas], span, count(int64(len(outside)), "such pool", "such pools"))
+	}
+	periods := []quota.Period{}
+	for at, period := range all {
+		if inUse[at] {
+			periods = append(periods, period)
+		}
+	}
+	return periods, nil
+}
+
+// checkQuotaLocations lets pass a location without scores whose places are in other periods, or were revised to none.
+func (r *reading) checkQuotaLocations(periods []quota.Period) {
+	d, q := r.data, r.data.quotas
+	q.Unknown = map[string]*source.Fault{}
+	listed := map[string]bool{}
+	for i, row := range q.Rows {
+		if !slices.Contains(periods, row.Period()) {
+			continue
+		}
+		listed[row.Location] = true
+		if row.Capacity == 0 || d.locations.find(row.Location) >= 0 || q.Unknown[row.Location] != nil {
+			continue
+		}
+		replaces := func(later quota.Row) bool {
+			return later.Location == row.Location && later.Group == row.Group && later.Period() == row.Period() && later.Revised.After(row.Revised)
+		}
+		if slices.ContainsFunc(q.Rows, replaces) {
+			continue
+		}
+		q.Unknown[row.Location] = d.fault(q.origins[i], source.Location, "%s", d.locations.mismatch(row.Location, `"`+row.Location+`"`))
+		if !r.spec.MayHaveClosed {
+			r.findings.faults.Add(q.Unknown[row.Location])
+		}
+	}
+	unlisted := slices.DeleteFunc(slices.Clone(d.locations.names), func(name string) bool { return listed[name] })
+	if len(unlisted) > 0 && len(periods) > 0 {
+		r.warn("%s has no row for %s, so nobody is placed there under the quotas; add one, with 0 if that is meant",
+			r.names[source.Quotas], strings.Join(unlisted, ", "))
+	}
+}

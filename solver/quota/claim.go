@@ -1,0 +1,158 @@
+package quota
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/xslices"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// claim is a case in the terms of a layout.
+type claim struct {
+	// id is the least of the members' ids.
+	id      string
+	members []int
+	size    int
+	// fixed is true if the case may go to one location alone, which is the only one with a score.
+	fixed bool
+	// parts divide the size by group, the largest first. There are none if no quota has a group.
+	parts []part
+	// score is by location, and NaN where the case may not go.
+	score []float64
+}
+
+// part is the people of a case who are in one group.
+type part struct{ offset, people int }
+
+func (c *claim) allowed(l int) bool { return !pool.IsForbidden(c.score[l]) }
+
+// offset is that of the case's main group, by whose prices it goes, or 0 without groups.
+func (c *claim) offset() int {
+	if len(c.parts) == 0 {
+		return 0
+	}
+	return c.parts[0].offset
+}
+
+// view is a pool in the terms of a layout.
+type view struct {
+	*pool.Pool
+	// claims are in order of id.
+	claims []*claim
+	// own is the pool's number of each of the layout's locations, and listed the reverse. Either may be pool.None.
+	own, listed []int
+	people      int
+}
+
+func (lay *layout) view(p *pool.Pool) (*view, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	attribute := slices.Index(p.AttributeNames, lay.attribute)
+	if lay.groupCount() > 0 && attribute < 0 {
+		return nil, fmt.Errorf("%w: the quotas are by %s, and the people have no such attribute", ErrInput, lay.attribute)
+	}
+	v := &view{Pool: p, own: xslices.Filled(nil, lay.k(), pool.None), listed: xslices.Filled(nil, len(p.Locations), pool.None)}
+	for own, name := range p.Locations {
+		if l, found := slices.BinarySearch(lay.locations, name); found {
+			v.own[l] = own
+			v.listed[own] = l
+		}
+	}
+	for _, c := range p.Cases() {
+		members := slices.SortedFunc(slices.Values(c.Members), func(a, b int) int { return strings.Compare(p.People[a].ID, p.People[b].ID) })
+		claimed := &claim{id: p.People[members[0]].ID, members: members, size: c.Size, fixed: c.Fixed != pool.None}
+		claimed.score = v.caseScores(members, c.Fixed)
+		if lay.groupCount() > 0 {
+			claimed.parts = lay.partsOf(p, members, attribute)
+		}
+		v.claims = append(v.claims, claimed)
+		v.people += c.Size
+	}
+	slices.SortStableFunc(v.claims, func(a, b *claim) int { return strings.Compare(a.id, b.id) })
+	return v, nil
+}
+
+// caseScores sums the members' scores. At a fixed location a forbidden score counts as 0, as in package solver.
+func (v *view) caseScores(members []int, fixed int) []float64 {
+	sums := make([]float64, len(v.own))
+	for l, own := range v.own {
+		if own == pool.None || fixed != pool.None && own != fixed {
+			sums[l] = pool.Forbidden()
+			continue
+		}
+		for _, i := range members {
+			if score := v.Scores.At(i, own); own != fixed || !pool.IsForbidden(score) {
+				sums[l] += score
+			}
+		}
+	}
+	return sums
+}
+
+// memberOffsets returns the offset of each member's group. One with no value has that of the first who has one.
+func (lay *layout) memberOffsets(p *pool.Pool, members []int, attribute int) []int {
+	shared := ""
+	for _, i := range members {
+		shared = cmp.Or(shared, p.People[i].Attributes[attribute])
+	}
+	offsets := make([]int, len(members))
+	for at, i := range members {
+		offsets[at] = lay.offset(cmp.Or(p.People[i].Attributes[attribute], shared))
+	}
+	return offsets
+}
+
+func (lay *layout) partsOf(p *pool.Pool, members []int, attribute int) (parts []part) {
+	for at, offset := range lay.memberOffsets(p, members, attribute) {
+		found := slices.IndexFunc(parts, func(q part) bool { return q.offset == offset })
+		if found < 0 {
+			found = len(parts)
+			parts = append(parts, part{offset: offset})
+		}
+		parts[found].people += p.People[members[at]].Size
+	}
+	slices.SortStableFunc(parts, func(a, b part) int { return b.people - a.people })
+	return parts
+}
+
+// placement turns each claim's location into each person's.
+func (v *view) placement(at []int) pool.Placement {
+	placement := xslices.Filled(nil, len(v.People), pool.None)
+	for j, c := range v.claims {
+		for _, i := range c.members {
+			if at[j] != pool.None {
+				placement[i] = v.own[at[j]]
+			}
+		}
+	}
+	return placement
+}
+
+// charge counts a placement against a period, person by person, since a record may split a case.
+func (b *ledger) charge(v *view, placement pool.Placement) {
+	if b.seen == 0 {
+		b.first = Day(v.Date)
+	}
+	b.seen += v.people
+	attribute := slices.Index(v.AttributeNames, b.attribute)
+	for _, c := range v.claims {
+		var offsets []int
+		if b.groupCount() > 0 {
+			offsets = b.memberOffsets(v.Pool, c.members, attribute)
+		}
+		for at, i := range c.members {
+			if placement[i] == pool.None || v.listed[placement[i]] == pool.None {
+				continue
+			}
+			l := v.listed[placement[i]]
+			b.used[l] += v.People[i].Size
+			if offsets != nil {
+				b.used[offsets[at]+l] += v.People[i].Size
+			}
+		}
+	}
+}

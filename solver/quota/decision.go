@@ -1,0 +1,205 @@
+package quota
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// Decision is a pool's placement, and what led to it. Its locations are the pool's.
+type Decision struct {
+	Placement pool.Placement
+	// Expected is the people expected in the whole period, and ToCome those after this pool.
+	Expected, ToCome int
+
+	plan *plan
+}
+
+// Option is a location as it stands for one case.
+type Option struct {
+	Location int
+	// Score is the sum of the members' scores.
+	Score float64
+	// Price is the score that later arrivals are expected to lose for each place taken, beyond what
+	// they would at the cheapest location. It includes the cost of running ahead of the pace.
+	Price float64
+	// Left counts the places open to the case's group once the pool is placed.
+	Left int
+}
+
+// Explanation tells a caseworker how one case was placed.
+type Explanation struct {
+	// Members are indexes into Pool.People.
+	Members []int
+	// Chosen has the location pool.None if the case is unplaced.
+	Chosen Option
+	// Next holds up to two other locations that have room, by score less size times price.
+	Next []Option
+	// Reason says why the case is unplaced, or why it is not where it scores best. It is "" if it is there.
+	Reason string
+}
+
+// nextBest is the length of Explanation.Next.
+const nextBest = 2
+
+// Explain returns an explanation for each case.
+func (d *Decision) Explain() []Explanation {
+	p := d.plan
+	all := make([]Explanation, len(p.claims))
+	for j, c := range p.claims {
+		e, chosen := &all[j], p.at[j]
+		e.Members = slices.Sorted(slices.Values(c.members))
+		if chosen == pool.None {
+			e.Chosen.Location = pool.None
+			e.Reason = p.whyUnplaced(c)
+			continue
+		}
+		p.lift(j)
+		e.Chosen = p.option(c, chosen)
+		e.Chosen.Left -= c.size
+		for _, l := range p.options(c, p.worth) {
+			if l != chosen && len(e.Next) < nextBest {
+				e.Next = append(e.Next, p.option(c, l))
+			}
+		}
+		e.Reason = p.whyNotBest(c, chosen)
+		p.put(j, chosen)
+	}
+	return all
+}
+
+func (p *plan) option(c *claim, l int) Option {
+	price := p.prices[c.offset()+l] + p.pace.cost(l, p.left[l], c.size)/float64(c.size)
+	return Option{Location: p.view.own[l], Score: c.score[l], Price: price, Left: p.left.left(c, l)}
+}
+
+func places(n int) string {
+	if n == 1 {
+		return "1 place"
+	}
+	return fmt.Sprintf("%d places", n)
+}
+
+// whyNotBest is for a case that has been lifted from where it was placed.
+func (p *plan) whyNotBest(c *claim, chosen int) string {
+	if c.fixed {
+		return "the case is fixed to this location"
+	}
+	best := chosen
+	for l, score := range c.score {
+		if p.capacity[l] > 0 && score > c.score[best] {
+			best = l
+		}
+	}
+	if best == chosen {
+		return ""
+	}
+	lead := fmt.Sprintf("%s scores %.3g more, but ", p.locations[best], c.score[best]-c.score[chosen])
+	switch left := p.start.left(c, best); {
+	case left == 0:
+		return lead + "its quota is used up"
+	case !p.start.fits(c, best):
+		return lead + fmt.Sprintf("it has %s left and the case needs %d", places(left), c.size)
+	case !p.left.fits(c, best):
+		return lead + "its last places go to other cases of this pool"
+	case !p.fits(c, best):
+		return lead + "its capacity for this pool leaves no room"
+	case p.value(c, best) <= p.value(c, chosen):
+		dearer := float64(c.size) * (p.prices[c.offset()+best] - p.prices[c.offset()+chosen])
+		return lead + fmt.Sprintf("later arrivals would be expected to lose %.3g", dearer)
+	case p.worth(c, best) <= p.worth(c, chosen):
+		return lead + "it is ahead of its pace for the period"
+	}
+	return lead + "this choice keeps more room for fixed, restricted and large cases still to come"
+}
+
+func (p *plan) whyUnplaced(c *claim) string {
+	allowed, mostLeft, fits := 0, 0, false
+	for l := range c.score {
+		if c.allowed(l) {
+			allowed++
+			mostLeft = max(mostLeft, p.left.left(c, l))
+			fits = fits || p.left.fits(c, l)
+		}
+	}
+	if c.fixed {
+		member := slices.IndexFunc(c.members, func(i int) bool { return p.view.People[i].Fixed != pool.None })
+		lead := "the case is fixed to " + p.view.Locations[p.view.People[c.members[member]].Fixed]
+		if fits {
+			return lead + ", whose capacity for this pool leaves no room"
+		}
+		return lead + fmt.Sprintf(" and needs %s, but the quota there has %d left for it", places(c.size), mostLeft)
+	}
+	switch {
+	case allowed == 0:
+		return "no location that has a quota is allowed for every member of the case"
+	case fits:
+		return "the capacities for this pool leave no room at its allowed locations"
+	case mostLeft == 0:
+		return "its allowed locations have no quota left for it"
+	}
+	return fmt.Sprintf("its allowed locations are too full: it needs %s and the most left at one is %d", places(c.size), mostLeft)
+}
+
+// Costs returns the price of each person's places at each location, without the cost of running ahead.
+func (d *Decision) Costs() pool.Matrix {
+	p := d.plan
+	costs := pool.NewMatrix(len(p.view.People), len(p.view.Locations))
+	for _, c := range p.claims {
+		for _, i := range c.members {
+			for own, l := range p.view.listed {
+				if l != pool.None {
+					costs.Set(i, own, float64(p.view.People[i].Size)*p.prices[c.offset()+l])
+				}
+			}
+		}
+	}
+	return costs
+}
+
+// Room returns the places that each location had for the pool, all groups together.
+func (d *Decision) Room() []int {
+	p := d.plan
+	taken := p.view.Occupancy(d.Placement)
+	for own, l := range p.view.listed {
+		if l != pool.None {
+			taken[own] += max(min(p.left[l], p.intake[l]), 0)
+		}
+	}
+	return taken
+}
+
+// Amend replaces the placement by another of the same cases, which Explain then describes. If that would pass a quota,
+// it changes nothing and returns the people whose moves do not fit.
+func (d *Decision) Amend(placement pool.Placement) (misfits []int) {
+	p := d.plan
+	before := slices.Clone(p.at)
+	var moving []int
+	for j, c := range p.claims {
+		if before[j] != pool.None && placement[c.members[0]] != p.view.own[before[j]] {
+			moving = append(moving, j)
+			p.lift(j)
+		}
+	}
+	for _, j := range moving {
+		c := p.claims[j]
+		if own := placement[c.members[0]]; own != pool.None && p.view.listed[own] != pool.None && p.left.fits(c, p.view.listed[own]) {
+			p.put(j, p.view.listed[own])
+		} else {
+			misfits = append(misfits, c.members...)
+		}
+	}
+	for _, j := range moving {
+		if misfits != nil && p.at[j] != pool.None {
+			p.lift(j)
+		}
+	}
+	for _, j := range moving {
+		if misfits != nil {
+			p.put(j, before[j])
+		}
+	}
+	d.Placement = p.view.placement(p.at)
+	return misfits
+}

@@ -1,0 +1,73 @@
+package quota
+
+import (
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/xslices"
+)
+
+// AssumedShare is the share of a period's places that is expected to be needed where Options.Expect is 0.
+const AssumedShare = 0.91
+
+// Where the calendar contradicts the people expected, it wins: those to come stay within these
+// multiples of what the rate so far would bring in the days left.
+var fewestToCome, mostToCome = 0.6, 3.0
+
+// priorShare is the part of a period for which the expected rate counts as if it had been observed.
+const priorShare = 0.25
+
+// forecast returns the people expected in the whole period, and those still to come after a pool.
+func (b *ledger) forecast(day time.Time, arriving, expect int) (expected, toCome int) {
+	expected = expect
+	if expect == 0 {
+		expected = int(math.Round(AssumedShare * float64(xslices.Sum(b.capacity(day)))))
+	}
+	first := day
+	if b.seen > 0 {
+		first = b.first
+	}
+	length := daysBetween(b.period.Start, b.period.End) + 1
+	seen, observed := float64(b.seen+arriving), daysBetween(first, day)+1
+	rate := (seen + priorShare*float64(expected)) / (observed + priorShare*length)
+	atRate := rate * daysBetween(day, b.period.End)
+	return expected, int(math.Round(min(max(float64(expected)-seen, fewestToCome*atRate), mostToCome*atRate)))
+}
+
+// future is how many times each case of a sample arrives.
+type future []int32
+
+// The number of futures is such that about drawnCases are drawn in all. Short futures are
+// cheap, and differ most from one another.
+var drawnCases, fewestFutures, mostFutures = 4000, 5, 64
+
+// drawFutures draws cases with replacement until each future has about so many people.
+// If count is 0, it follows from their length.
+func drawFutures(random *rand.Rand, sample []*claim, people, count int) []future {
+	if people <= 0 || len(sample) == 0 {
+		return nil
+	}
+	if count == 0 {
+		places := 0
+		for _, c := range sample {
+			places += c.size
+		}
+		cases := 1 + people*len(sample)/places
+		count = min(max(drawnCases/cases, fewestFutures), mostFutures)
+	}
+	futures := make([]future, count)
+	for f := range futures {
+		futures[f] = make(future, len(sample))
+		for wanted := people; wanted > 0; {
+			j := random.IntN(len(sample))
+			size := sample[j].size
+			// A last case that is too large comes with the chance that keeps the mean right.
+			if size <= wanted || random.IntN(size) < wanted {
+				futures[f][j]++
+			}
+			wanted -= size
+		}
+	}
+	return futures
+}

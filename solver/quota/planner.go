@@ -1,0 +1,228 @@
+package quota
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/stablehash"
+	"github.com/matchaudit/matchaudit/internal/xslices"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// Options say how a Planner places. The zero value looks ahead under the quotas alone.
+type Options struct {
+	// Expect is the people expected in a whole period. With 0 it is AssumedShare of the places.
+	Expect int
+	// Pace, from 0 to 1, spreads each location's arrivals over the period, at some cost in score.
+	Pace float64
+	// Capacities makes each pool's own capacities hold too.
+	Capacities bool
+	// Greedy places each pool as well as the places left allow, with no thought for later ones.
+	Greedy bool
+	// Futures is the number drawn for each pool. With 0 there are more the shorter they are.
+	Futures int
+}
+
+// Planner takes pools in order of date, and keeps count of the places used. It is not safe for concurrent use.
+type Planner struct {
+	options Options
+	*layout
+	ledgers []*ledger
+	recent  recent
+	today   time.Time
+	relaxer relaxer
+}
+
+// NewPlanner returns a planner that has seen no pools.
+func NewPlanner(t Table, options Options) (*Planner, error) {
+	if err := t.Validate(); err != nil {
+		return nil, err
+	}
+	if options.Expect < 0 || options.Futures < 0 || !(options.Pace >= 0 && options.Pace <= 1) {
+		return nil, fmt.Errorf("%w: Expect and Futures must not be negative, and Pace must be from 0 to 1", ErrInput)
+	}
+	planner := &Planner{options: options, layout: newLayout(t)}
+	for _, period := range t.Periods() {
+		planner.ledgers = append(planner.ledgers, newLedger(planner.layout, t, period))
+	}
+	return planner, nil
+}
+
+// Place is Plan, and then Record of its placement.
+func (pl *Planner) Place(p *pool.Pool) (*Decision, error) {
+	decision, err := pl.Plan(p, nil)
+	if err != nil {
+		return nil, err
+	}
+	return decision, pl.Record(p, decision.Placement)
+}
+
+// Record adds a pool's cases to those that futures are drawn from and, if its date is in a period, counts
+// a placement against the quotas, even past them. History goes in this way, with p.Recorded(). Its locations
+// are matched by name, and need not be those of the quotas. Undated pools must come first.
+func (pl *Planner) Record(p *pool.Pool, placement pool.Placement) error {
+	v, err := pl.admit(p, placement)
+	if err != nil {
+		return err
+	}
+	if book := pl.ledgerOf(p.Date); book != nil && placement != nil {
+		book.charge(v, placement)
+	}
+	if !p.Unscored && !pl.options.Greedy {
+		pl.recent = pl.recent.with(v)
+	}
+	pl.today = Day(p.Date)
+	return nil
+}
+
+// Learn adds a pool's cases to those that futures are drawn from, and counts nothing against the quotas.
+func (pl *Planner) Learn(p *pool.Pool) error { return pl.Record(p, nil) }
+
+func (pl *Planner) admit(p *pool.Pool, placement pool.Placement) (*view, error) {
+	if Day(p.Date).Before(pl.today) {
+		return nil, fmt.Errorf("%w: a pool of %s comes after one of %s", ErrInput, p.Date.Format(time.DateOnly), pl.today.Format(time.DateOnly))
+	}
+	unknown := func(l int) bool { return l < pool.None || l >= len(p.Locations) }
+	if placement != nil && (len(placement) != len(p.People) || slices.ContainsFunc(placement, unknown)) {
+		return nil, fmt.Errorf("%w: the placement is not one of the pool's people and locations", ErrInput)
+	}
+	return pl.view(p)
+}
+
+func (pl *Planner) ledgerOf(date time.Time) *ledger {
+	for _, book := range pl.ledgers {
+		if book.period.Contains(date) {
+			return book
+		}
+	}
+	return nil
+}
+
+// Usage returns the state of each quota that is in force on a date, by location and group.
+func (pl *Planner) Usage(date time.Time) []Usage {
+	if book := pl.ledgerOf(date); book != nil {
+		return book.usage(Day(date))
+	}
+	return nil
+}
+
+// plan is one pool being placed.
+type plan struct {
+	*assignment
+	view *view
+	// typical is the unit of penalties. pace is nil without that option.
+	typical float64
+	pace    *pace
+	tied    *tied
+	reserve *reserve
+	// start is the room before the pool, and capacity the places of the whole period.
+	start    room
+	capacity []int
+}
+
+// worth is a case's value at a location that does not hold it, less the cost of running ahead.
+func (p *plan) worth(c *claim, l int) float64 {
+	return p.value(c, l) - p.pace.cost(l, p.left[l], c.size) - p.tied.cost(c, l, p.left)
+}
+
+// placedBonus is what placing a person is worth in the relaxation, in typical scores.
+var placedBonus = 0.1
+
+// Plan places a pool, and changes nothing in the planner. Fixed cases go first; one that its quota has no room for is left
+// unplaced. Then each case stays where proposal has it, if that is not nil and there is room. The rest look ahead.
+func (pl *Planner) Plan(p *pool.Pool, proposal pool.Placement) (*Decision, error) {
+	v, err := pl.admit(p, proposal)
+	if err != nil {
+		return nil, err
+	}
+	book, day := pl.ledgerOf(p.Date), Day(p.Date)
+	if p.Date.IsZero() {
+		return nil, fmt.Errorf("%w: it has no date", ErrNoPeriod)
+	} else if book == nil {
+		return nil, fmt.Errorf("%w: its date, %s, is in no period", ErrNoPeriod, day.Format(time.DateOnly))
+	}
+	current := pl.newPlan(v, book)
+	if err := current.match(current.waiting(true)); err != nil {
+		return nil, err
+	}
+	decision := &Decision{plan: current}
+	decision.Expected, decision.ToCome = book.forecast(day, v.people, pl.options.Expect)
+	if !pl.options.Greedy {
+		pl.lookAhead(current, book, decision.ToCome)
+	}
+	if proposal != nil {
+		current.keep(proposal)
+	}
+	if err := current.match(current.waiting(false)); err != nil {
+		return nil, err
+	}
+	if !pl.options.Greedy && proposal == nil {
+		current.keepRoom()
+	}
+	decision.Placement = v.placement(current.at)
+	return decision, nil
+}
+
+func (pl *Planner) newPlan(v *view, book *ledger) *plan {
+	left := book.room(Day(v.Date))
+	p := &plan{assignment: newAssignment(pl.layout, v.ID, v.claims, left), view: v, capacity: book.capacity(Day(v.Date))}
+	for l, own := range v.own {
+		if own == pool.None {
+			p.capacity[l] = 0
+			for limit := l; limit < len(left); limit += pl.k() {
+				left[limit] = 0
+			}
+		} else if pl.options.Capacities {
+			p.intake[l] = v.Capacity[own]
+		}
+	}
+	p.start = slices.Clone(left)
+	return p
+}
+
+// lookAhead sets a plan's prices, its reserve and its pace, once its fixed cases are placed.
+func (pl *Planner) lookAhead(p *plan, book *ledger, toCome int) {
+	open := make([]bool, pl.k())
+	for l, places := range p.capacity {
+		open[l] = places > 0
+	}
+	sample := pl.recent.with(p.view).sample(open)
+	p.typical = typicalScore(sample)
+	var present []*claim
+	spare := xslices.Sum(p.left[:pl.k()])
+	for _, j := range p.waiting(false) {
+		present = append(present, p.claims[j])
+		spare -= p.claims[j].size
+	}
+	// Nobody who fits is turned away, so the places go to those who come first, and later people cannot bid for them.
+	random := rand.New(rand.NewPCG(stablehash.String(0, p.id), uint64(Day(p.view.Date).Unix())))
+	futures := drawFutures(random, sample, min(toCome, spare), pl.options.Futures)
+	p.prices = pl.relaxer.prices(pl.layout, p.left, present, sample, futures, placedBonus*p.typical)
+	slack := min(leastSlack+float64(max(spare-toCome, 0))/(ampleSlack*float64(pl.k())), 1)
+	p.tied = newTied(p.left, p.capacity, sample, min(toCome, spare), slack*tiedPenalty*p.typical)
+	if len(futures) < mostFutures || strandedPenalty == 0 {
+		futures = nil
+	}
+	p.reserve = newReserve(p.left, sample, futures)
+	if seen := book.seen + p.view.people; pl.options.Pace > 0 && seen > 0 {
+		p.pace = newPace(p.capacity, float64(seen)/float64(seen+toCome), pl.options.Pace*p.typical)
+	}
+}
+
+// keep puts the cases where a proposal has them while there is room, even where their scores are blank. Large ones go first.
+func (p *plan) keep(proposal pool.Placement) {
+	cases := p.waiting(false)
+	slices.SortStableFunc(cases, func(a, b int) int { return p.claims[b].size - p.claims[a].size })
+	for _, j := range cases {
+		c := p.claims[j]
+		own := proposal[c.members[0]]
+		if own == pool.None {
+			continue
+		}
+		if l := p.view.listed[own]; l != pool.None && p.left.fits(c, l) {
+			p.put(j, l)
+		}
+	}
+}

@@ -1,0 +1,29 @@
+// Package quota places pools one after another under quotas for a whole period, looking ahead.
+//
+// Placing each pool as well as it can be spends the best locations on the first arrivals. For each
+// pool, a Planner instead
+//
+//  1. estimates the people still to come in the period;
+//  2. draws that many from recent arrivals, several times;
+//  3. solves the linear relaxation of the pool with each such future, under the places that are
+//     left, and averages the least duals into a price for a place at each location;
+//  4. places as many of the pool's people as fit, for the greatest score less size times price;
+//  5. moves cases where that keeps room for the fixed, restricted and large cases of the futures.
+//
+// Steps 1 to 4 are those of Ahani, Gölz, Procaccia, Teytelboym and Trapp, "Dynamic Placement in
+// Refugee Resettlement". The cost of running ahead of a location's pace follows Bansak and Paulson.
+//
+// No quota is passed and no case is split. A placement depends only on the pool, the pools before
+// it and the quotas in force on its date, and not on the order of rows or columns.
+package quota
+
+import "github.com/matchaudit/matchaudit/internal/fault"
+
+var (
+	// ErrTable marks quotas that contradict themselves.
+	ErrTable = fault.BadInput("invalid quotas")
+	// ErrNoPeriod marks a pool to be placed whose date is in no period.
+	ErrNoPeriod = fault.BadInput("no quota covers the pool")
+	// ErrInput marks options out of range, pools out of order, and a pool that lacks the quotas' attribute.
+	ErrInput = fault.BadInput("cannot place under quotas")
+)

@@ -1,0 +1,159 @@
+package quota
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// hardestCases is the most cases of a future, beside the fixed ones, that room is kept for.
+var hardestCases = 40
+
+// need is a case to come, with the locations that could take it today.
+type need struct {
+	*claim
+	options []int
+}
+
+// reserve counts the people to come who would find no room. Prices cannot show that, since their
+// relaxation splits families over the few places that each location has left at the end.
+type reserve struct {
+	// futures list their needs, the hardest to place first.
+	futures [][]*need
+	scratch room
+	// work counts the options looked at, so that a limit on it falls alike on every machine.
+	work int
+}
+
+func newReserve(left room, sample []*claim, futures []future) *reserve {
+	needs := make([]need, len(sample))
+	order := make([]int, 0, len(sample))
+	hardness := make([]float64, len(sample))
+	for j, c := range sample {
+		needs[j].claim = c
+		slots := 0
+		for l := range c.score {
+			if c.allowed(l) && left.fits(c, l) {
+				needs[j].options = append(needs[j].options, l)
+				slots += left[l] / c.size
+			}
+		}
+		if slots == 0 {
+			continue
+		}
+		order = append(order, j)
+		hardness[j] = 1 / float64(slots)
+		if len(needs[j].options) == 1 {
+			hardness[j] = 1 + float64(c.size)
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(hardness[b], hardness[a]) })
+	r := &reserve{scratch: make(room, len(left))}
+	for _, arrivals := range futures {
+		var list []*need
+		choosing := 0
+		for _, j := range order {
+			for n := int32(0); n < arrivals[j] && choosing < hardestCases; n++ {
+				list = append(list, &needs[j])
+				if len(needs[j].options) > 1 {
+					choosing++
+				}
+			}
+		}
+		r.futures = append(r.futures, list)
+	}
+	return r
+}
+
+// stranded packs each future into some room, hardest case first, and returns the mean of the people left over.
+func (r *reserve) stranded(left room) float64 {
+	people := 0
+	for _, needs := range r.futures {
+		copy(r.scratch, left)
+		for _, n := range needs {
+			r.work += len(n.options)
+			if l := r.scratch.roomiest(n); l != pool.None {
+				r.scratch.take(n.claim, l)
+			} else {
+				people += n.size
+			}
+		}
+	}
+	return float64(people) / float64(max(len(r.futures), 1))
+}
+
+// roomiest returns a location that the case fills exactly or, failing that, the one with the most room.
+func (r room) roomiest(n *need) int {
+	best, most := pool.None, n.size
+	for _, l := range n.options {
+		if places := r[l]; places == n.size && r.fits(n.claim, l) {
+			return l
+		} else if places > most && r.fits(n.claim, l) {
+			best = l
+			most = places
+		}
+	}
+	return best
+}
+
+const (
+	// mostWork and mostPasses end the search for moves.
+	mostWork, mostPasses = 1 << 26, 4
+	// minGainToMove, as a share of the typical score, keeps rounding from moving anyone.
+	minGainToMove = 1e-9
+)
+
+// strandedPenalty is what a person who is left out later costs, in typical scores.
+var strandedPenalty = 0.5
+
+// keepRoom moves one case at a time to where its worth, less the penalty for those whom it strands, is greatest.
+func (p *plan) keepRoom() {
+	for range mostPasses {
+		moved := false
+		for j, c := range p.claims {
+			if from := p.at[j]; from != pool.None && !c.fixed {
+				p.lift(j)
+				p.put(j, p.bestMove(c, from))
+				moved = moved || p.at[j] != from
+			}
+		}
+		if !moved {
+			return
+		}
+		p.fill(p.waiting(false))
+	}
+}
+
+// bestMove chooses a location for a case that has been lifted from one.
+func (p *plan) bestMove(c *claim, from int) int {
+	// Taking places strands no fewer than taking none, which bounds what a location can offer.
+	floor := math.NaN()
+	penalty := func(l int) float64 {
+		if p.reserve.work > mostWork {
+			return 0
+		}
+		if math.IsNaN(floor) {
+			floor = p.reserve.stranded(p.left)
+		}
+		p.left.take(c, l)
+		defer p.left.release(c, l)
+		return strandedPenalty * p.typical * max(p.reserve.stranded(p.left)-floor, 0)
+	}
+	best, most := from, p.worth(c, from)-penalty(from)+minGainToMove*p.typical
+	for _, l := range p.options(c, p.worth) {
+		worth := p.worth(c, l)
+		if worth <= most {
+			break
+		}
+		if l == from {
+			continue
+		}
+		if worth -= penalty(l); worth > most {
+			best = l
+			most = worth
+		}
+	}
+	return best
+}

@@ -1,0 +1,136 @@
+package quota
+
+import (
+	"math"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/internal/xslices"
+)
+
+var (
+	// tiedPenalty is what a tied person who finds no room costs, in typical scores.
+	tiedPenalty = 2.0
+	// tiedMargin multiplies the rate of tied cases, since free ones will take some of the same places.
+	tiedMargin = 1.0
+	// priorTied is the number of cases for which a spread in proportion to the quotas counts as observed.
+	priorTied              = 200.0
+	leastSlack, ampleSlack = 0.15, 4.0
+)
+
+// With more than mostTied cases due at a location, chance matters little beside the prices.
+const mostTied = 150
+
+// tied charges for the places that cases with one possible location may yet need. They are the first to be stranded,
+// and a few futures show too little of the tail of their demand, so this is worked out exactly.
+type tied struct {
+	// stranded gives, by limit and places left, the people expected to find no room. Past its end that is 0.
+	stranded [][]float64
+	weight   float64
+}
+
+// newTied expects so many people like those of a sample. The capacity of a closed location is 0.
+func newTied(left room, capacity []int, sample []*claim, toCome int, weight float64) *tied {
+	k := len(capacity)
+	counts := make([]float64, len(left))
+	var sizes []int
+	people := 0
+	for _, c := range sample {
+		people += c.size
+		if l, only := c.onlyOption(capacity); only {
+			sizes = append(sizes, c.size)
+			counts[l]++
+			if c.offset() > 0 {
+				counts[c.offset()+l]++
+			}
+		}
+	}
+	if len(sizes) == 0 || toCome <= 0 {
+		return nil
+	}
+	t := &tied{stranded: make([][]float64, len(left)), weight: weight}
+	mix, allPlaces := mixOf(sizes), float64(xslices.Sum(capacity))
+	for offset := 0; offset < len(left); offset += k {
+		total := xslices.Sum(counts[offset : offset+k])
+		for l, places := range capacity {
+			share := (counts[offset+l] + priorTied*float64(places)/allPlaces) / (total + priorTied)
+			if due := tiedMargin * share * total * float64(toCome) / float64(people); due > 0 && due <= mostTied {
+				t.stranded[offset+l] = strandedByRoom(mix, due, left[offset+l])
+			}
+		}
+	}
+	return t
+}
+
+func (c *claim) onlyOption(capacity []int) (option int, only bool) {
+	options := 0
+	for l, places := range capacity {
+		if places > 0 && c.allowed(l) {
+			option = l
+			options++
+		}
+	}
+	return option, options == 1
+}
+
+// sizeShare is the share of cases that have a size.
+type sizeShare struct {
+	size  int
+	share float64
+}
+
+func mixOf(sizes []int) (mix []sizeShare) {
+	slices.Sort(sizes)
+	for i, size := range sizes {
+		if i == 0 || size != sizes[i-1] {
+			mix = append(mix, sizeShare{size: size})
+		}
+		mix[len(mix)-1].share += 1 / float64(len(sizes))
+	}
+	return mix
+}
+
+// strandedByRoom returns, for each room r up to a most, the people expected to be turned away when a Poisson
+// number of cases come in turn and each is taken if it fits. With n cases to come that is
+//
+//	W(n, r) = sum over sizes s of share(s) (W(n-1, r-s) if s <= r, else s + W(n-1, r))
+func strandedByRoom(mix []sizeShare, due float64, most int) []float64 {
+	cases := int(due + 5*math.Sqrt(due) + 3)
+	rooms := min(most, cases*mix[len(mix)-1].size) + 1
+	mean, before, now := make([]float64, rooms), make([]float64, rooms), make([]float64, rooms)
+	chance := math.Exp(-due)
+	for n := 1; n <= cases; n++ {
+		chance *= due / float64(n)
+		for r := range now {
+			now[r] = 0
+			for _, m := range mix {
+				if m.size <= r {
+					now[r] += m.share * before[r-m.size]
+				} else {
+					now[r] += m.share * (float64(m.size) + before[r])
+				}
+			}
+			mean[r] += chance * now[r]
+		}
+		before, now = now, before
+	}
+	return mean
+}
+
+// cost is that of the tied people whom a case would strand by taking places at a location.
+func (t *tied) cost(c *claim, l int, left room) float64 {
+	if t == nil {
+		return 0
+	}
+	more := 0.0
+	for _, limit := range [2]int{l, c.offset() + l} {
+		more = max(more, t.at(limit, left[limit]-c.size)-t.at(limit, left[limit]))
+	}
+	return t.weight * more
+}
+
+func (t *tied) at(limit, places int) float64 {
+	if curve := t.stranded[limit]; places < len(curve) && len(curve) > 0 {
+		return curve[max(places, 0)]
+	}
+	return 0
+}
