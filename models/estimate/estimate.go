@@ -46,6 +46,11 @@ var recipe = joint.Recipe{Pairs: 250_000, Normal: true}
 type Options struct {
 	// Features names the attributes to learn from, beside the scores.
 	Features []string
+	// Categories names those of the features whose numbers are codes, and no quantities.
+	Categories []string
+	// Unconditional also fits the chance of a placement before capacities are known, which a
+	// replay under quotas needs. A history with logged recommendations gets it in any case.
+	Unconditional bool
 	// CrossFit keeps each case's outcomes out of its own predictions, and allows for pools that
 	// differ as a whole. Set it to predict for the pools that were fitted, and leave it off for others.
 	CrossFit bool
@@ -57,7 +62,8 @@ type Models struct{ fitted fitted }
 // Fit learns both models in one pass over the pools. Its memory is bounded: of a
 // history beyond about half a million people, it keeps a sample chosen by ids.
 func Fit(ctx context.Context, pools pool.Sequence, options Options) (*Models, error) {
-	sample, err := design.Draw(ctx, pools, design.Schema{Features: slices.Clone(options.Features)}, 0)
+	schema := design.Schema{Features: slices.Clone(options.Features), Categories: slices.Clone(options.Categories)}
+	sample, err := design.Draw(ctx, pools, schema, 0)
 	if err != nil {
 		return nil, err
 	}

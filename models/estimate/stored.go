@@ -8,7 +8,7 @@ import (
 	"github.com/matchaudit/matchaudit/models/internal/joint"
 )
 
-var header = joint.Header{Format: "matchaudit estimates", Version: 1}
+var header = joint.Header{Format: "matchaudit estimates", Version: 2}
 
 // fitted is the models as they are stored.
 type fitted struct {

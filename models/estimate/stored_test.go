@@ -29,8 +29,8 @@ func TestReadsVersion1AndRefusesOthers(t *testing.T) {
 	_, _, err = m.Predict(histories.Stored())
 	require.ErrorIs(t, err, estimate.ErrFormat)
 
-	newer := bytes.Replace(data, []byte(`"Version":1`), []byte(`"Version":2`), 1)
-	require.ErrorContains(t, m.UnmarshalBinary(newer), "format version 2")
+	newer := bytes.Replace(data, []byte(`"Version":1`), []byte(`"Version":3`), 1)
+	require.ErrorContains(t, m.UnmarshalBinary(newer), "format version 3")
 	for _, damaged := range [][]byte{
 		nil, data[:len(data)/2],
 		bytes.Replace(data, []byte(`"Arms":[[`), []byte(`"Arms":[[1,`), 1),

@@ -54,7 +54,8 @@ func TestFeatureEncoding(t *testing.T) {
 		for _, text := range slices.Repeat(texts, times) {
 			values = append(values, parse(text))
 		}
-		f, _ := learnFeature(values, mostColumns)
+		f, counts := surveyFeature(values, false, knotColumns)
+		f.keep(counts, categoryColumns, len(values))
 		return f
 	}
 	encode := func(f Feature, text string) []Term { return f.encode(nil, 0, parse(text)) }
@@ -64,7 +65,15 @@ func TestFeatureEncoding(t *testing.T) {
 	assert.Equal(t, []Term{{0, 1}}, encode(number, "-99"))
 	assert.Equal(t, []Term{{2, 1}}, encode(number, "99"))
 	assert.Equal(t, []Term{{3, 1}}, encode(number, ""))
-	assert.Equal(t, []Term{{4, 1}}, encode(number, "NaN"))
+	assert.Equal(t, []Term{{4, 1}}, encode(number, "twelve"))
+	for _, marker := range []string{".", "NaN", "n/a", ".b", "NULL"} {
+		assert.Equal(t, encode(number, ""), encode(number, marker))
+	}
+	dotted := learn(minCategoryPeople, "1", "2", ".")
+	assert.Equal(t, []float64{1, 2}, dotted.Knots)
+	assert.InDelta(t, 1.0/3, dotted.BlankShare, 1e-9)
+	countries := learn(minCategoryPeople, "NA", "ZA", "")
+	assert.NotEqual(t, encode(countries, ""), encode(countries, "NA"), "only numbers have markers")
 
 	ranges := learn(minCategoryPeople, "20-24", "25-34", "65")
 	assert.Empty(t, ranges.Knots)
@@ -77,5 +86,8 @@ func TestFeatureEncoding(t *testing.T) {
 		many = append(many, fmt.Sprint("town ", i))
 	}
 	towns := learn(minCategoryPeople, many...)
-	assert.Equal(t, mostColumns, towns.width())
+	assert.Len(t, towns.Categories, categoryColumns)
+	assert.Equal(t, 300, towns.Dropped)
+	assert.InDelta(t, 0.6, towns.DroppedShare, 1e-9)
+	assert.Equal(t, 94, fairShare([]int{150, 2, 10, 120}, 200))
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/matchaudit/matchaudit/pool"
 )
 
 // The first columns of a pair's regressors. The scores at every location and the
@@ -29,20 +31,18 @@ const (
 	OtherScores = firstScore + iota
 	Features
 	Profiles
+	Recommendation
 	Kinds
 )
 
 const (
 	// learnPeople is how many people the encoding is learnt from.
 	learnPeople = 40_000
-	// featureColumns is shared among the features, each getting between fewest and most.
-	featureColumns, fewestColumns, mostColumns = 120, 4, 40
+	// The features share knotColumns, each getting at least fewestKnots, and categoryColumns.
+	// The time to fit grows with the cube of their sum.
+	knotColumns, fewestKnots, categoryColumns = 120, 4, 200
 	// With more than crossLocations, Ability alone stands for the scores elsewhere.
 	crossLocations = 24
-	// maxStandardScore bounds a standardised score, so that an outlier cannot decide a fit.
-	maxStandardScore = 8
-	// A score from ceiling to 1 counts as clipped.
-	ceiling = 0.9999
 )
 
 // Encoder holds what is learnt from scores and attributes alone, before any fit.
@@ -52,9 +52,15 @@ type Encoder struct {
 	Mean      []float64 `json:"Mean"`
 	Spread    []float64 `json:"Spread"`
 	Variation float64   `json:"Variation"`
-	Features  []Feature `json:"Features"`
+	// WildAbove is the greatest score that is taken at face value. Format version 1 has none.
+	WildAbove float64 `json:"WildAbove,omitempty"`
+	// Unscored says that the history had no score above 0.
+	Unscored bool      `json:"Unscored,omitempty"`
+	Features []Feature `json:"Features"`
 	// Profiles are the sorted keys of the combinations of all features that have a column each.
 	Profiles []uint32 `json:"Profiles"`
+	// Recommendations adds a last column, which is 1 at the location that a matcher proposed.
+	Recommendations bool `json:"Recommendations,omitempty"`
 }
 
 // NewEncoder learns an encoding from a sample, and warns of features that can tell little.
@@ -62,53 +68,63 @@ func NewEncoder(s *Sample) (e *Encoder, warnings []string) {
 	parts := Head(s.Parts, learnPeople)
 	e = &Encoder{Schema: s.Schema}
 	e.learnScores(parts)
-	count := len(s.Schema.Features)
+	e.learnFeatures(parts)
 	for j, name := range s.Schema.Features {
-		var values []value
-		for _, part := range parts {
-			for i := range part.People {
-				values = append(values, part.values[i*count+j])
-			}
-		}
-		feature, left := learnFeature(values, min(max(featureColumns/count, fewestColumns), mostColumns))
-		e.Features = append(e.Features, feature)
-		if left > 0.5 {
+		switch feature := &e.Features[j]; {
+		case feature.DroppedShare > 0.5:
 			warnings = append(warnings, fmt.Sprintf(
 				"Most values of the feature %q are too rare to learn from; join them into broader categories.", name))
-		} else if feature.width() <= 2 && left == 0 {
+		case feature.width() <= 2 && feature.Dropped == 0:
 			warnings = append(warnings, fmt.Sprintf("The feature %q is the same for everyone, so it adds nothing.", name))
 		}
 	}
 	return e, warnings
 }
 
-func (e *Encoder) learnScores(parts []*Rows) {
-	const tiny = 1e-6
-	k := len(e.Schema.Locations)
-	count, squares := make([]float64, k), make([]float64, k)
-	e.Mean, e.Spread = make([]float64, k), make([]float64, k)
-	for _, part := range parts {
-		for i, person := range part.People {
-			for l, stored := range part.scores[i*k : (i+1)*k] {
-				if score := float64(stored); person.JobSeeker && !math.IsNaN(score) {
-					count[l]++
-					step := score - e.Mean[l]
-					e.Mean[l] += step / count[l]
-					squares[l] += step * (score - e.Mean[l])
-				}
+func (e *Encoder) learnFeatures(parts []*Rows) {
+	count := len(e.Schema.Features)
+	categories, wanted := make([]map[uint32]int, count), make([]int, count)
+	var values []value
+	for j, name := range e.Schema.Features {
+		values = values[:0]
+		for _, part := range parts {
+			for i := range part.People {
+				values = append(values, part.values[i*count+j])
 			}
 		}
+		feature, counts := surveyFeature(values, slices.Contains(e.Schema.Categories, name), max(knotColumns/count, fewestKnots))
+		e.Features = append(e.Features, feature)
+		categories[j] = counts
+		wanted[j] = len(commonest(counts, categoryColumns, minCategoryPeople))
 	}
-	for l := range k {
-		e.Mean[l] = max(e.Mean[l], tiny)
-		e.Spread[l] = max(math.Sqrt(squares[l]/max(count[l], 1)), e.Mean[l]/100)
-		e.Variation += e.Spread[l] / e.Mean[l] / float64(k)
+	most := fairShare(wanted, categoryColumns)
+	for j := range e.Features {
+		e.Features[j].keep(categories[j], most, len(values))
 	}
+}
+
+// fairShare returns the greatest limit on each want under which they sum to at most the total.
+func fairShare(wants []int, total int) int {
+	const least = 3
+	for j, want := range slices.Sorted(slices.Values(wants)) {
+		if share := total / (len(wants) - j); want > share {
+			return max(share, least)
+		}
+		total -= want
+	}
+	return math.MaxInt
+}
+
+// LearnRecommendations adds the column for logged recommendations, if the sample has any.
+func (e *Encoder) LearnRecommendations(s *Sample) {
+	e.Recommendations = slices.ContainsFunc(s.Parts, func(part *Rows) bool {
+		return slices.ContainsFunc(part.Cases, func(c Case) bool { return c.Recommended != pool.None })
+	})
 }
 
 // crossed is the number of columns for scores at every location.
 func (e *Encoder) crossed() int {
-	if len(e.Mean) > crossLocations {
+	if len(e.Mean) > crossLocations || e.Unscored {
 		return 0
 	}
 	return len(e.Mean)
@@ -124,7 +140,11 @@ func (e *Encoder) Kinds() []int {
 	for j := range e.Features {
 		kinds = append(kinds, slices.Repeat([]int{Features}, e.Features[j].width())...)
 	}
-	return append(kinds, slices.Repeat([]int{Profiles}, len(e.Profiles))...)
+	kinds = append(kinds, slices.Repeat([]int{Profiles}, len(e.Profiles))...)
+	if e.Recommendations {
+		kinds = append(kinds, Recommendation)
+	}
+	return kinds
 }
 
 // Valid reports whether a decoded encoder is safe to use.

@@ -20,12 +20,27 @@ const (
 
 // value is an attribute: the hash of its text, 0 if blank, and its number or NaN.
 type value struct {
-	key    uint32
-	number float32
+	key     uint32
+	number  float32
+	noValue bool
+}
+
+// noValueMarkers are what statistical programs, databases and people write for a missing number.
+var noValueMarkers = []string{"", ".", "..", "...", "._", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan",
+	"null", `\n`, "nil", "none", "missing", "unknown"}
+
+// NoValue reports whether a cell in a column of numbers stands for a blank.
+func NoValue(text string) bool {
+	text = strings.TrimSpace(text)
+	// Stata and SAS have a missing value for each letter.
+	if len(text) == 2 && text[0] == '.' && 'a' <= text[1]|0x20 && text[1]|0x20 <= 'z' {
+		return true
+	}
+	return slices.ContainsFunc(noValueMarkers, func(marker string) bool { return strings.EqualFold(marker, text) })
 }
 
 func parse(text string) value {
-	v := value{number: float32(math.NaN())}
+	v := value{number: float32(math.NaN()), noValue: text == ""}
 	if text == "" {
 		return v
 	}
@@ -33,8 +48,10 @@ func parse(text string) value {
 	if looksNumeric(text) {
 		if number, err := strconv.ParseFloat(text, 32); err == nil {
 			v.number = float32(number)
+			return v
 		}
 	}
+	v.noValue = NoValue(text)
 	return v
 }
 
@@ -60,40 +77,60 @@ type Feature struct {
 	Knots []float64 `json:"Knots"`
 	// Categories are sorted hashes, so that a stored model holds no attribute's text.
 	Categories []uint32 `json:"Categories"`
+	// BlanksMarkers says that a marker of no value counts as a blank. It is set for numbers, since format version 2.
+	BlanksMarkers bool `json:"BlanksMarkers,omitempty"`
+	// Dropped counts the categories that got no column. DroppedShare and BlankShare are shares of the people.
+	Dropped      int     `json:"Dropped,omitempty"`
+	DroppedShare float64 `json:"DroppedShare,omitempty"`
+	BlankShare   float64 `json:"BlankShare,omitempty"`
 }
 
 func (f *Feature) width() int { return len(f.Knots) + len(f.Categories) + 1 }
 
-// learnFeature chooses about so many columns for the values. It also returns the
-// share of them that is left to the last column.
-func learnFeature(values []value, columns int) (f Feature, left float64) {
+// surveyFeature returns a feature with its knots, if the values are quantities, and counts its categories.
+func surveyFeature(values []value, codes bool, columns int) (f Feature, counts map[uint32]int) {
 	var numbers []float64
 	filled := 0
 	for _, v := range values {
 		if v.numeric() {
 			numbers = append(numbers, float64(v.number))
 		}
-		if v.key != 0 {
+		if !v.noValue {
 			filled++
 		}
 	}
-	if len(numbers) > 0 && float64(len(numbers)) >= numericShare*float64(filled) {
+	if !codes && len(numbers) > 0 && float64(len(numbers)) >= numericShare*float64(filled) {
 		f.Knots = knots(numbers, columns)
+		f.BlanksMarkers = true
 	}
-	counts := map[uint32]int{}
+	counts = map[uint32]int{}
 	for _, v := range values {
 		if f.Knots == nil || !v.numeric() {
-			counts[v.key]++
+			counts[f.category(v)]++
 		}
 	}
-	f.Categories = commonest(counts, columns-f.width(), minCategoryPeople)
-	rare := 0
+	return f, counts
+}
+
+// keep gives columns to at most so many categories, the commonest first, and notes what is left.
+func (f *Feature) keep(counts map[uint32]int, most, people int) {
+	f.Categories = commonest(counts, most, minCategoryPeople)
+	dropped := 0
 	for key, count := range counts {
-		if !slices.Contains(f.Categories, key) {
-			rare += count
+		if _, kept := slices.BinarySearch(f.Categories, key); !kept && key != 0 {
+			f.Dropped++
+			dropped += count
 		}
 	}
-	return f, float64(rare) / float64(len(values))
+	f.DroppedShare = float64(dropped) / float64(people)
+	f.BlankShare = float64(counts[0]) / float64(people)
+}
+
+func (f *Feature) category(v value) uint32 {
+	if f.BlanksMarkers && v.noValue {
+		return 0
+	}
+	return v.key
 }
 
 func knots(numbers []float64, columns int) []float64 {
@@ -114,7 +151,7 @@ func knots(numbers []float64, columns int) []float64 {
 // encode appends v's terms, for a feature whose columns begin at first.
 func (f *Feature) encode(terms []Term, first int, v value) []Term {
 	if len(f.Knots) == 0 || !v.numeric() {
-		j := slices.Index(f.Categories, v.key)
+		j := slices.Index(f.Categories, f.category(v))
 		if j < 0 {
 			j = len(f.Categories)
 		}

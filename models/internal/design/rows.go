@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/stablehash"
@@ -27,6 +28,19 @@ type Schema struct {
 	// Locations are sorted, so that the order of a pool's columns changes nothing.
 	Locations []string `json:"Locations"`
 	Features  []string `json:"Features"`
+	// Categories names the features whose numbers are codes, and no quantities.
+	Categories []string `json:"Categories,omitempty"`
+}
+
+// Index returns the schema's index of a location, whose name may differ in case or in surrounding space.
+func (s Schema) Index(location string) (index int, known bool) {
+	if index, known = slices.BinarySearch(s.Locations, location); known {
+		return index, true
+	}
+	index = slices.IndexFunc(s.Locations, func(name string) bool {
+		return strings.EqualFold(strings.TrimSpace(name), strings.TrimSpace(location))
+	})
+	return index, index >= 0
 }
 
 // Rows is what the models read of a pool: a compact copy, in an order that depends
@@ -41,8 +55,9 @@ type Rows struct {
 	Cases  []Case
 	People []Person
 
-	scores []float32
-	values []value
+	unscored bool
+	scores   []float32
+	values   []value
 }
 
 // Case is the people from Start up to End. Location is where they were placed,
@@ -51,13 +66,16 @@ type Case struct {
 	Key                         uint64
 	Size                        float32
 	Start, End, Fixed, Location int32
+	// Recommended is what a matcher proposed at the time, or None.
+	Recommended int32
+	Arm         pool.Arm
 }
 
 // Person is the pool's person at Index.
 type Person struct {
 	Index, Location int32
 	JobSeeker       bool
-	// Observed is true of a job seeker with a known outcome at a location. Outcome is then 1 for work, and else 0.
+	// Observed is true of a job seeker with a known outcome at a location. Outcome is then from 0 to 1.
 	Observed bool
 	Outcome  float32
 }
@@ -73,7 +91,7 @@ func (s Schema) Read(p *pool.Pool) (*Rows, error) {
 	}
 	n, k := len(p.People), len(s.Locations)
 	r := &Rows{
-		Key: Key(p), Column: columns, Room: make([]float64, k),
+		Key: Key(p), Column: columns, Room: make([]float64, k), unscored: p.Unscored,
 		Cases: make([]Case, 0, n), People: make([]Person, 0, n),
 		scores: slices.Repeat([]float32{float32(math.NaN())}, n*k), values: make([]value, 0, n*len(attributes)),
 	}
@@ -90,9 +108,12 @@ func (s Schema) Read(p *pool.Pool) (*Rows, error) {
 func (s Schema) find(p *pool.Pool) (columns, attributes []int, err error) {
 	columns = make([]int, len(p.Locations))
 	for l, name := range p.Locations {
-		c, known := slices.BinarySearch(s.Locations, name)
+		c, known := s.Index(name)
 		if !known {
 			return nil, nil, fmt.Errorf("%w: it does not know %q", ErrLocations, name)
+		}
+		if twin := slices.Index(columns[:l], c); twin >= 0 {
+			return nil, nil, fmt.Errorf("%w: %q and %q are one location to it", ErrLocations, p.Locations[twin], name)
 		}
 		columns[l] = c
 	}
@@ -120,12 +141,15 @@ func (r *Rows) addCase(p *pool.Pool, c pool.Case, attributes []int) {
 	first := &p.People[c.Members[0]]
 	added := Case{
 		Key: stablehash.Mix(r.Key ^ stablehash.Mix(stablehash.String(0, first.ID))), Size: float32(c.Size), Start: int32(len(r.People)),
-		Fixed: r.column(c.Fixed), Location: r.column(first.Location),
+		Fixed: r.column(c.Fixed), Location: r.column(first.Location), Recommended: pool.None, Arm: first.Arm,
 	}
 	for _, i := range c.Members {
 		person := &p.People[i]
 		if person.Location != first.Location {
 			added.Location = pool.None
+		}
+		if p.Recommended != nil && added.Recommended == pool.None {
+			added.Recommended = r.column(p.Recommended[i])
 		}
 		scores := r.scores[len(r.People)*len(r.Room):]
 		for l, score := range p.Scores.Row(i) {
@@ -134,11 +158,8 @@ func (r *Rows) addCase(p *pool.Pool, c pool.Case, attributes []int) {
 		for _, a := range attributes {
 			r.values = append(r.values, parse(person.Attributes[a]))
 		}
-		row := Person{Index: int32(i), Location: r.column(person.Location), JobSeeker: person.JobSeeker}
+		row := Person{Index: int32(i), Location: r.column(person.Location), JobSeeker: person.JobSeeker, Outcome: float32(person.Work())}
 		row.Observed = person.Counted() && person.Location != pool.None
-		if person.Outcome == pool.Employed {
-			row.Outcome = 1
-		}
 		r.People = append(r.People, row)
 	}
 	added.End = int32(len(r.People))

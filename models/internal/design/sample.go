@@ -106,7 +106,7 @@ func (r *Rows) split() []*Rows {
 	}
 	parts := make([]*Rows, count)
 	for j := range parts {
-		parts[j] = &Rows{Key: r.Key, Column: r.Column, Room: make([]float64, len(r.Room))}
+		parts[j] = &Rows{Key: r.Key, Column: r.Column, Room: make([]float64, len(r.Room)), unscored: r.unscored}
 	}
 	k, features := len(r.Room), len(r.values)/len(r.People)
 	free := max(r.Demand(), 1)
@@ -151,8 +151,10 @@ func Head(parts []*Rows, people int) []*Rows {
 
 // Outcomes counts the known outcomes in a sample.
 type Outcomes struct {
-	Known, Employed int
-	ByLocation      []int
+	Known int
+	// Differ is false if they are all the same.
+	Differ     bool
+	ByLocation []int
 	// ByPool goes by Rows.Key, and leaves out pools with none.
 	ByPool map[uint64]int
 }
@@ -160,11 +162,13 @@ type Outcomes struct {
 // Outcomes counts the sample's known outcomes.
 func (s *Sample) Outcomes() Outcomes {
 	o := Outcomes{ByLocation: make([]int, len(s.Schema.Locations)), ByPool: map[uint64]int{}}
+	var last float32
 	for _, part := range s.Parts {
 		for _, person := range part.People {
 			if person.Observed {
+				o.Differ = o.Differ || o.Known > 0 && person.Outcome != last
+				last = person.Outcome
 				o.Known++
-				o.Employed += int(person.Outcome)
 				o.ByLocation[person.Location]++
 				o.ByPool[part.Key]++
 			}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/internal/xslices"
+	"github.com/matchaudit/matchaudit/pool"
 )
 
 // Term is a regressor that is not zero.
@@ -20,6 +21,8 @@ type Pair struct {
 	// score is clipped. A clipped score says only "high", so other regressors matter more there.
 	Arm       int32
 	Forbidden bool
+	// Recommended is set only if the encoder has a column for it.
+	Recommended bool
 }
 
 // Table holds the regressors of one pool. Its zero value is ready for Encode, which reuses its storage.
@@ -32,19 +35,27 @@ type Table struct {
 
 	terms []Term
 	ends  []int
+	// recommendation is the column of Pair.Recommended.
+	recommendation int
 }
 
 // Encode fills t from r. A forbidden pair gets its location's mean score.
 func (e *Encoder) Encode(t *Table, r *Rows) {
 	n, k, count := len(r.People), len(e.Mean), len(e.Features)
 	t.Rows, t.K = r, k
+	if e.Recommendations {
+		t.recommendation = len(e.Kinds()) - 1
+	}
 	t.Pairs = xslices.Zeros(t.Pairs, n*k)
 	t.terms = slices.Grow(t.terms[:0], n*(firstScore-Intercept+e.crossed()+count+1))
 	t.ends = append(slices.Grow(t.ends[:0], n+1), 0)
 	for _, c := range r.Cases {
 		for i := int(c.Start); i < int(c.End); i++ {
 			pairs := t.Pairs[i*k : (i+1)*k]
-			ability := e.encodeScores(pairs, r.scores[i*k:(i+1)*k])
+			ability := e.encodeScores(pairs, r.scores[i*k:(i+1)*k], r.unscored)
+			if e.Recommendations && c.Recommended != pool.None {
+				pairs[c.Recommended].Recommended = true
+			}
 			t.terms = append(t.terms, Term{Intercept, 1}, Term{Ability, ability})
 			if c.Size > 1 {
 				t.terms = append(t.terms, Term{Household, math.Log(float64(c.Size))})
@@ -58,25 +69,6 @@ func (e *Encoder) Encode(t *Table, r *Rows) {
 	}
 }
 
-func (e *Encoder) encodeScores(pairs []Pair, scores []float32) (ability float64) {
-	scored := 0
-	for l, stored := range scores {
-		score := float64(stored)
-		pair := Pair{Arm: int32(l), Forbidden: math.IsNaN(score)}
-		if !pair.Forbidden {
-			pair.Standard = Clamp((score-e.Mean[l])/e.Spread[l], -maxStandardScore, maxStandardScore)
-			pair.Relative = Clamp((score-e.Mean[l])/(e.Mean[l]*e.Variation), -maxStandardScore, maxStandardScore)
-			ability += pair.Standard
-			scored++
-		}
-		if ceiling <= score && score <= 1 {
-			pair.Arm += int32(len(scores))
-		}
-		pairs[l] = pair
-	}
-	return ability / float64(max(scored, 1))
-}
-
 // Terms returns the regressors that person i has at every location, in the order of their columns.
 func (t *Table) Terms(i int) []Term { return t.terms[t.ends[i]:t.ends[i+1]] }
 
@@ -85,7 +77,11 @@ func (t *Table) Terms(i int) []Term { return t.terms[t.ends[i]:t.ends[i+1]] }
 func (t *Table) Regressors(terms []Term, i, l int, extra ...Term) []Term {
 	pair := &t.Pairs[i*t.K+l]
 	terms = append(terms[:0], Term{Standard, pair.Standard}, Term{Relative, pair.Relative})
-	return append(append(terms, extra...), t.Terms(i)...)
+	terms = append(append(terms, extra...), t.Terms(i)...)
+	if pair.Recommended {
+		terms = append(terms, Term{t.recommendation, 1})
+	}
+	return terms
 }
 
 // Apply sets out to person i's linear predictor at each location, without Preference and Insight.
@@ -97,6 +93,9 @@ func (t *Table) Apply(out []float64, i int, arms [][]float64) {
 		for _, term := range terms {
 			sum += weights[term.Column] * term.Value
 		}
+		if pair.Recommended {
+			sum += weights[t.recommendation]
+		}
 		out[l] = sum
 	}
 }
@@ -107,6 +106,12 @@ func (t *Table) Accumulate(arms [][]float64, i int, slopes []float64, scale floa
 	terms := t.Terms(i)
 	for l, pair := range t.Pairs[i*t.K : (i+1)*t.K] {
 		sums, slope := arms[pair.Arm], scale*slopes[l]
+		if slope == 0 {
+			continue
+		}
+		if pair.Recommended {
+			sums[t.recommendation] += slope
+		}
 		sums[Standard] += slope * pair.Standard
 		sums[Relative] += slope * pair.Relative
 		for _, term := range terms {

@@ -33,6 +33,7 @@ var priorScales = func() (scales ridge.Scales) {
 	}
 	scales[ridge.CommonClipped][design.Ability], scales[ridge.CommonClipped][design.Features] = 0.02, 0.02
 	scales[ridge.Common][design.Preference] = 0.02
+	scales[ridge.Common][design.Recommendation] = 0.04
 	scales[ridge.Common][design.Insight], scales[ridge.CommonClipped][design.Insight] = 0.005, 0.02
 	return scales
 }()
@@ -44,7 +45,7 @@ func Prepare(s *design.Sample) (*design.Encoder, []string, error) {
 		return nil, nil, fmt.Errorf("%w: %d, and the models need %d", ErrTooFewOutcomes, o.Known, threshold.Default.MinOutcomesToFit)
 	}
 	e, warnings := design.NewEncoder(s)
-	if o.Employed == 0 || o.Employed == o.Known {
+	if !o.Differ {
 		warnings = append(warnings, "Every known outcome is the same, so the outcome model cannot tell locations apart.")
 	}
 	var thin []string
@@ -91,11 +92,16 @@ func Train(
 	}
 	placement.Normal = recipe.Normal
 	// One imagined outcome of each kind keeps the variance above zero.
-	known, employed := 2.0, 1.0
+	known, work, squares := 2.0, 1.0, 1.0
 	for _, part := range parts {
-		observe(part, keep, func(_, _, _ int, outcome float64) { known, employed = known+1, employed+outcome })
+		observe(part, keep, func(_, _, _ int, outcome float64) {
+			known++
+			work += outcome
+			squares += outcome * outcome
+		})
 	}
-	t := &Training{placement: placement, rate: employed / known, sums: ridge.NewSums(layout(e))}
+	t := &Training{placement: placement, rate: work / known, sums: ridge.NewSums(layout(e))}
+	variance := max(squares/known-t.rate*t.rate, minChance)
 	var v View
 	var terms []design.Term
 	for _, part := range parts {
@@ -107,14 +113,14 @@ func Train(
 			terms = v.Regressors(terms, i, l,
 				design.Term{Column: design.Preference, Value: v.preference(j, l)},
 				design.Term{Column: design.Insight, Value: v.insight(j, l)})
-			t.sums.Add(v.Pairs[i*v.K+l].Arm, terms, 1/max(t.rate*(1-t.rate), minChance), outcome-t.rate)
+			t.sums.Add(v.Pairs[i*v.K+l].Arm, terms, 1/variance, outcome-t.rate)
 		})
 	}
 	t.scales, err = t.sums.Tune(priorScales, priorScales, tuneSteps)
 	return t, err
 }
 
-// observe visits each known outcome, 0 or 1, with its case, person and location.
+// observe visits each known outcome with its case, person and location.
 func observe(r *design.Rows, keep func(*design.Rows, design.Case) bool, visit func(j, i, l int, outcome float64)) {
 	for j, family := range r.Cases {
 		for i := int(family.Start); i < int(family.End) && keep(r, family); i++ {
