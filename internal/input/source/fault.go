@@ -45,7 +45,11 @@ func (f *Fault) Error() string {
 func (f *Fault) Unwrap() error { return ErrBadInput }
 
 // RowError is a fault that spoils one row and leaves the rest readable.
-type RowError struct{ Fault }
+type RowError struct {
+	Fault
+	// Cells holds a row of text that is too short or too long for the header. They are valid until the table's next call.
+	Cells []Cell
+}
 
 // Unwrap returns the Fault.
 func (e *RowError) Unwrap() error { return &e.Fault }

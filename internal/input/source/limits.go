@@ -5,14 +5,17 @@ const (
 	// MaxRowBytes bounds a row of delimited text.
 	MaxRowBytes = 1 << 20
 	MaxColumns  = 4096
-	// MaxUnpackedBytes bounds a gzip file, a workbook's sheet or a Parquet row group.
+	// MaxUnpackedBytes bounds a gzip file or a workbook.
 	MaxUnpackedBytes = 16 << 30
-	// MaxHeldBytes bounds what must be in memory at once: a workbook's strings or a Parquet page.
+	// MaxHeldBytes bounds what must be in memory at once: a workbook's strings.
 	MaxHeldBytes = 256 << 20
 
 	// Past freeUnpackedBytes, gzip and xlsx may unpack to maxPackingRatio times their size.
 	freeUnpackedBytes = 64 << 20
 	maxPackingRatio   = 200
+
+	// smallFileBytes is the size up to which a packed file is tested whole before its rows are used.
+	smallFileBytes = 1 << 20
 
 	// maxTitleRows is how many rows with text may come before the header.
 	maxTitleRows = 50

@@ -4,86 +4,69 @@ import (
 	"errors"
 	"io"
 
-	"github.com/parquet-go/parquet-go"
+	"github.com/matchaudit/matchaudit/internal/flatparquet"
 )
 
 // parquetTable decodes the needed columns a batch of rows at a time.
 type parquetTable struct {
 	in      *input
-	file    *parquet.File
+	file    *flatparquet.File
 	names   []string
 	needed  []bool
 	columns []*parquetColumn
-	// group is the index of the next row group, and left the rows of the open one that are not decoded.
-	group int
-	left  int64
 	// batch holds the decoded rows that Next has not returned, within buffer.
 	batch, buffer []Cell
-	row           int64
+	// values is scratch space for one column of a batch.
+	values [][]byte
+	row    int64
+}
+
+type parquetColumn struct {
+	index   int
+	reader  *flatparquet.Reader
+	convert converter
+	// text backs the cells whose text the page does not hold.
+	text []byte
 }
 
 // batchCells keeps a batch within the processor's cache.
 const batchCells = 4096
 
 func openParquet(in *input) (Table, error) {
-	t := &parquetTable{in: in}
-	if err := t.guard(t.readFooter); err != nil {
-		return nil, err
+	file, err := flatparquet.Open(in, in.size)
+	t := &parquetTable{in: in, file: file}
+	switch {
+	case err != nil:
+		return nil, t.classify(err, "")
+	case len(file.Columns) > MaxColumns:
+		return nil, tooManyColumns(in.name)
+	case len(file.Columns) == 0:
+		return nil, Faultf(in.name, "the file has no columns")
+	}
+	for _, column := range file.Columns {
+		t.names = append(t.names, column.Name)
 	}
 	return t, nil
 }
 
-// guard runs a step of the decoder, which panics on some damaged files.
-func (t *parquetTable) guard(step func() error) (err error) {
-	defer func() {
-		if recover() != nil {
-			err = errDamaged
-		}
-		if err != nil {
-			err = t.in.classify(err, "Parquet")
-		}
-	}()
-	return step()
-}
-
-var errDamaged = errors.New("damaged file")
-
-func (t *parquetTable) readFooter() (err error) {
-	t.file, err = parquet.OpenFile(t.in, t.in.size,
-		parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(1<<14))
-	if err != nil {
-		return err
+func (t *parquetTable) classify(err error, column string) error {
+	if refusal, ok := errors.AsType[*flatparquet.RefusalError](err); ok {
+		return &Fault{File: t.in.name, Column: column, Cause: refusal.Cause}
 	}
-	for _, column := range t.file.Root().Columns() {
-		t.names = append(t.names, column.Name())
-	}
-	var rows int64
-	for _, group := range t.file.Metadata().RowGroups {
-		if group.NumRows < 0 {
-			return errDamaged
-		}
-		rows += group.NumRows
-		if group.TotalByteSize > MaxUnpackedBytes {
-			return Faultf(t.in.name, "a row group unpacks to more than the limit of %d GiB", MaxUnpackedBytes>>30)
-		}
-	}
-	switch {
-	case len(t.names) > MaxColumns:
-		return tooManyColumns(t.in.name)
-	case len(t.names) == 0:
-		return Faultf(t.in.name, "the file has no columns")
-	case rows != t.file.NumRows():
-		return errDamaged
-	}
-	return nil
+	return t.in.classify(err, "Parquet")
 }
 
 func (t *parquetTable) Next() ([]Cell, error) {
-	for len(t.batch) == 0 {
-		if t.left == 0 && t.group == len(t.file.RowGroups()) {
-			return nil, io.EOF
+	if t.row == t.file.Rows {
+		return nil, io.EOF
+	}
+	if t.buffer == nil {
+		if err := t.openColumns(); err != nil {
+			return nil, err
 		}
-		if err := t.guard(t.readBatch); err != nil {
+	}
+	if len(t.batch) == 0 {
+		if err := t.readBatch(); err != nil {
 			return nil, err
 		}
 	}
@@ -93,58 +76,74 @@ func (t *parquetTable) Next() ([]Cell, error) {
 	return row, nil
 }
 
+func (t *parquetTable) openColumns() error {
+	var indexes []int
+	for i := range t.names {
+		if t.needed == nil || t.needed[i] {
+			indexes = append(indexes, i)
+		}
+	}
+	for _, i := range indexes {
+		reader, err := t.file.Reader(i)
+		if err != nil {
+			return t.classify(err, t.names[i])
+		}
+		convert := converterFor(t.file.Columns[i])
+		if convert == nil {
+			return &Fault{File: t.in.name, Column: t.names[i], Cause: unreadType(t.file.Columns[i])}
+		}
+		t.columns = append(t.columns, &parquetColumn{index: i, reader: reader, convert: convert})
+	}
+	// Rows are far slower to use than to decode, and a small file may hold millions before its damage.
+	if t.in.size <= smallFileBytes && t.file.Rows > t.in.size {
+		if err := t.file.Verify(indexes); err != nil {
+			return t.classify(err, "")
+		}
+	}
+	t.values = make([][]byte, max(batchCells/len(t.names), 1))
+	t.buffer = make([]Cell, len(t.values)*len(t.names))
+	return nil
+}
+
 // readBatch stops at the end of any column's page, so that the cells can share the pages' text.
 func (t *parquetTable) readBatch() error {
-	if t.left == 0 {
-		return t.openGroup()
-	}
-	width := len(t.names)
-	if t.buffer == nil {
-		t.buffer = make([]Cell, max(batchCells/width, 1)*width)
-	}
-	rows := int(min(t.left, int64(len(t.buffer)/width)))
+	rows := int(min(t.file.Rows-t.row, int64(len(t.values))))
 	for _, column := range t.columns {
-		available, err := column.available()
+		available, err := column.reader.Available()
 		if err != nil {
-			return err
+			return t.classify(err, t.names[column.index])
 		}
 		rows = min(rows, available)
 	}
 	for _, column := range t.columns {
-		if err := column.fill(t.buffer[column.index:], width, rows); err != nil {
+		if err := t.fill(column, t.values[:rows]); err != nil {
 			return err
 		}
 	}
-	t.batch, t.left = t.buffer[:rows*width], t.left-int64(rows)
+	t.batch = t.buffer[:rows*len(t.names)]
 	return nil
 }
 
-func (t *parquetTable) openGroup() error {
-	t.closeColumns()
-	group, chunks := t.file.RowGroups()[t.group], t.file.Metadata().RowGroups[t.group].Columns
-	for i, column := range t.file.Root().Columns() {
-		if t.needed != nil && !t.needed[i] || group.NumRows() == 0 {
-			continue
-		}
-		if !column.Leaf() || column.Repeated() {
-			return &Fault{File: t.in.name, Column: column.Name(), Cause: "it holds lists or records, where a plain value is needed"}
-		}
-		if err := checkPages(t.in, &chunks[column.Index()].MetaData, group.NumRows()); err != nil {
-			return err
-		}
-		chunk := group.ColumnChunks()[column.Index()]
-		t.columns = append(t.columns, &parquetColumn{index: i, convert: converterFor(chunk.Type()), pages: chunk.Pages()})
+func (t *parquetTable) fill(column *parquetColumn, values [][]byte) error {
+	if err := column.reader.Read(values); err != nil {
+		return t.classify(err, t.names[column.index])
 	}
-	t.group++
-	t.left = group.NumRows()
+	column.text = column.text[:0]
+	for i, value := range values {
+		cell, cause := &t.buffer[i*len(t.names)+column.index], ""
+		switch {
+		case value == nil:
+			*cell = Cell{}
+		case len(value) > MaxRowBytes:
+			cause = "the value is longer than the limit of 1 MiB"
+		case !column.convert(cell, value, &column.text):
+			cause = unreadType(t.file.Columns[column.index])
+		}
+		if cause != "" {
+			return &Fault{File: t.in.name, Row: t.row + int64(i) + 1, Column: t.names[column.index], Cause: cause}
+		}
+	}
 	return nil
-}
-
-func (t *parquetTable) closeColumns() {
-	for _, column := range t.columns {
-		column.close()
-	}
-	t.columns = nil
 }
 
 func (t *parquetTable) Select(needed []bool) { t.needed = needed }
@@ -152,8 +151,4 @@ func (t *parquetTable) Name() string         { return t.in.name }
 func (t *parquetTable) Columns() []string    { return t.names }
 func (t *parquetTable) Row() int64           { return t.row }
 func (t *parquetTable) Form() Form           { return Form{Format: FormatParquet} }
-
-func (t *parquetTable) Close() error {
-	t.closeColumns()
-	return t.in.file.Close()
-}
+func (t *parquetTable) Close() error         { return t.in.file.Close() }

@@ -1,93 +1,184 @@
 package source
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"math"
 	"math/big"
 	"strconv"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
-	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/matchaudit/matchaudit/internal/flatparquet"
 )
 
-// converter sets a cell from a value that is not null. It may append to text and share that.
-type converter func(cell *Cell, value *parquet.Value, text *[]byte)
+// converter sets a cell from a value that is not null, and reports whether it could. It may append to text and share that.
+type converter func(cell *Cell, value []byte, text *[]byte) bool
 
-func converterFor(t parquet.Type) converter {
-	if logical := t.LogicalType(); logical != nil {
-		if convert := logicalConverter(logical, t.Kind()); convert != nil {
-			return convert
-		}
-	}
-	switch t.Kind() {
-	case parquet.Boolean:
-		return func(cell *Cell, v *parquet.Value, _ *[]byte) { *cell = BoolCell(v.Boolean()) }
-	case parquet.Int32, parquet.Int64:
-		return func(cell *Cell, v *parquet.Value, _ *[]byte) { *cell = IntegerCell(signed(v)) }
-	case parquet.Int96:
-		return convertInt96
-	case parquet.Float:
-		return func(cell *Cell, v *parquet.Value, _ *[]byte) { *cell = NumberCell(widen(v.Float())) }
-	case parquet.Double:
-		return func(cell *Cell, v *parquet.Value, _ *[]byte) { *cell = NumberCell(v.Double()) }
-	default:
-		return func(cell *Cell, v *parquet.Value, _ *[]byte) { *cell = TextCell(v.ByteArray()) }
-	}
-}
-
-// logicalConverter returns nil where the physical type says it all.
-func logicalConverter(logical *format.LogicalType, kind parquet.Kind) converter {
-	switch t := logical.Value.(type) {
-	case *format.DecimalType:
-		return decimalConverter(int(t.Scale))
-	case *format.DateType:
-		return func(cell *Cell, v *parquet.Value, _ *[]byte) {
-			*cell = Cell{kind: Time, whole: signed(v) * secondsPerDay}
-		}
-	case *format.TimestampType:
-		unit := int64(time.Second / t.Unit.Value.Duration())
-		return func(cell *Cell, v *parquet.Value, _ *[]byte) { *cell = Cell{kind: Time, whole: v.Int64() / unit} }
-	case *format.UUIDType:
+// converterFor returns nil for a type that is not read.
+func converterFor(column flatparquet.Column) converter {
+	isInteger := column.Physical == format.Int32 || column.Physical == format.Int64
+	isFixed := column.Physical == format.FixedLenByteArray
+	isBytes := isFixed || column.Physical == format.ByteArray
+	switch logical := column.Logical; {
+	case logical == "":
+		return physicalConverters[column.Physical]
+	case logical == flatparquet.AlwaysNull:
+		return simply(func([]byte) Cell { return Cell{} })
+	case isBytes && (logical == flatparquet.String || logical == flatparquet.Enum || logical == flatparquet.JSON):
+		return convertText
+	case isInteger && logical == flatparquet.Signed:
+		return convertSigned
+	case isInteger && logical == flatparquet.Unsigned:
+		return convertUnsigned
+	case (isInteger || isBytes) && logical == flatparquet.Decimal && column.Scale >= -maxDecimalScale && column.Scale <= maxDecimalScale:
+		return decimalConverter(int(column.Scale), isInteger)
+	case column.Physical == format.Int32 && logical == flatparquet.Date:
+		return simply(func(value []byte) Cell { return Cell{kind: Time, whole: signed(value) * secondsPerDay} })
+	case column.Physical == format.Int64 && logical == flatparquet.Timestamp && column.Unit > 0:
+		perSecond := int64(time.Second / column.Unit)
+		return simply(func(value []byte) Cell { return Cell{kind: Time, whole: signed(value) / perSecond} })
+	case isFixed && column.Width == 16 && logical == flatparquet.UUID:
 		return convertUUID
-	case *format.NullType:
-		return func(cell *Cell, _ *parquet.Value, _ *[]byte) { *cell = Cell{} }
-	case *format.IntType:
-		if !t.IsSigned && kind == parquet.Int32 {
-			return func(cell *Cell, v *parquet.Value, _ *[]byte) { *cell = IntegerCell(int64(v.Uint32())) }
-		} else if !t.IsSigned {
-			return convertUint64
-		}
+	case isFixed && column.Width == 2 && logical == flatparquet.Float16:
+		return halfConverter()
+	default:
+		return nil
 	}
-	return nil
 }
 
-func signed(v *parquet.Value) int64 {
-	if v.Kind() == parquet.Int32 {
-		return int64(v.Int32())
+// unreadType is the cause for which a column, or one of its values, has no cell.
+func unreadType(column flatparquet.Column) string {
+	name := column.Physical.String()
+	if column.Physical == format.FixedLenByteArray {
+		name += fmt.Sprintf("(%d)", column.Width)
 	}
-	return v.Int64()
+	if column.Logical != "" {
+		name = fmt.Sprintf("%s, stored as %s,", column.Logical, name)
+	}
+	return fmt.Sprintf("the Parquet type %s is not read; cast the column to text, a number or a date", name)
 }
 
-func convertUint64(cell *Cell, v *parquet.Value, text *[]byte) {
+var physicalConverters = map[format.Type]converter{
+	format.Boolean: simply(func(value []byte) Cell { return BoolCell(value[0] == 1) }),
+	format.Int32:   convertSigned,
+	format.Int64:   convertSigned,
+	format.Int96:   simply(int96Cell),
+	format.Float: func(cell *Cell, value []byte, _ *[]byte) bool {
+		*cell = NumberCell(widen(math.Float32frombits(binary.LittleEndian.Uint32(value))))
+		return true
+	},
+	format.Double: func(cell *Cell, value []byte, _ *[]byte) bool {
+		*cell = NumberCell(math.Float64frombits(binary.LittleEndian.Uint64(value)))
+		return true
+	},
+	// Impala and older Hive write strings with no logical type.
+	format.ByteArray:         convertText,
+	format.FixedLenByteArray: convertFixedBytes,
+}
+
+func simply(cellOf func(value []byte) Cell) converter {
+	return func(cell *Cell, value []byte, _ *[]byte) bool {
+		*cell = cellOf(value)
+		return true
+	}
+}
+
+func convertText(cell *Cell, value []byte, _ *[]byte) bool {
+	*cell = TextCell(value)
+	return true
+}
+
+// convertFixedBytes takes bytes of no stated meaning only if they are plainly text. Two bytes may be a 16-bit float
+// that its writer did not mark, so they must be letters.
+func convertFixedBytes(cell *Cell, value []byte, _ *[]byte) bool {
+	*cell = TextCell(value)
+	isOdd := func(r rune) bool { return !unicode.IsGraphic(r) || len(value) == 2 && !unicode.IsLetter(r) }
+	return utf8.Valid(value) && !bytes.ContainsFunc(value, isOdd)
+}
+
+func signed(value []byte) int64 {
+	if len(value) == 4 {
+		return int64(int32(binary.LittleEndian.Uint32(value)))
+	}
+	return int64(binary.LittleEndian.Uint64(value))
+}
+
+func convertSigned(cell *Cell, value []byte, _ *[]byte) bool {
+	*cell = IntegerCell(signed(value))
+	return true
+}
+
+func convertUnsigned(cell *Cell, value []byte, text *[]byte) bool {
+	if len(value) == 4 {
+		*cell = IntegerCell(int64(binary.LittleEndian.Uint32(value)))
+		return true
+	}
 	start := len(*text)
-	*text = strconv.AppendUint(*text, v.Uint64(), 10)
+	*text = strconv.AppendUint(*text, binary.LittleEndian.Uint64(value), 10)
 	*cell = DecimalCell((*text)[start:])
+	return true
 }
 
-func convertUUID(cell *Cell, v *parquet.Value, text *[]byte) {
-	start, id := len(*text), v.ByteArray()
+func convertUUID(cell *Cell, id []byte, text *[]byte) bool {
+	start := len(*text)
 	*text = fmt.Appendf(*text, "%x-%x-%x-%x-%x", id[:4], id[4:6], id[6:8], id[8:10], id[10:])
 	*cell = TextCell((*text)[start:])
+	return true
 }
 
-// convertInt96 reads Spark's timestamps: nanoseconds into the day, then a Julian day.
-func convertInt96(cell *Cell, v *parquet.Value, _ *[]byte) {
+// int96Cell reads Spark's timestamps: nanoseconds into the day, then a Julian day.
+func int96Cell(value []byte) Cell {
 	const unixEpochDay = 2440588
-	raw := v.ByteArray()
-	nanoseconds, day := int64(binary.LittleEndian.Uint64(raw)), int64(binary.LittleEndian.Uint32(raw[8:]))
-	*cell = Cell{kind: Time, whole: (day-unixEpochDay)*secondsPerDay + nanoseconds/int64(time.Second)}
+	nanoseconds, day := signed(value[:8]), int64(binary.LittleEndian.Uint32(value[8:]))
+	return Cell{kind: Time, whole: (day-unixEpochDay)*secondsPerDay + nanoseconds/int64(time.Second)}
+}
+
+func halfConverter() converter {
+	known := map[uint16]float64{}
+	return simply(func(value []byte) Cell {
+		bits := binary.LittleEndian.Uint16(value)
+		number, found := known[bits]
+		if !found {
+			number = widenHalf(bits)
+			known[bits] = number
+		}
+		return NumberCell(number)
+	})
+}
+
+// widenHalf returns the shortest decimal that rounds to an IEEE 754 binary16, or the number itself if it is whole.
+func widenHalf(bits uint16) float64 {
+	const signBit, infinity = 0x8000, 0x7c00
+	switch {
+	case bits&signBit != 0:
+		return -widenHalf(bits &^ signBit)
+	case bits == infinity:
+		return math.Inf(1)
+	case bits > infinity:
+		return math.NaN()
+	}
+	exact := halfValue(bits)
+	for digits := 0; exact != math.Trunc(exact); digits++ {
+		short, _ := strconv.ParseFloat(strconv.FormatFloat(exact, 'e', digits, 64), 64)
+		if 2*short > exact+halfValue(bits-1) && 2*short < exact+halfValue(bits+1) {
+			return short
+		}
+	}
+	return exact
+}
+
+// halfValue is 2^(e-15) * (1 + f/1024) for five bits of exponent e and ten of fraction f, or 2^-14 * f/1024 if e is 0.
+func halfValue(bits uint16) float64 {
+	exponent, fraction := int(bits>>10), float64(bits&0x3ff)
+	if exponent == 0 {
+		return math.Ldexp(fraction, -24)
+	}
+	return math.Ldexp(1024+fraction, exponent-25)
 }
 
 // widen returns the number that a float32 prints as, so that 0.1 stays 0.1.
@@ -101,32 +192,33 @@ func widen(narrow float32) float64 {
 	return wide
 }
 
-// maxDecimalBytes is the width of the widest decimal that any engine writes.
-const maxDecimalBytes = 32
+// These are beyond the widest decimal that any engine writes.
+const maxDecimalBytes, maxDecimalScale = 32, 100
 
-func decimalConverter(scale int) converter {
+func decimalConverter(scale int, isInteger bool) converter {
 	var unscaled, modulus big.Int
-	return func(cell *Cell, v *parquet.Value, text *[]byte) {
-		if v.Kind() == parquet.Int32 || v.Kind() == parquet.Int64 {
-			unscaled.SetInt64(signed(v))
-		} else if raw := v.ByteArray(); len(raw) > maxDecimalBytes {
-			*cell = TextCell([]byte("a decimal of too many digits"))
-			return
-		} else {
-			unscaled.SetBytes(raw)
-			if len(raw) > 0 && raw[0] >= 0x80 {
-				unscaled.Sub(&unscaled, modulus.Lsh(modulus.SetInt64(1), uint(8*len(raw))))
+	return func(cell *Cell, value []byte, text *[]byte) bool {
+		switch {
+		case isInteger:
+			unscaled.SetInt64(signed(value))
+		case len(value) > maxDecimalBytes:
+			return false
+		default:
+			unscaled.SetBytes(value)
+			if len(value) > 0 && value[0] >= 0x80 {
+				unscaled.Sub(&unscaled, modulus.Lsh(modulus.SetInt64(1), uint(8*len(value))))
 			}
 		}
 		// An exact quotient of exact numbers is correctly rounded.
 		const exactBits, exactPower = 53, 22
 		if unscaled.BitLen() <= exactBits && scale >= 0 && scale <= exactPower {
 			*cell = NumberCell(float64(unscaled.Int64()) / math.Pow10(scale))
-			return
+			return true
 		}
 		start := len(*text)
 		*text = appendScaled(*text, &unscaled, scale)
 		*cell = DecimalCell((*text)[start:])
+		return true
 	}
 }
 

@@ -155,5 +155,7 @@ func (s *scanner) readQuoted(line []byte) ([]byte, error) {
 // overflowed reports whether the last row reached MaxColumns.
 func (s *scanner) overflowed() bool { return max(len(s.cells), len(s.ends)) >= MaxColumns }
 
-func (s *scanner) fault(cause string) *Fault   { return &Fault{File: s.name, Row: s.row, Cause: cause} }
-func (s *scanner) rowError(cause string) error { return &RowError{*s.fault(cause)} }
+func (s *scanner) fault(cause string) *Fault { return &Fault{File: s.name, Row: s.row, Cause: cause} }
+func (s *scanner) rowError(cause string) error {
+	return &RowError{Fault: *s.fault(cause), Cells: s.cells}
+}

@@ -50,8 +50,6 @@ type Form struct {
 	OtherSheets []string `json:"other_sheets,omitempty"`
 	// Date1904 is true of a workbook whose date serials count from 1904.
 	Date1904 bool `json:"date_1904,omitempty"`
-	// TotalsRows counts the rows that a workbook marks as a table's totals. Next leaves them out.
-	TotalsRows int `json:"totals_rows,omitempty"`
 	// OtherTables lists the sheets that look like the table of another role.
 	OtherTables []OtherTable `json:"-"`
 	// Warnings say what was passed over or is in doubt. They are complete after the last row.

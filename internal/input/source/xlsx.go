@@ -144,7 +144,7 @@ func (t *sheetTable) Next() ([]Cell, error) {
 			continue
 		}
 		if i := slices.IndexFunc(t.rows.uncomputed, t.needs); i >= 0 {
-			return nil, &RowError{t.fault(t.rows.row, t.rows.uncomputed[i],
+			return nil, &RowError{Fault: t.fault(t.rows.row, t.rows.uncomputed[i],
 				"the formula has no saved value; open the workbook in a spreadsheet program and save it")}
 		}
 		// Like any column without a name, those past the header's end are not read.

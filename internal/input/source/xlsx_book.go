@@ -22,6 +22,8 @@ type workbook struct {
 	formats []numberFormat
 }
 
+var errDamaged = errors.New("damaged file")
+
 type worksheet struct {
 	name, part string
 	hidden     bool

@@ -1,0 +1,85 @@
+// Package flatparquet reads the flat columns of a Parquet file that may be damaged.
+//
+// parquet-go, which writes our files, takes as much memory as a file's lengths, counts and runs ask for. Here values
+// are decoded as they are asked for, so only a page and a dictionary of each column are held, and those are charged
+// to a budget that follows from the file's size. The format is that of github.com/apache/parquet-format.
+package flatparquet
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+)
+
+// Magic begins and ends a Parquet file.
+const Magic = "PAR1"
+
+// ErrDamaged marks a file that contradicts itself or the format.
+var ErrDamaged = errors.New("the Parquet file is cut short or damaged")
+
+// RefusalError is the cause for which a file that may be whole is not read. It quotes no value.
+type RefusalError struct{ Cause string }
+
+func (e *RefusalError) Error() string { return e.Cause }
+
+func refusal(format string, args ...any) error { return &RefusalError{fmt.Sprintf(format, args...)} }
+
+// File is an open file. It and its readers are for one goroutine.
+type File struct {
+	// Columns lists the top level of the schema.
+	Columns []Column
+	Rows    int64
+	// Metadata holds the writer's keys and values.
+	Metadata map[string]string
+
+	reader   io.ReaderAt
+	size     int64
+	groups   []rowGroup
+	budget   budget
+	unpacker unpacker
+	// packed is scratch space for a page as it is stored.
+	packed []byte
+}
+
+// Open reads a file's footer. Here and in a Reader, an error is ErrDamaged, a *RefusalError, or the reader's own.
+func Open(reader io.ReaderAt, size int64) (*File, error) {
+	const trailerBytes = 4 + int64(len(Magic))
+	f := &File{reader: reader, size: size, budget: budgetFor(size), Metadata: map[string]string{}}
+	var start [len(Magic)]byte
+	var trailer [trailerBytes]byte
+	if err := f.readAt(start[:], 0); err != nil {
+		return nil, err
+	}
+	if err := f.readAt(trailer[:], size-trailerBytes); err != nil {
+		return nil, err
+	}
+	length := int64(binary.LittleEndian.Uint32(trailer[:]))
+	if string(start[:]) != Magic || string(trailer[4:]) != Magic || length > size-trailerBytes {
+		return nil, ErrDamaged
+	}
+	footer := make([]byte, length)
+	if err := f.readAt(footer, size-trailerBytes-length); err != nil {
+		return nil, err
+	}
+	if err := f.decodeFooter(footer); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// readAt fills p. It never returns io.EOF, which only Reader.Available may.
+func (f *File) readAt(p []byte, offset int64) error {
+	if offset < 0 || int64(len(p)) > f.size-offset {
+		return ErrDamaged
+	}
+	n, err := f.reader.ReadAt(p, offset)
+	switch {
+	case n == len(p):
+		return nil
+	case err == nil || errors.Is(err, io.EOF):
+		return fmt.Errorf("reading stopped before the end of the file: %v", err)
+	default:
+		return err
+	}
+}
