@@ -31,7 +31,8 @@ func (m Model) Close() {
 	}
 }
 
-func (m Model) respelt(p *pool.Pool) *pool.Pool {
+// Respelt returns a pool with the model's spelling of its locations.
+func (m Model) Respelt(p *pool.Pool) *pool.Pool {
 	if m.Locations == nil {
 		return p
 	}

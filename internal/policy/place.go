@@ -26,7 +26,7 @@ func asRecorded(p *pool.Pool, _ Inputs) (Choice, error) {
 }
 
 func byModel(p *pool.Pool, in Inputs) (Choice, error) {
-	scores, err := in.Model.Scores(in.Model.respelt(p))
+	scores, err := in.Model.Scores(in.Model.Respelt(p))
 	if err != nil {
 		return Choice{}, err
 	}
@@ -41,7 +41,7 @@ func byAdvice(p *pool.Pool, in Inputs) (Choice, error) {
 	if !can {
 		return Choice{}, fmt.Errorf("a %s model gives no advice", in.Model.Kind)
 	}
-	advice, err := adviser.Advise(in.Model.respelt(p), *in.MaxHarm)
+	advice, err := adviser.Advise(in.Model.Respelt(p), *in.MaxHarm)
 	if errors.Is(err, calibrated.ErrProposal) && !in.Arrivals {
 		return Choice{Policy: harm.Policy{Placement: p.Recorded()}, Unadvised: true}, nil
 	}

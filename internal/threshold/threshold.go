@@ -64,6 +64,9 @@ type Set struct {
 	ThinHistory int     `json:"thin_history"`
 	LowTrust    float64 `json:"low_trust"`
 
+	// Placing under quotas warns if more than LateStart of a period has passed and no placement in it is known.
+	LateStart float64 `json:"late_start"`
+
 	Checks Checks `json:"checks"`
 }
 
@@ -76,5 +79,6 @@ var Default = Set{
 	TrialImbalance: 0.005, MinLogged: 0.9, MinCompliers: 0.05, MaxExcess: 1.5,
 	MaxUnknown: 0.2, MaxOversized: 0.05, MaxGroups: 500,
 	MinOutcomesToFit: 30, MinPoolsToCrossFit: 10, MinPoolsToTrain: 10, MinValidated: 10, ThinHistory: 500, LowTrust: 0.5,
-	Checks: defaultChecks,
+	LateStart: 0.1,
+	Checks:    defaultChecks,
 }

@@ -34,6 +34,8 @@ type Advice struct {
 	Gain []float64
 	// ExpectedGain is the sum of Gain, in jobs.
 	ExpectedGain float64
+	// Cost is what the places that the moves take are worth to later arrivals, less what those that they free are.
+	Cost float64
 	// ChanceOfHarm is the estimated chance that the proposal would have brought the
 	// people moved more jobs than they can expect from the moves. It is 0 without moves.
 	ChanceOfHarm float64
@@ -47,6 +49,16 @@ type Advice struct {
 // A location that the proposal overfills gets no fuller. A member without a proposal
 // goes with their case, and a case without one stays unplaced unless it is fixed.
 func (m *Model) Advise(p *pool.Pool, maxHarm float64) (Advice, error) {
+	return m.AdviseAt(p, maxHarm, pool.Matrix{})
+}
+
+// AdviseAt is Advise where places have prices, as under a quota. costs holds the jobs that later arrivals
+// lose if a person goes to a location, or is empty. The moves have the greatest gain less their Cost, and
+// their chance of harm counts that cost as a loss.
+func (m *Model) AdviseAt(p *pool.Pool, maxHarm float64, costs pool.Matrix) (Advice, error) {
+	if !costs.Empty() && (costs.Cols != len(p.Locations) || len(costs.Data) != len(p.People)*costs.Cols) {
+		return Advice{}, fmt.Errorf("%w: the costs are not by its people and locations", pool.ErrInvalid)
+	}
 	if !(maxHarm >= 0 && maxHarm <= 1) {
 		return Advice{}, fmt.Errorf("%w, not %v", ErrLimit, maxHarm)
 	}
@@ -55,7 +67,7 @@ func (m *Model) Advise(p *pool.Pool, maxHarm float64) (Advice, error) {
 		return Advice{}, err
 	}
 	t := &m.trained
-	s := &prospects{pool: proposed, trust: t.Card.Trust, trustError: t.Card.TrustError}
+	s := &prospects{pool: proposed, costs: costs, trust: t.Card.Trust, trustError: t.Card.TrustError}
 	if err := t.look(proposed, func(v *joint.View) { s.chances = v.Restore(t.Joint.Cautious(v)) }); err != nil {
 		return Advice{}, err
 	}
@@ -160,8 +172,8 @@ func (s *search) try(aversion float64) (within bool, err error) {
 		}
 	}
 	gain, harm := s.weigh(matching.Placement)
-	if harm <= s.maxHarm && gain > s.best.ExpectedGain {
-		s.best = Advice{Placement: matching.Placement, ExpectedGain: gain, ChanceOfHarm: harm}
+	if cost := s.cost(matching.Placement); harm <= s.maxHarm && gain-cost > s.best.ExpectedGain-s.best.Cost {
+		s.best = Advice{Placement: matching.Placement, ExpectedGain: gain, Cost: cost, ChanceOfHarm: harm}
 	}
 	return harm <= s.maxHarm, nil
 }
@@ -180,6 +192,12 @@ func (s *search) score(i int, aversion float64) {
 			scores[l] = pool.Forbidden()
 		default:
 			scores[l] = 1 + s.gain(i, l)
+		}
+	}
+	if !s.costs.Empty() {
+		dearest := slices.Max(s.costs.Row(i))
+		for l := range scores {
+			scores[l] += dearest - s.costs.At(i, l)
 		}
 	}
 }

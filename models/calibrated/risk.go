@@ -23,6 +23,8 @@ type prospects struct {
 	// chances are those of work, given what the default policy chose.
 	chances           pool.Matrix
 	trust, trustError float64
+	// costs is empty unless places have prices.
+	costs pool.Matrix
 }
 
 // stay returns person i's chance of work if left alone. The unplaced have none.
@@ -46,6 +48,21 @@ func (s *prospects) gain(i, l int) float64 {
 	return s.trust * (s.chances.At(i, l) - s.stay(i))
 }
 
+// cost returns the price of the places that a placement takes, less that of the proposal's.
+func (s *prospects) cost(placement pool.Placement) float64 {
+	if s.costs.Empty() {
+		return 0
+	}
+	var changes []float64
+	for i, l := range placement {
+		if from := s.pool.People[i].Location; l != from && l != pool.None && from != pool.None {
+			changes = append(changes, s.costs.At(i, l)-s.costs.At(i, from))
+		}
+	}
+	slices.Sort(changes)
+	return xslices.Sum(changes)
+}
+
 // weigh returns a placement's expected gain in jobs, and its chance of harm: the
 // chance that those it moves would have found more jobs where they were than the
 // sum of their true chances where it sends them.
@@ -65,7 +82,7 @@ func (s *prospects) weigh(placement pool.Placement) (gain, harm float64) {
 	gain = xslices.Sum(gains)
 	// Errors in the gains are alike for like people, so part of the uncertainty does not average out.
 	uncertainty := math.Hypot(pairError*math.Sqrt(float64(len(stays))), gain*s.trustError/max(s.trust, s.trustError))
-	return gain, poissonBinomialTail(stays, gain, uncertainty)
+	return gain, poissonBinomialTail(stays, gain-max(s.cost(placement), 0), uncertainty)
 }
 
 // poissonBinomialTail returns the chance that independent trials give more successes than

@@ -149,10 +149,17 @@ func (b *ledger) charge(v *view, placement pool.Placement) {
 				continue
 			}
 			l := v.listed[placement[i]]
-			b.used[l] += v.People[i].Size
+			b.use(l, &v.People[i])
 			if offsets != nil {
-				b.used[offsets[at]+l] += v.People[i].Size
+				b.use(offsets[at]+l, &v.People[i])
 			}
 		}
+	}
+}
+
+func (b *ledger) use(limit int, person *pool.Person) {
+	b.used[limit] += person.Size
+	if used := b.usedByArm[person.Arm]; used != nil {
+		used[limit] += person.Size
 	}
 }

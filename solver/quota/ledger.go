@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/xslices"
+	"github.com/matchaudit/matchaudit/pool"
 )
 
 // layout numbers a table's locations and groups, and its limits. Limit l is location l's total, and
@@ -64,7 +65,9 @@ type ledger struct {
 	period Period
 	// rows are in order of revision.
 	rows []Row
-	used []int // by limit
+	// used is by limit, and usedByArm holds the part of it that each arm of a trial took.
+	used      []int
+	usedByArm map[pool.Arm][]int
 	// seen counts the people who have arrived, placed or not, since the day first.
 	seen  int
 	first time.Time
@@ -72,6 +75,7 @@ type ledger struct {
 
 func newLedger(lay *layout, t Table, period Period) *ledger {
 	book := &ledger{layout: lay, period: period, used: make([]int, lay.limits())}
+	book.usedByArm = map[pool.Arm][]int{pool.ControlArm: make([]int, lay.limits()), pool.MatcherArm: make([]int, lay.limits())}
 	for _, row := range t.Rows {
 		if row.Period() == period {
 			book.rows = append(book.rows, row)
@@ -177,13 +181,12 @@ type Usage struct {
 	Left int `json:"left"`
 }
 
-func (b *ledger) usage(day time.Time) (all []Usage) {
-	stated := b.stated(day)
+func (b *ledger) usage(stated, taken []int) (all []Usage) {
 	for l, name := range b.locations {
 		for g, label := range append([]string{""}, b.labels...) {
 			limit := g*b.k() + l
 			if capacity := stated[limit]; capacity != unstated {
-				used := b.used[limit]
+				used := taken[limit]
 				all = append(all, Usage{Period: b.period, Location: name, Group: label, Capacity: capacity, Used: used, Left: max(capacity-used, 0)})
 			}
 		}

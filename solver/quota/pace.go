@@ -10,12 +10,12 @@ type pace struct {
 	due, slope []float64
 }
 
-// newPace takes each location's places for the period, and the share of the period's people who have arrived.
-func newPace(capacity []int, arrived, weight float64) *pace {
+// newPace takes each location's places for the period, the share of them at hand, and the share of the period's people who have arrived.
+func newPace(capacity []int, share, arrived, weight float64) *pace {
 	p := &pace{}
 	for _, places := range capacity {
-		p.due = append(p.due, float64(places)*(1-arrived))
-		p.slope = append(p.slope, weight/(paceUnit*float64(max(places, 1))))
+		p.due = append(p.due, share*float64(places)*(1-arrived))
+		p.slope = append(p.slope, weight/(paceUnit*share*float64(max(places, 1))))
 	}
 	return p
 }

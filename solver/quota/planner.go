@@ -21,6 +21,9 @@ type Options struct {
 	Capacities bool
 	// Greedy places each pool as well as the places left allow, with no thought for later ones.
 	Greedy bool
+	// Trial, above 0 and below 1, gives the matcher arm that share of each quota, and the control arm the rest,
+	// after what people outside the trial have taken. Each pool to be placed must then be of one arm, or of none.
+	Trial float64
 	// Futures is the number drawn for each pool. With 0 there are more the shorter they are.
 	Futures int
 }
@@ -40,8 +43,8 @@ func NewPlanner(t Table, options Options) (*Planner, error) {
 	if err := t.Validate(); err != nil {
 		return nil, err
 	}
-	if options.Expect < 0 || options.Futures < 0 || !(options.Pace >= 0 && options.Pace <= 1) {
-		return nil, fmt.Errorf("%w: Expect and Futures must not be negative, and Pace must be from 0 to 1", ErrInput)
+	if options.Expect < 0 || options.Futures < 0 || !(options.Pace >= 0 && options.Pace <= 1) || !(options.Trial >= 0 && options.Trial < 1) {
+		return nil, fmt.Errorf("%w: Expect and Futures must not be negative, and Pace and Trial must be from 0 to 1", ErrInput)
 	}
 	planner := &Planner{options: options, layout: newLayout(t)}
 	for _, period := range t.Periods() {
@@ -62,6 +65,7 @@ func (pl *Planner) Place(p *pool.Pool) (*Decision, error) {
 // Record adds a pool's cases to those that futures are drawn from and, if its date is in a period, counts
 // a placement against the quotas, even past them. History goes in this way, with p.Recorded(). Its locations
 // are matched by name, and need not be those of the quotas. Undated pools must come first.
+// With a nil placement the pool counts neither against the quotas nor among the people who have come.
 func (pl *Planner) Record(p *pool.Pool, placement pool.Placement) error {
 	v, err := pl.admit(p, placement)
 	if err != nil {
@@ -76,9 +80,6 @@ func (pl *Planner) Record(p *pool.Pool, placement pool.Placement) error {
 	pl.today = Day(p.Date)
 	return nil
 }
-
-// Learn adds a pool's cases to those that futures are drawn from, and counts nothing against the quotas.
-func (pl *Planner) Learn(p *pool.Pool) error { return pl.Record(p, nil) }
 
 func (pl *Planner) admit(p *pool.Pool, placement pool.Placement) (*view, error) {
 	if Day(p.Date).Before(pl.today) {
@@ -100,12 +101,25 @@ func (pl *Planner) ledgerOf(date time.Time) *ledger {
 	return nil
 }
 
-// Usage returns the state of each quota that is in force on a date, by location and group.
-func (pl *Planner) Usage(date time.Time) []Usage {
+// PeriodOf returns the period that a date is in, and whether there is one.
+func (pl *Planner) PeriodOf(date time.Time) (Period, bool) {
 	if book := pl.ledgerOf(date); book != nil {
-		return book.usage(Day(date))
+		return book.period, true
 	}
-	return nil
+	return Period{}, false
+}
+
+// Usage returns the state of each quota that is in force on a date, by location and group.
+// It is that of one arm's shares or, with pool.NoArm, of the whole.
+func (pl *Planner) Usage(date time.Time, arm pool.Arm) []Usage {
+	book := pl.ledgerOf(date)
+	switch {
+	case book == nil:
+		return nil
+	case book.usedByArm[arm] == nil:
+		return book.usage(book.stated(Day(date)), book.used)
+	}
+	return book.usage(book.statedFor(arm, pl.options.Trial, Day(date)), book.usedByArm[arm])
 }
 
 // plan is one pool being placed.
@@ -120,6 +134,8 @@ type plan struct {
 	// start is the room before the pool, and capacity the places of the whole period.
 	start    room
 	capacity []int
+	// share is the part of the places, and of the people to come, that belongs to the pool's arm of a trial.
+	share float64
 }
 
 // worth is a case's value at a location that does not hold it, less the cost of running ahead.
@@ -144,6 +160,10 @@ func (pl *Planner) Plan(p *pool.Pool, proposal pool.Placement) (*Decision, error
 		return nil, fmt.Errorf("%w: its date, %s, is in no period", ErrNoPeriod, day.Format(time.DateOnly))
 	}
 	current := pl.newPlan(v, book)
+	if err := current.keepToArm(book, pl.options.Trial); err != nil {
+		return nil, err
+	}
+	current.start = slices.Clone(current.left)
 	if err := current.match(current.waiting(true)); err != nil {
 		return nil, err
 	}
@@ -167,7 +187,7 @@ func (pl *Planner) Plan(p *pool.Pool, proposal pool.Placement) (*Decision, error
 
 func (pl *Planner) newPlan(v *view, book *ledger) *plan {
 	left := book.room(Day(v.Date))
-	p := &plan{assignment: newAssignment(pl.layout, v.ID, v.claims, left), view: v, capacity: book.capacity(Day(v.Date))}
+	p := &plan{assignment: newAssignment(pl.layout, v.ID, v.claims, left), view: v, share: 1, capacity: book.capacity(Day(v.Date))}
 	for l, own := range v.own {
 		if own == pool.None {
 			p.capacity[l] = 0
@@ -178,12 +198,16 @@ func (pl *Planner) newPlan(v *view, book *ledger) *plan {
 			p.intake[l] = v.Capacity[own]
 		}
 	}
-	p.start = slices.Clone(left)
 	return p
 }
 
 // lookAhead sets a plan's prices, its reserve and its pace, once its fixed cases are placed.
 func (pl *Planner) lookAhead(p *plan, book *ledger, toCome int) {
+	arrived := 0.0
+	if seen := book.seen + p.view.people; seen > 0 {
+		arrived = float64(seen) / float64(seen+toCome)
+	}
+	toCome = int(p.share * float64(toCome))
 	open := make([]bool, pl.k())
 	for l, places := range p.capacity {
 		open[l] = places > 0
@@ -206,8 +230,8 @@ func (pl *Planner) lookAhead(p *plan, book *ledger, toCome int) {
 		futures = nil
 	}
 	p.reserve = newReserve(p.left, sample, futures)
-	if seen := book.seen + p.view.people; pl.options.Pace > 0 && seen > 0 {
-		p.pace = newPace(p.capacity, float64(seen)/float64(seen+toCome), pl.options.Pace*p.typical)
+	if pl.options.Pace > 0 {
+		p.pace = newPace(p.capacity, p.share, arrived, pl.options.Pace*p.typical)
 	}
 }
 

@@ -9,8 +9,11 @@ import (
 )
 
 // Futures are drawn from the cases of the last recentDays, but from no fewer than fewestRecent
-// where there are as many, and no more than mostRecent.
-const recentDays, fewestRecent, mostRecent = 365, 500, 2000
+// where there are as many.
+const recentDays, fewestRecent = 365, 500
+
+// MostRecent is the most cases that futures are drawn from. Earlier history matters only where it used a quota.
+const MostRecent = 2000
 
 // arrival is a case that futures may be drawn from.
 type arrival struct {
@@ -44,7 +47,7 @@ func (r recent) with(v *view) recent {
 	for _, c := range claims {
 		arrivals = append(arrivals, arrival{claim: c, day: day, known: known})
 	}
-	for len(arrivals) > mostRecent || len(arrivals) > fewestRecent && daysBetween(arrivals[0].day, day) > recentDays {
+	for len(arrivals) > MostRecent || len(arrivals) > fewestRecent && daysBetween(arrivals[0].day, day) > recentDays {
 		arrivals = arrivals[1:]
 	}
 	return recent{arrivals: arrivals, opened: opened}

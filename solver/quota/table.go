@@ -133,24 +133,3 @@ func (t Table) faultOf(row Row) string {
 	}
 	return ""
 }
-
-// Split divides every quota in two, as for the arms of a trial. The first table has the given share
-// of each, rounded so that the errors of a period's rows do not add up, and the second has the rest.
-func (t Table) Split(share float64) (first, second Table) {
-	rows := slices.Clone(t.Rows)
-	slices.SortFunc(rows, func(a, b Row) int {
-		return cmp.Or(Day(a.Start).Compare(Day(b.Start)), Day(a.Revised).Compare(Day(b.Revised)),
-			strings.Compare(groupKey(a.Group), groupKey(b.Group)), strings.Compare(a.Location, b.Location))
-	})
-	first = Table{Attribute: t.Attribute, Rows: rows}
-	second = Table{Attribute: t.Attribute, Rows: slices.Clone(rows)}
-	owed := 0.0
-	for i, row := range rows {
-		owed += float64(share * float64(row.Capacity))
-		part := min(max(int(math.Round(owed)), 0), row.Capacity)
-		owed -= float64(part)
-		first.Rows[i].Capacity = part
-		second.Rows[i].Capacity = row.Capacity - part
-	}
-	return first, second
-}

@@ -50,6 +50,8 @@ func Placed(r placing.Result) string {
 	by := "the plain matcher"
 	if r.Model != "" {
 		by = "the model " + r.Model
+	} else if r.Quotas != nil {
+		by = "looking ahead"
 	}
 	sentences := []string{english.Sprintf("Placed %d of %s in %s by %s, for a total score of %.2f.",
 		r.Placed, Count(r.People, "person", "people"), Count(r.Pools, "pool", "pools"), by, r.TotalScore)}
@@ -60,11 +62,15 @@ func Placed(r placing.Result) string {
 			r.Model, Count(advice.Moves, "person", "people"), advice.PoolsChanged, Count(r.Pools, "pool", "pools"), advice.ExpectedGain),
 			fmt.Sprintf("No pool's estimated chance of harm is above %s. This is advice: a person decides.", percent(&advice.LargestChanceOfHarm))}
 	}
+	if r.Advice != nil && r.Advice.Cost > 0 {
+		sentences = append(sentences, fmt.Sprintf("The places that the moves take are expected to cost later arrivals %.1f of those jobs.", r.Advice.Cost))
+	}
 	if r.Unplaced > 0 {
 		sentences = append(sentences, Count(r.Unplaced, "person is", "people are")+" unplaced; the reason column says why.")
 	}
 	var p Page
 	p.Paragraph(sentences...)
+	p.quotaUsage(r.Quotas)
 	if r.Trial == nil {
 		p.Line("Wrote %s", r.Out)
 		return p.String()

@@ -12,6 +12,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/trial"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/solver"
+	"github.com/matchaudit/matchaudit/solver/quota"
 )
 
 // Result sums up the placements. It marshals to what `place --json` prints.
@@ -27,12 +28,15 @@ type Result struct {
 	// TotalScore sums the original scores of the placed.
 	TotalScore float64 `json:"total_score"`
 	// Gap is a proven bound on the score that the search for families left behind.
-	Gap      float64  `json:"gap"`
-	Advice   *Advice  `json:"advice,omitempty"`
-	Trial    *Trial   `json:"trial,omitempty"`
-	Warnings []string `json:"warnings"`
+	Gap      float64      `json:"gap"`
+	Advice   *Advice      `json:"advice,omitempty"`
+	Trial    *Trial       `json:"trial,omitempty"`
+	Quotas   *QuotaResult `json:"quotas,omitempty"`
+	Warnings []string     `json:"warnings"`
 
 	unproven int
+	// underQuotas is nil without quotas.
+	underQuotas *underQuotas
 }
 
 // Advice sums up the proposed moves.
@@ -43,6 +47,8 @@ type Advice struct {
 	// ExpectedGain is in jobs.
 	ExpectedGain        float64 `json:"expected_gain"`
 	LargestChanceOfHarm float64 `json:"largest_chance_of_harm"`
+	// Cost is the jobs that later arrivals are expected to lose by the moves, under quotas.
+	Cost float64 `json:"cost,omitempty"`
 }
 
 func columnsFor(needs policy.Needs) []sheet.Column {
@@ -66,6 +72,8 @@ type Options struct {
 	Policies policy.Set
 	// Trial, if set, randomises the cases. Its ByPool is worked out from the pools.
 	Trial *trial.Design
+	// Quotas, if set, have the pools placed in order of date, looking ahead.
+	Quotas *Quotas
 }
 
 // Place writes every pool's placement by the policy in use to a file, which appears only if all goes well.
@@ -83,7 +91,15 @@ func Place(ctx context.Context, pools pool.Sequence, options Options) (Result, e
 	if err != nil {
 		return result, err
 	}
-	w, err := createFiles(options, columnsFor(needs), first)
+	columns := columnsFor(needs)
+	if options.Quotas != nil {
+		columns = append(columns, quotaColumns...)
+		pools, err = result.startQuotas(pools, options)
+	}
+	if err != nil {
+		return result, err
+	}
+	w, err := createFiles(options, columns, first)
 	if err != nil {
 		return result, err
 	}
@@ -95,6 +111,9 @@ func Place(ctx context.Context, pools pool.Sequence, options Options) (Result, e
 		if err := result.add(w, p, options); err != nil {
 			return result, err
 		}
+	}
+	if options.Quotas != nil {
+		result.finishQuotas()
 	}
 	if result.unproven > 0 {
 		result.Warnings = append(result.Warnings, fmt.Sprintf(
@@ -126,16 +145,33 @@ func (r *Result) startTrial(pools pool.Sequence, design trial.Design) (*trial.De
 	return &design, err
 }
 
+// choice is a pool's placement, with what the output says of each person.
+type choice struct {
+	policy.Choice
+	// reasons are for the unplaced. explained and forced are nil without quotas.
+	reasons   []string
+	explained []*quota.Explanation
+	// forced marks those whose proposal had to change, whatever the advice.
+	forced []bool
+}
+
 // choose returns the pool, with its arms in a trial, and its placement.
-func (r *Result) choose(p *pool.Pool, options Options) (*pool.Pool, policy.Choice, error) {
-	if options.Trial == nil {
-		choice, err := options.Policies.PlaceBy(r.Policy, p)
-		return p, choice, err
+func (r *Result) choose(p *pool.Pool, options Options) (_ *pool.Pool, c choice, err error) {
+	if options.Trial != nil {
+		p = options.Trial.Draw(p)
+		r.Trial.count(p)
 	}
-	drawn := options.Trial.Draw(p)
-	r.Trial.count(drawn)
-	choice, err := arms{design: *options.Trial, policies: options.Policies, name: r.Policy, pool: drawn}.place()
-	return drawn, choice, err
+	switch {
+	case options.Quotas != nil:
+		c, err = r.underQuotas.place(p)
+		return p, c, err
+	case options.Trial != nil:
+		c.Choice, err = arms{design: *options.Trial, policies: options.Policies, name: r.Policy, pool: p}.place()
+	default:
+		c.Choice, err = options.Policies.PlaceBy(r.Policy, p)
+	}
+	c.reasons = solver.Explain(p, c.Placement)
+	return p, c, err
 }
 
 func (r *Result) add(w *files, arrivals *pool.Pool, options Options) error {
@@ -149,25 +185,28 @@ func (r *Result) add(w *files, arrivals *pool.Pool, options Options) error {
 	if choice.Gap > 0 || choice.Unproven {
 		r.unproven++
 	}
-	reasons, moves := solver.Explain(p, choice.Placement), 0
+	moves := 0
 	for i, l := range choice.Placement {
 		person := &p.People[i]
-		row := []sheet.Value{sheet.Text(p.ID), sheet.Text(person.ID), sheet.Text(p.LocationName(l)), scoreAt(p.Scores, i, l), sheet.Text(reasons[i])}
+		row := []sheet.Value{sheet.Text(p.ID), sheet.Text(person.ID), sheet.Text(p.LocationName(l)), scoreAt(p.Scores, i, l), sheet.Text(choice.reasons[i])}
 		control := r.Trial != nil && person.Arm == pool.ControlArm
 		if !control {
 			r.count(p, i, l)
 		}
 		if r.Advice != nil {
 			var gain sheet.Value
-			if l == pool.None {
+			if l == pool.None && options.Quotas == nil {
 				row[len(row)-1] = sheet.Text("the proposal gives the case no location")
-			} else if l != person.Location && !control {
+			} else if l != person.Location && !control && (choice.forced == nil || !choice.forced[i]) {
 				gain = sheet.Number(choice.Advice.Gain[i])
 				moves++
 			}
 			row = append(row, sheet.Text(p.LocationName(person.Location)), sheet.Bool(l != person.Location), gain, sheet.Number(choice.Advice.ChanceOfHarm))
 		} else if !choice.ModelScores.Empty() {
 			row = append(row, scoreAt(choice.ModelScores, i, l))
+		}
+		if options.Quotas != nil {
+			row = append(row, quotaValues(p, choice.explained[i])...)
 		}
 		if err := w.write(p, i, l, row); err != nil {
 			return err
@@ -176,6 +215,7 @@ func (r *Result) add(w *files, arrivals *pool.Pool, options Options) error {
 	if sum := r.Advice; moves > 0 {
 		sum.Moves += moves
 		sum.PoolsChanged++
+		sum.Cost += choice.Advice.Cost
 		sum.ExpectedGain += choice.Advice.ExpectedGain
 		sum.LargestChanceOfHarm = max(sum.LargestChanceOfHarm, choice.Advice.ChanceOfHarm)
 	}

@@ -24,6 +24,7 @@ import (
 
 type placeFlags struct {
 	sourceFlags
+	lookaheadFlags
 	out, model     string
 	maxHarm, trial *float64
 	seed           uint64
@@ -37,18 +38,24 @@ func (a *app) place() *cobra.Command {
 		Short: "Place new arrivals, by the plain matcher or a trained model",
 		Long: `Place writes a location for each person, and for each unplaced case the reason. It starts no server.
 
+With quotas it takes the pools in order of date, keeps within each location's places for the period,
+and looks ahead, so that the best places are not all spent on the first arrivals.
+
 With --max-harm it takes the location column as the caseworker's proposal, and suggests only
 moves that keep each pool's estimated chance of harm within the limit. The software advises;
 a person decides.
 
 With --trial it draws each case into the matcher's arm or the caseworkers', and writes two files:
 --out for the audit, and one for caseworkers that hides the control arm's recommendations.`,
-		Example: "  matchaudit place arrivals --out placed.xlsx\n  matchaudit place arrivals --model advice --max-harm 0.1 --out advice.csv",
-		Args:    exactArgs("DATA"),
+		Example: "  matchaudit place arrivals --quotas quotas.csv --history history --expect 800 --out placed.xlsx\n" +
+			"  matchaudit place arrivals --model advice --max-harm 0.1 --out advice.csv",
+		Args: exactArgs("DATA"),
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&f.out, "out", "", "`file` to write: .csv, .parquet or .xlsx")
+	f.addQuotas(flags)
+	f.addLookahead(flags)
 	flags.StringVar(&f.model, "model", "", "a trained model, as `NAME` or NAME@VERSION")
 	flags.Var(shareFlag(&f.maxHarm), "max-harm", "the most chance of harm that moves may bring a pool; needs a calibrated model")
 	flags.Var(shareFlag(&f.trial), "trial", "randomise the cases, each with this chance of the matcher's arm")
@@ -58,6 +65,9 @@ With --trial it draws each case into the matcher's arm or the caseworkers', and 
 	f.add(flags)
 	_ = command.MarkFlagRequired("out") // The flag exists.
 	command.RunE = a.stored(func(ctx context.Context, c *config.Config, storage *store.Store, args []string) error {
+		if err := positive(flags, "expect"); err != nil {
+			return err
+		}
 		result, err := f.run(ctx, c, storage, args)
 		// Warnings name the rows behind a proposal that is refused.
 		a.warn(result.Warnings...)
@@ -70,7 +80,7 @@ With --trial it draws each case into the matcher's arm or the caseworkers', and 
 }
 
 func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.Store, args []string) (result placing.Result, err error) {
-	request := input.Request{Arrivals: true}
+	request := input.Request{Arrivals: true, Quotas: true, MayHaveClosed: true}
 	if err := cmp.Or(sheet.CheckName(f.out), f.apply(c, &request.Source, args)); err != nil {
 		return result, err
 	}
@@ -111,6 +121,12 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 		}
 	}
 	options.Policies = policies
+	earlier := &histories{config: c, storage: storage}
+	defer earlier.close()
+	options.Quotas, err = f.quotas(ctx, earlier, data, request.Source, card.Features)
+	if err != nil {
+		return result, err
+	}
 	result, err = placing.Place(ctx, data.Pools(), options)
 	result.Warnings = append(result.Warnings, summary.Warnings...)
 	if f.model != "" {
@@ -146,7 +162,7 @@ func isInput(path string, s api.Source) bool {
 		return false
 	}
 	files, _ := source.Locate(s.Data) // Reading reports what is wrong with DATA.
-	for _, name := range []string{files.People, files.Capacities, files.Scores, s.Capacities.File, s.Scores.File} {
+	for _, name := range []string{files.People, files.Capacities, files.Scores, files.Quotas, s.Capacities.File, s.Scores.File, s.Quotas.File} {
 		if file, err := os.Stat(name); err == nil && os.SameFile(target, file) {
 			return true
 		}

@@ -1,0 +1,53 @@
+package quota
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/stablehash"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// statedFor returns an arm's part of each quota, once the people outside the trial are taken off.
+// Each limit rounds at a point of its own, so that rounding favours neither arm.
+func (b *ledger) statedFor(arm pool.Arm, matcherShare float64, day time.Time) []int {
+	stated := b.stated(day)
+	for limit, capacity := range stated {
+		if capacity == unstated {
+			continue
+		}
+		outside := b.used[limit] - b.usedByArm[pool.MatcherArm][limit] - b.usedByArm[pool.ControlArm][limit]
+		places := max(capacity-outside, 0)
+		rounding := float64(stablehash.Folded(uint64(limit/b.k()), b.locations[limit%b.k()])>>44) / (1 << 20)
+		stated[limit] = int(float64(matcherShare*float64(places)) + rounding)
+		if arm == pool.ControlArm {
+			stated[limit] = places - stated[limit]
+		}
+	}
+	return stated
+}
+
+// keepToArm narrows a plan's room to that of its pool's arm, since arms that compete for places affect each other.
+func (p *plan) keepToArm(book *ledger, matcherShare float64) error {
+	people := p.view.People
+	if matcherShare == 0 || len(people) == 0 {
+		return nil
+	}
+	arm := people[0].Arm
+	if slices.ContainsFunc(people, func(person pool.Person) bool { return person.Arm != arm }) {
+		return fmt.Errorf("%w: in a trial, each arm of a pool is placed on its own", ErrInput)
+	}
+	switch arm {
+	case pool.MatcherArm:
+		p.share = matcherShare
+	case pool.ControlArm:
+		p.share = 1 - matcherShare
+	default:
+		return nil
+	}
+	for limit, places := range book.roomUnder(book.statedFor(arm, matcherShare, Day(p.view.Date)), book.usedByArm[arm]) {
+		p.left[limit] = min(p.left[limit], places)
+	}
+	return nil
+}
