@@ -44,6 +44,7 @@ type Registry interface {
 func (s *Steps) Register(r Registry) {
 	register(r, s, step.Begin, (*attempt).begin)
 	register(r, s, step.Ingest, (*attempt).ingest)
+	register(r, s, step.Check, (*attempt).check)
 	register(r, s, step.Fit, (*attempt).fit)
 	register(r, s, step.Solve, (*attempt).solve)
 	register(r, s, step.Evaluate, (*attempt).evaluate)

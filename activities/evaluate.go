@@ -30,7 +30,7 @@ func (a *attempt) evaluate(ctx context.Context, run step.Audit) (api.AuditResult
 	}
 	id, data := run.Identity.ID, run.Data
 	checked := run.Checked
-	checked.Checks = slices.Concat(data.Checks, checked.Checks)
+	checked.Checks = slices.Concat(data.Checks, checked.Checks, run.Fit.Checks)
 	found := audit.Conclude(audit.Frame{
 		RunID: id, Settings: run.Settings, Sliding: run.Sliding, Warnings: slices.Concat(data.Warnings, run.Fit.Warnings), Checked: checked,
 	}, all)

@@ -9,23 +9,33 @@ import (
 	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/models/estimate"
+	"github.com/matchaudit/matchaudit/pool"
 )
 
-const estimatesFile = "estimates.bin"
+const (
+	fitFile       = "fit.json"
+	estimatesFile = "estimates.bin"
+)
 
 var fitted = store.Format[step.FitResult]{Version: 1}
 
 func (a *attempt) fit(ctx context.Context, in step.FitInput) (step.FitResult, error) {
-	return fitted.Once(ctx, a.store, in.Work.File("fit.json"), func() (step.FitResult, error) {
+	return fitted.Once(ctx, a.store, in.Work.File(fitFile), func() (step.FitResult, error) {
 		history := snapshot.All(ctx, a.store, in.Snapshot)
+		var audited pool.Sequence
 		if in.Audited != nil {
-			if err := audit.CheckApart(history, snapshot.All(ctx, a.store, *in.Audited)); err != nil {
+			audited = snapshot.All(ctx, a.store, *in.Audited)
+			if err := audit.CheckApart(history, audited); err != nil {
 				return step.FitResult{}, err
 			}
 		}
 		models, err := audit.Fit(ctx, history, estimate.Options{Features: in.Features, CrossFit: in.CrossFit})
 		result := step.FitResult{Fitted: models.Fitted != nil, Outcomes: models.Outcomes, Warnings: models.Warnings}
 		if !result.Fitted {
+			return result, err
+		}
+		result.Checks, err = audit.CheckFit(ctx, models, audited)
+		if err != nil {
 			return result, err
 		}
 		data, err := models.Fitted.MarshalBinary()

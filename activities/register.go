@@ -3,6 +3,7 @@ package activities
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/api"
@@ -50,7 +51,8 @@ func (a *attempt) register(ctx context.Context, in step.RegisterInput) (api.Trai
 	if err := cmp.Or(historyErr, modelsErr); err != nil {
 		return api.TrainResult{}, err
 	}
-	held, heldErr := training.JudgeTestPools(history, parts, audit.Judge{Policies: policy.Set{Models: []policy.Model{model.Model}}, Models: models})
+	judge := audit.Judge{Policies: policy.Set{Models: []policy.Model{model.Model}}, Models: models, Checked: in.Checked}
+	held, heldErr := training.JudgeTestPools(history, parts, judge)
 	seen, seenErr := training.Fingerprints(history, parts)
 	if err := cmp.Or(heldErr, seenErr); err != nil {
 		return api.TrainResult{}, err
@@ -65,6 +67,7 @@ func (a *attempt) register(ctx context.Context, in step.RegisterInput) (api.Trai
 		},
 	}
 	card.Describe(model.Model, held, in.Data.HasBaseline)
+	card.Heed(slices.Concat(in.Data.Checks, in.Checked.Checks))
 	card, err = registry.Add(ctx, a.store, card, model.files, seen)
 	card.ResumedFromEpoch = in.ResumedFromEpoch
 	return card.TrainResult, err

@@ -48,7 +48,7 @@ func (a *attempt) solve(ctx context.Context, in step.SolveInput) (step.SpanResul
 		return step.SpanResult{}, err
 	}
 	judge := audit.Judge{
-		RunID: run.Identity.ID, Settings: run.Settings, Models: models, Earlier: run.Earlier,
+		RunID: run.Identity.ID, Settings: run.Settings, Models: models, Earlier: run.Earlier, Checked: run.Checked,
 		Policies: policy.Set{Yardsticks: true, Baseline: run.Data.HasBaseline},
 	}
 	if run.Model != nil {

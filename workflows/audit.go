@@ -45,28 +45,38 @@ func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *api.Model
 			return audit, badInput(errors.New("max_harm needs a calibrated model, and " + model.Name + " is a " + model.Policy))
 		}
 	}
+	source, err := in.AuditedSource(r.At)
+	if err != nil {
+		return audit, badInput(err)
+	}
 	audit.Data, err = r.ingest(ctx, "reading the data", step.IngestInput{
-		Role: "data", Source: in.Source, Attributes: attributes, BatchPools: in.BatchPools, Model: model,
-		AllowEmpty: in.Source.Bounded(),
+		Role: "data", Source: source, Attributes: attributes, BatchPools: in.BatchPools, Model: model,
+		AllowEmpty: source.Bounded(),
 	})
 	switch data := audit.Data; {
 	case err != nil || data.Snapshot.Pools == 0:
 		return audit, err
 	case data.HasBaseline && in.Baseline != "":
 		return audit, badInput(errors.New("the data have a baseline_location column: drop it or the random baseline"))
-	case !api.NeedsEstimates(in.AuditSettings, data.HasTruth):
-		return audit, nil
 	}
+	estimated := api.NeedsEstimates(in.AuditSettings, audit.Data.HasTruth)
+	check := step.CheckInput{Snapshot: audit.Data.Snapshot, Settings: in.AuditSettings, Model: model}
 	fit := step.FitInput{Work: r.work(), Snapshot: audit.Data.Snapshot, Features: in.Features, CrossFit: in.FitOn == nil}
-	if in.FitOn != nil {
+	if estimated && in.FitOn != nil {
 		earlier, err := r.ingest(ctx, "reading the history to fit on", step.IngestInput{Role: "fit-on", Source: in.FitSource(), Attributes: in.Features})
 		if err != nil {
 			return audit, err
 		}
 		fit.Snapshot = earlier.Snapshot
 		fit.Audited = new(audit.Data.Snapshot)
+		check.Earlier = new(earlier.Snapshot)
 		audit.Earlier = true
 	}
+	audit.Checked, err = r.check(ctx, check)
+	if err != nil || !estimated {
+		return audit, err
+	}
+	fit.Features = audit.Checked.Usable(fit.Features)
 	r.report("fitting the outcome and placement models")
 	audit.Fit, err = call(ctx, step.Fit, fit)
 	return audit, err
@@ -76,7 +86,7 @@ func (r *run) judgeAudit(ctx workflow.Context, audit step.Audit) (AuditResult, e
 	// Spans have no use for the warnings, and there may be hundreds of spans.
 	lean := audit
 	lean.Data.Warnings, lean.Data.Locations, lean.Fit.Warnings, lean.Settings.FitOn = nil, nil, nil, nil
-	lean.Data.Checks, lean.Checked.Checks = nil, nil
+	lean.Data.Checks, lean.Checked.Checks, lean.Fit.Checks = nil, nil, nil
 	resumed, err := r.overBatches(ctx, "matching and repairing", audit.Data.Snapshot.Batches,
 		func(ctx workflow.Context, span step.Span) (step.SpanResult, error) {
 			return call(ctx, step.Solve, step.SolveInput{Audit: lean, Span: span})

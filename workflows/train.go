@@ -44,8 +44,15 @@ func (r *run) train(ctx workflow.Context, in TrainInput) (TrainResult, error) {
 	if err != nil {
 		return TrainResult{}, err
 	}
+	checked, err := r.check(ctx, step.CheckInput{
+		Snapshot: data.Snapshot, Settings: api.AuditSettings{Features: in.Features},
+	})
+	if err != nil {
+		return TrainResult{}, err
+	}
+	in.Features = checked.Usable(in.Features)
 	study := step.Study{Work: r.work(), Snapshot: data.Snapshot, Settings: in.TrainSettings, Estimated: true}
-	register := step.RegisterInput{RunID: r.ID, Study: study, Data: data}
+	register := step.RegisterInput{RunID: r.ID, Study: study, Data: data, Checked: checked}
 	register.Split, err = call(ctx, step.Split, study)
 	if err != nil {
 		return TrainResult{}, err
@@ -58,6 +65,7 @@ func (r *run) train(ctx workflow.Context, in TrainInput) (TrainResult, error) {
 	if !fit.Fitted {
 		return TrainResult{}, badInput(errors.New("too few outcomes are known to train a model"))
 	}
+	register.Checked.Checks = slices.Concat(checked.Checks, fit.Checks)
 	if in.Policy == api.Calibrated {
 		r.report("training the calibrated policy")
 		_, err = call(ctx, step.Calibrate, study)

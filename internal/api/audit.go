@@ -102,6 +102,19 @@ func NeedsEstimates(s AuditSettings, hasTruth bool) bool {
 	return !s.NoEstimates && (!hasTruth || s.IgnoreTruth)
 }
 
+// AuditedSource returns the source for a run at the given time, without the pools before ScoresFittedUntil.
+func (in AuditInput) AuditedSource(at time.Time) (Source, error) {
+	source, until := in.Source.At(at), in.ScoresFittedUntil
+	if !until.After(source.From) {
+		return in.Source, nil
+	}
+	if !source.To.IsZero() && !until.Before(source.To) {
+		return source, errors.New("scores_fitted_until leaves no pool: the scores' model has seen the whole period")
+	}
+	source.From = until
+	return source, nil
+}
+
 // FitSource returns FitOn, which must be set, with the audit's tables where it names none.
 func (in AuditInput) FitSource() Source {
 	if in.FitOn.Named() {

@@ -41,6 +41,7 @@ type Details struct {
 
 // Run audits pools as one batch.
 func Run(ctx context.Context, r Request) (Findings, error) {
+	r.Pools = from(r.Pools, r.Settings.ScoresFittedUntil)
 	judge := Judge{RunID: r.RunID, Settings: r.Settings, Policies: r.Policies, Earlier: r.Earlier != nil}
 	hasTruth := false
 	for p, err := range r.Pools {
@@ -53,8 +54,9 @@ func Run(ctx context.Context, r Request) (Findings, error) {
 		}
 	}
 	var err error
-	if api.NeedsEstimates(r.Settings, hasTruth) {
-		judge.Models, err = r.fit(ctx)
+	judge.Checked, err = Check(ctx, r.Pools, r.Earlier, r.Settings, expectations(r.Policies.Models))
+	if err == nil && api.NeedsEstimates(r.Settings, hasTruth) {
+		judge.Models, err = r.fitChecked(ctx, &judge.Checked)
 	}
 	if err != nil {
 		return Findings{}, err
@@ -63,7 +65,23 @@ func Run(ctx context.Context, r Request) (Findings, error) {
 	if err != nil {
 		return Findings{}, err
 	}
-	return Conclude(Frame{RunID: r.RunID, Settings: r.Settings, Warnings: judge.Models.Warnings}, batch), nil
+	return Conclude(Frame{RunID: r.RunID, Settings: r.Settings, Warnings: judge.Models.Warnings, Checked: judge.Checked}, batch), nil
+}
+
+// fitChecked fits the models on the features that the checks allow, and adds the checks of the fit.
+func (r Request) fitChecked(ctx context.Context, checked *api.Checked) (Models, error) {
+	r.Settings.Features = checked.Usable(r.Settings.Features)
+	models, err := r.fit(ctx)
+	if err != nil {
+		return models, err
+	}
+	var audited pool.Sequence
+	if r.Earlier != nil {
+		audited = r.Pools
+	}
+	ofFit, err := CheckFit(ctx, models, audited)
+	checked.Checks = append(checked.Checks, ofFit...)
+	return models, err
 }
 
 func (r Request) fit(ctx context.Context) (Models, error) {

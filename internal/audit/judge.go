@@ -21,6 +21,8 @@ type Judge struct {
 	Models   Models
 	// Earlier says that the models were fitted on other pools.
 	Earlier bool
+	// Checked says which features and propensities the checks on the record have ruled out.
+	Checked api.Checked
 }
 
 // Batch is the judgement of some pools.
@@ -69,6 +71,7 @@ func (j Judge) Batch(pools pool.Sequence, people func([]schemas.Person) error) (
 // prepare returns a copy of the pool as the settings ask: without its truth, or with a lottery as its baseline.
 func (j Judge) prepare(original *pool.Pool) (*pool.Pool, error) {
 	p := *original
+	distrustPropensities(&p, j.Checked.PropensityFloor)
 	if j.Settings.IgnoreTruth {
 		p.Truth = pool.Matrix{}
 	}

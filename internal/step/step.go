@@ -18,6 +18,7 @@ type Done struct{}
 const (
 	Begin  Name[BeginInput, BeginResult]   = "matchaudit.begin"
 	Ingest Name[IngestInput, IngestResult] = "matchaudit.ingest"
+	Check  Name[CheckInput, api.Checked]   = "matchaudit.check"
 	Fit    Name[FitInput, FitResult]       = "matchaudit.fit"
 	Notify Name[NotifyInput, Done]         = "matchaudit.notify"
 	Finish Name[Record, Done]              = "matchaudit.finish"
@@ -57,6 +58,17 @@ type SpanResult struct {
 	Resumed int `json:"resumed"`
 }
 
+// CheckInput asks for the checks on a record.
+type CheckInput struct {
+	Work     keys.Work         `json:"work"`
+	Snapshot Snapshot          `json:"snapshot"`
+	Settings api.AuditSettings `json:"settings"`
+	// Earlier is other history that the models will be fitted on.
+	Earlier *Snapshot `json:"earlier,omitempty"`
+	// Model will be applied to the record.
+	Model *api.Model `json:"model,omitempty"`
+}
+
 // FitInput asks for the outcome and placement models.
 type FitInput struct {
 	Work     keys.Work `json:"work"`
@@ -72,4 +84,6 @@ type FitResult struct {
 	Fitted   bool     `json:"fitted"`
 	Outcomes int      `json:"outcomes,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
+	// Checks are those on the record that need the fitted models.
+	Checks []api.Check `json:"checks,omitempty"`
 }

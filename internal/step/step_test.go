@@ -51,7 +51,7 @@ func TestPayloadsKeepTheirKeys(t *testing.T) {
 
 func TestStepsKeepTheirNames(t *testing.T) {
 	for name, got := range map[string]string{
-		"begin": string(step.Begin), "ingest": string(step.Ingest), "fit": string(step.Fit), "notify": string(step.Notify),
+		"begin": string(step.Begin), "ingest": string(step.Ingest), "check": string(step.Check), "fit": string(step.Fit), "notify": string(step.Notify),
 		"finish": string(step.Finish), "solve": string(step.Solve), "evaluate": string(step.Evaluate), "publish": string(step.Publish),
 		"write-back": string(step.WriteBack), "split": string(step.Split), "repair": string(step.Repair), "learn": string(step.Learn),
 		"calibrate": string(step.Calibrate), "register": string(step.Register), "simulate": string(step.Simulate),

@@ -38,6 +38,8 @@ type RegisterInput struct {
 	Split  api.SplitResult `json:"split"`
 	Trials []api.Trial     `json:"trials,omitempty"`
 	Chosen api.Trial       `json:"chosen,omitzero"`
+	// Checked is empty in a run that began before there were checks on the record.
+	Checked api.Checked `json:"checked,omitzero"`
 	// ResumedFromEpoch is passed on to the result.
 	ResumedFromEpoch int `json:"resumed_from_epoch,omitempty"`
 }

@@ -2,6 +2,8 @@ package training
 
 import (
 	"context"
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/matchaudit/matchaudit/harm"
@@ -95,4 +97,15 @@ func (c *Card) Describe(model policy.Model, held HeldOut, deployed bool) {
 	c.Warnings = append(c.Warnings, held.Summary.Warnings...)
 	c.Warnings = append(c.Warnings, audit.SharedModelWarnings(held.Summary)...)
 	c.BeatsMatcher, c.Conclusion = conclude(held.Pools[model.Kind], held.Pools[harm.Matcher])
+}
+
+// Heed adds the checks on the history to a described card, and takes back the claims that their failures undermine.
+func (c *Card) Heed(checks []api.Check) {
+	c.Checks = checks
+	c.Warnings = append(append([]string{}, api.Failures(checks)...), c.Warnings...)
+	audit.Withhold(c.Test, checks)
+	if at := slices.IndexFunc(checks, func(check api.Check) bool { return check.Withholds }); at >= 0 {
+		c.BeatsMatcher = false
+		c.Conclusion = fmt.Sprintf("The model does not beat the plain matcher on sound evidence: its history fails the check %q.", checks[at].Label)
+	}
 }

@@ -49,6 +49,7 @@ An interrupted audit goes on from its finished batches when it is run again.`,
 	f.Uint64Var(&f.given.Seed, "seed", 0, "seed of the lottery")
 	f.StringVar(&f.fitOn, "fit-on", "", "fit the estimates on other `DATA`, such as the years before the matcher")
 	f.Var(dateFlag(&f.fitBefore), "fit-before", "fit the estimates on the pools before this date, and audit the rest")
+	f.Var(dateFlag(&f.given.ScoresFittedUntil), "scores-fitted-until", "leave out the pools before this date, which the scores' model has seen")
 	f.BoolVar(&f.given.NoEstimates, "no-estimates", false, "give only bounds and the certified share")
 	f.BoolVar(&f.given.IgnoreTruth, "ignore-truth", false, "audit simulated data as if they were real")
 	f.IntVar(&f.given.BatchPools, "batch-pools", 0, "the most pools in a batch (default: about 25,000 people)")

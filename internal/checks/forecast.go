@@ -1,0 +1,164 @@
+package checks
+
+import (
+	"math"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// forecast is one known outcome beside the score at its location, which is split in two. Common is what
+// the person's other scores predict of it, among those who went elsewhere, and own is the rest.
+type forecast struct {
+	when        int64
+	location    int
+	work, score float64
+	own, common float64
+	// usualVariance is that of own among those who went elsewhere.
+	usualVariance float64
+}
+
+// line is a least-squares regression of y on x.
+type line struct{ n, x, y, xx, xy, yy float64 }
+
+func (l *line) add(x, y float64) {
+	l.n++
+	l.x += x
+	l.y += y
+	l.xx += x * x
+	l.xy += x * y
+	l.yy += y * y
+}
+
+func (l line) fit() (slope, residualVariance float64) {
+	if l.n < 3 {
+		return 0, 0
+	}
+	xx, xy, yy := l.xx-l.x*l.x/l.n, l.xy-l.x*l.y/l.n, l.yy-l.y*l.y/l.n
+	if xx > 1e-12*l.xx {
+		slope = xy / xx
+	}
+	return slope, max(yy-slope*xy, 0) / (l.n - 2)
+}
+
+// forecasts returns the known outcomes in order of time. It leaves out the people with a score over the ceiling.
+func (s *sample) forecasts(ceiling float64) []forecast {
+	var usable []*seeker
+	means := make([]line, len(s.locations))
+	for i := range s.seekers {
+		person := &s.seekers[i]
+		if person.scores == nil || slices.ContainsFunc(person.scores, func(score float32) bool { return float64(score) > ceiling }) {
+			continue
+		}
+		usable = append(usable, person)
+		for l, score := range person.scores {
+			if !pool.IsForbidden(float64(score)) {
+				means[l].n++
+				means[l].y += float64(score)
+			}
+		}
+	}
+	centre := make([]float64, len(means))
+	for l, mean := range means {
+		centre[l] = mean.y / max(mean.n, 1)
+	}
+	elsewhere := make([]line, len(s.locations))
+	var rows []forecast
+	for _, person := range usable {
+		var total, scored float64
+		for l, score := range person.scores {
+			if !pool.IsForbidden(float64(score)) {
+				total += float64(score) - centre[l]
+				scored++
+			}
+		}
+		for l, stored := range person.scores {
+			score := float64(stored)
+			others := (total - (score - centre[l])) / max(scored-1, 1)
+			switch {
+			case pool.IsForbidden(score):
+			case l != person.location:
+				elsewhere[l].add(others, score)
+			case person.known:
+				rows = append(rows, forecast{when: person.when, location: l, work: person.work, score: score, common: others})
+			}
+		}
+	}
+	for i := range rows {
+		row := &rows[i]
+		slope, variance := elsewhere[row.location].fit()
+		row.common *= slope
+		row.own = row.score - row.common
+		row.usualVariance = variance
+	}
+	return rows
+}
+
+// measured is a figure with its standard error.
+type measured struct{ value, error float64 }
+
+func (e measured) surelyOver(bound float64) bool { return e.value-bound > limits.Errors*e.error }
+
+// scoreFit says how outcomes follow scores within locations. Slopes are for scores scaled to the mean outcome.
+type scoreFit struct {
+	people int
+	// own is the slope on that part of the score, and lead by how much it passes the slope on the common part.
+	own, lead measured
+	// total is the slope on the whole score, and explained its share of the outcomes' variance.
+	total     measured
+	explained float64
+	// spread is the variance of the own part, over its usual one.
+	spread measured
+}
+
+// fitScores regresses the outcome on both parts of the score, with a level for each location.
+func fitScores(rows []forecast, locations int, clustering float64) scoreFit {
+	type level struct{ n, work, own, common float64 }
+	levels := make([]level, locations)
+	var work, score float64
+	for _, row := range rows {
+		at := &levels[row.location]
+		at.n++
+		at.work += row.work
+		at.own += row.own
+		at.common += row.common
+		work += row.work
+		score += row.score
+	}
+	// Sums of products of the centred outcome y, own part o and common part c.
+	var yy, yo, yc, oo, oc, cc, fourth, usual, free float64
+	for _, row := range rows {
+		at := levels[row.location]
+		y, o, c := row.work-at.work/at.n, row.own-at.own/at.n, row.common-at.common/at.n
+		yy += y * y
+		yo += y * o
+		yc += y * c
+		oo += o * o
+		oc += o * c
+		cc += c * c
+		fourth += o * o * o * o
+		usual += row.usualVariance * (1 - 1/at.n)
+		free += 1 - 1/at.n
+	}
+	ss := oo + 2*oc + cc
+	// Scores that hardly differ within a location leave only rounding error here.
+	if work == 0 || yy == 0 || free < 3 || ss <= 1e-10*score*score/float64(len(rows)) {
+		return scoreFit{}
+	}
+	scale := score / work
+	f := scoreFit{people: len(rows), explained: (yo + yc) * (yo + yc) / (ss * yy)}
+	noise := clustering * yy * max(1-f.explained, 0) / (free - 2)
+	f.total = measured{scale * (yo + yc) / ss, scale * math.Sqrt(noise/ss)}
+	f.own, f.lead = f.total, measured{0, math.Inf(1)}
+	if determinant := oo*cc - oc*oc; determinant > 1e-9*ss*ss {
+		own, common := (yo*cc-yc*oc)/determinant, (yc*oo-yo*oc)/determinant
+		f.own = measured{scale * own, scale * math.Sqrt(noise*cc/determinant)}
+		f.lead = measured{scale * (own - common), scale * math.Sqrt(noise*ss/determinant)}
+	}
+	// The floor stands for scores that differ only where people were placed.
+	usual = max(usual, oo/1000)
+	if usual > 0 {
+		f.spread = measured{oo / usual, math.Sqrt(clustering*max(fourth-oo*oo/float64(len(rows)), 0)) / usual}
+	}
+	return f
+}

@@ -1,0 +1,171 @@
+package checks
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// Propensity is the name of the check of that column.
+const Propensity = "propensity"
+
+// mostAbsurd is the most cases that are treated as slips. More are a fault of the column.
+const mostAbsurd = 30
+
+// heaviest keeps the cases with the smallest recorded propensities, from the smallest.
+type heaviest struct {
+	cases int
+	kept  []weighted
+}
+
+type weighted struct {
+	propensity    float64
+	location, row string
+}
+
+func (h *heaviest) add(p *pool.Pool) {
+	last := ""
+	for i := range p.People {
+		person := &p.People[i]
+		if person.Propensity == 0 || !person.Counted() || person.CaseID != "" && person.CaseID == last {
+			continue
+		}
+		last = person.CaseID
+		h.cases++
+		if len(h.kept) > mostAbsurd && person.Propensity >= h.kept[mostAbsurd].propensity {
+			continue
+		}
+		at, _ := slices.BinarySearchFunc(h.kept, person.Propensity, func(w weighted, e float64) int { return cmp.Compare(w.propensity, e) })
+		h.kept = slices.Insert(h.kept, at, weighted{person.Propensity, p.LocationName(person.Location), rowOf(p, person)})
+		h.kept = h.kept[:min(len(h.kept), mostAbsurd+1)]
+	}
+}
+
+// absurd returns the cases that each stand for a large part of the record, and for far more than any other case.
+func (h *heaviest) absurd() []weighted {
+	for count := len(h.kept) - 1; count > 0; count-- {
+		last, next := h.kept[count-1].propensity, h.kept[count].propensity
+		if last*limits.AbsurdWeight*float64(h.cases) < 1 && last*limits.AbsurdGap < next {
+			return h.kept[:count]
+		}
+	}
+	return nil
+}
+
+// weightSum adds up weights, with their squares for its variance.
+type weightSum struct{ sum, squares float64 }
+
+func (w *weightSum) add(weight float64) {
+	w.sum += weight
+	w.squares += weight * weight
+}
+
+// exceeds reports whether the sum is both far and surely over what it should be.
+func (w weightSum) exceeds(expected float64) bool {
+	return w.sum > limits.MaxWeightRatio*expected && w.sum-expected > limits.Errors*math.Sqrt(w.squares)
+}
+
+// checkPropensities sets a propensity column against the placements that it claims to describe.
+//
+// If e is the true chance of the recorded location, the weights 1/e of the cases at a location add up, in expectation,
+// to the number that could have gone there (Horvitz and Thompson 1952). A larger sum shows that e is too small. And for
+// each case with e > 1/2, (1 - e)/e like cases went elsewhere, with e < 1/2. Too few of those show that e is too large.
+func (r *record) checkPropensities() {
+	c := begin(Propensity, "The propensity column agrees with the placements")
+	defer r.report(c)
+	if r.weights.cases == 0 {
+		c.skip("The data have no propensities.")
+		return
+	}
+	absurd := r.weights.absurd()
+	if len(absurd) > 0 {
+		r.found.PropensityFloor = absurd[len(absurd)-1].propensity
+	}
+	w := r.sample.weigh(r.found.PropensityFloor)
+	var overweight []string
+	for l, weights := range w.byLocation {
+		if weights.exceeds(w.cases) {
+			overweight = append(overweight, r.sample.locations[l])
+		}
+	}
+	ratio := w.all.sum / max(w.pairs, 1)
+	c.measure("sum of the weights, over the most that it should be", ratio, limits.MaxWeightRatio)
+	const remedy = "The column is not used, and the chances of placement are estimated instead. " +
+		"It should hold the chance that the recorded location was chosen."
+	switch {
+	case w.all.exceeds(w.pairs):
+		c.fail("The propensity column contradicts the record: the placements happened %.1f times as often as it allows. %s", ratio, remedy)
+	case len(overweight) > 0:
+		c.measure("sum of one location's weights, over the most that it should be", w.mostAtLocation()/w.cases, limits.MaxWeightRatio)
+		c.fail("The propensity column contradicts the record: more cases went to %s than it allows. %s", list(overweight), remedy)
+	case w.elsewhere.sum > limits.MaxWeightRatio*w.unlikely && w.elsewhere.sum-w.unlikely > limits.Errors*math.Sqrt(w.elsewhere.squares+w.unlikely+w.elsewhere.sum):
+		c.measure("unlikely placements that it implies, over those recorded", w.elsewhere.sum/max(w.unlikely, 1), limits.MaxWeightRatio)
+		c.fail("The propensity column contradicts the record: it is too high, since the less likely placements that it implies do not occur. %s", remedy)
+	case len(absurd) > 0:
+		r.nameAbsurd(c, absurd)
+		return
+	default:
+		return
+	}
+	r.found.PropensityFloor = 1
+}
+
+func (r *record) nameAbsurd(c *result, absurd []weighted) {
+	var locations, rows []string
+	for _, w := range absurd {
+		locations = append(locations, w.location)
+		rows = append(rows, w.row)
+	}
+	least := absurd[0].propensity
+	c.measure("smallest propensity", least, 1/(limits.AbsurdWeight*float64(r.weights.cases)))
+	c.fail("The propensity column has an absurd value in %s, at %s: as low as %.1g, by which one case would stand for %.0g. "+
+		"Such values are not used, and those chances are estimated instead. Correct them; `matchaudit check` names the rows.",
+		counted(len(absurd), "row", "rows"), list(distinct(locations)), least, min(1/least, math.MaxFloat64))
+	r.detail("The absurd propensities are those of %s.", list(rows))
+}
+
+// weights sums 1/e over the cases that were free to go elsewhere.
+type weights struct {
+	all        weightSum
+	byLocation []weightSum
+	// pairs counts the locations that were open to each case.
+	cases, pairs float64
+	// elsewhere sums (1 - e)/e where e > 1/2, and unlikely counts the cases with e <= 1/2.
+	elsewhere weightSum
+	unlikely  float64
+}
+
+func (w weights) mostAtLocation() (most float64) {
+	for _, weights := range w.byLocation {
+		most = max(most, weights.sum)
+	}
+	return most
+}
+
+func (s *sample) weigh(floor float64) weights {
+	// Capping a weight only lowers a sum, and keeps a few large ones from hiding the rest in their variance.
+	most := max(limits.AbsurdWeight*float64(len(s.seekers)), 100*float64(len(s.locations)))
+	w := weights{byLocation: make([]weightSum, len(s.locations))}
+	for i := range s.seekers {
+		person := &s.seekers[i]
+		e := person.propensity
+		if e <= floor || person.fixed && e == 1 || i > 0 && s.seekers[i-1].rank == person.rank {
+			continue
+		}
+		w.cases++
+		w.pairs += float64(len(s.locations))
+		for l, score := range person.scores {
+			w.pairs -= indicator(l != person.location && pool.IsForbidden(float64(score)))
+		}
+		w.all.add(min(1/e, most))
+		w.byLocation[person.location].add(min(1/e, most))
+		if e > 0.5 {
+			w.elsewhere.add((1 - e) / e)
+		} else {
+			w.unlikely++
+		}
+	}
+	return w
+}

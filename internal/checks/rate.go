@@ -1,0 +1,49 @@
+package checks
+
+import "math"
+
+// rate is a sum of values from 0 to 1 over some people.
+type rate struct{ people, sum float64 }
+
+func (r *rate) add(value float64) {
+	r.people++
+	r.sum += value
+}
+
+func (r *rate) merge(other rate) {
+	r.people += other.people
+	r.sum += other.sum
+}
+
+func (r rate) without(part rate) rate { return rate{r.people - part.people, r.sum - part.sum} }
+
+func (r rate) mean() float64 {
+	if r.people == 0 {
+		return 0
+	}
+	return min(max(r.sum/r.people, 0), 1)
+}
+
+// likelihood is the logarithm of the binomial likelihood at the rate's own mean.
+func (r rate) likelihood() float64 {
+	p := r.mean()
+	if p == 0 || p == 1 {
+		return 0
+	}
+	return r.people * (p*math.Log(p) + (1-p)*math.Log(1-p))
+}
+
+// errorsApart returns by how many standard errors two rates differ: the root of the likelihood ratio's G statistic,
+// which unlike the normal test holds for rates near 0. It understates the evidence for shares, whose variance is less.
+func errorsApart(a, b rate, clustering float64) float64 {
+	both := a
+	both.merge(b)
+	return math.Sqrt(max(2*(a.likelihood()+b.likelihood()-both.likelihood()), 0) / clustering)
+}
+
+func indicator(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,180 @@
+package checks
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+const (
+	// periods is the number of equal parts of the record between which the scores' own history may end or begin.
+	periods = 10
+	// minScored is the fewest outcomes on which a slope is judged.
+	minScored = 100
+	// exactByChance is how seldom honest scores may add up exactly, at any of the dates tried.
+	exactByChance = 1e-3
+)
+
+// sign is evidence that the scores have seen the outcomes.
+type sign struct {
+	measure              string
+	statistic, threshold float64
+	words                string
+}
+
+// checkScoresUnseen looks for scores whose model was fitted on these very outcomes. A matcher then keeps the employed
+// in place and moves the rest, with knowledge that it will lack for new arrivals.
+//
+// Accuracy alone is no sign, since honest scores may be strong. The signs are those of a fit to its own data.
+func (r *record) checkScoresUnseen() {
+	c := begin("scores_seen_outcomes", "The scores have not seen these outcomes")
+	defer r.report(c)
+	if r.scores.all.pools == 0 {
+		c.skip("The data have no scores.")
+		return
+	}
+	rows := r.sample.forecasts(r.scores.ceiling())
+	if len(rows) < minScored {
+		c.skip("Too few outcomes are known.")
+		return
+	}
+	locations, clustering := len(r.sample.locations), r.sample.clustering
+	fit := func(from, to int) scoreFit {
+		return fitScores(rows[from*len(rows)/periods:to*len(rows)/periods], locations, clustering)
+	}
+	whole := fit(0, periods)
+	c.measure(slopeMeasure, whole.own.value, limits.MaxSlope)
+	found := whole.sign(r.ScoresVouched)
+	for cut := periods - 2; found == nil && cut >= 2; cut -= 2 {
+		found = cmp.Or(fit(0, cut).sign(r.ScoresVouched), fit(periods-cut, periods).sign(r.ScoresVouched))
+		if found != nil {
+			found.words = "in part of the record, " + found.words
+		}
+	}
+	if !r.ScoresVouched {
+		found = cmp.Or(r.exactFit(rows), found, r.suddenDrop(rows, fit))
+	}
+	if found == nil {
+		return
+	}
+	c.measure(found.measure, found.statistic, found.threshold)
+	c.fail("The scores seem to come from a model that was fitted on these outcomes: %s. A matcher then seems to know who will find work, "+
+		"and new arrivals would not gain so. Use the scores as they stood at placement, or audit only later pools with --scores-fitted-until DATE.", found.words)
+	c.Withholds = true
+}
+
+const slopeMeasure = "points of work for a point of score that is particular to the recorded location"
+
+// sign judges one stretch of the record. A fitted score holds a part of its own row's outcome, and only at the recorded
+// location. So that part of it foretells far more than its size. Honest scores that are merely timid do so too,
+// but alike in what is common to a person's locations, and with the same spread wherever the person went.
+func (f scoreFit) sign(vouched bool) *sign {
+	if f.people < minScored {
+		return nil
+	}
+	steep := f.own.surelyOver(1) && f.own.value > limits.MaxSlope
+	switch {
+	case steep && f.spread.surelyOver(1) && f.spread.value > limits.MaxSpread:
+		return &sign{
+			"variance of a score at the recorded location, over that elsewhere", f.spread.value, limits.MaxSpread,
+			fmt.Sprintf("they have %.1f times the variance where a person was placed, and the difference foretells the outcome", f.spread.value),
+		}
+	case f.explained > limits.MaxScoreFit && (f.total.surelyOver(1) && f.total.value > limits.MaxSlope && !vouched || f.explained > 0.9):
+		return &sign{
+			"share of the outcome's variance that the scores explain", f.explained, limits.MaxScoreFit,
+			fmt.Sprintf("they explain %s of the outcome's variance, more than a forecast of their size can", percent(f.explained)),
+		}
+	case steep && !vouched && f.lead.surelyOver(0) && f.own.value > limits.MaxSlope*(f.own.value-f.lead.value):
+		return &sign{
+			slopeMeasure, f.own.value, limits.MaxSlope,
+			fmt.Sprintf("a point of score at the recorded location alone goes with %.1f points of work, where a forecast's goes with 1", f.own.value),
+		}
+	}
+	return nil
+}
+
+// exactFit finds a regression that was fitted on the record, or on its pools up to or from some date. Such a fit is
+// perfectly calibrated, but its scores add up to each location's work exactly. A forecast misses by about the
+// root of the number of people, and a cross-fitted one by a good part of a person.
+func (r *record) exactFit(rows []forecast) *sign {
+	if r.sample.cutoff != math.MaxUint64 {
+		return nil // A sample does not add up.
+	}
+	scale := 1.0
+	if r.scores.large.pools > r.scores.fractions.pools {
+		scale = 0.01
+	}
+	type errors struct{ people, sum, squares float64 }
+	for _, backward := range []bool{false, true} {
+		byLocation := make([]errors, len(r.sample.locations))
+		at := func(i int) forecast {
+			if backward {
+				return rows[len(rows)-1-i]
+			}
+			return rows[i]
+		}
+		for i := range rows {
+			row := at(i)
+			miss := row.work - scale*row.score
+			e := &byLocation[row.location]
+			e.people++
+			e.sum += miss
+			e.squares += miss * miss
+			whole := i == len(rows)-1
+			if !whole && at(i+1).when == row.when {
+				continue
+			}
+			var locations, squares, chiSquare float64
+			for _, e := range byLocation {
+				if e.people >= minOutcomes && e.squares > 0 {
+					locations++
+					squares += e.sum * e.sum
+					chiSquare += e.sum * e.sum / e.squares
+				}
+			}
+			miss = math.Sqrt(squares / locations)
+			tries := float64(2 * r.sample.pools)
+			if whole {
+				tries = 1
+			}
+			if locations == 0 || miss > limits.ExactFit || (distuv.ChiSquared{K: locations}).CDF(chiSquare)*tries > exactByChance {
+				continue
+			}
+			words := "they add up to exactly the work found at each location, as only a fit to the same rows does"
+			if !whole && !backward && r.sample.dated {
+				words = "in the pools before " + dateOf(at(i+1).when) + ", " + words
+			} else if !whole {
+				words = "in part of the record, " + words
+			}
+			return &sign{"people by which the scores miss a location's work", miss, limits.ExactFit, words}
+		}
+	}
+	return nil
+}
+
+// suddenDrop finds the end of the scores' own history, before which they are wholly borne out and after which they
+// are not. Scores that merely age decline by degrees, so the stretches next to the date must differ as much.
+func (r *record) suddenDrop(rows []forecast, fit func(from, to int) scoreFit) *sign {
+	var found *sign
+	most := limits.Errors
+	for cut := 2; cut <= periods-2 && len(rows) >= periods*minScored/2; cut++ {
+		before, after := fit(0, cut).own, fit(cut, periods).own
+		errors := (before.value - after.value) / math.Hypot(before.error, after.error)
+		if !(errors > most) || before.value < limits.SeenSlope || after.value > limits.SlopeDrop*before.value ||
+			fit(cut, cut+2).own.value > limits.SlopeDrop*fit(cut-2, cut).own.value {
+			continue
+		}
+		most = errors
+		when := "part of the way through the record"
+		if r.sample.dated {
+			when = "about " + dateOf(rows[cut*len(rows)/periods].when)
+		}
+		found = &sign{
+			"slope of work on the scores after some date, over that before", after.value / before.value, limits.SlopeDrop,
+			fmt.Sprintf("a point of score goes with %.1f points of work until %s, and then with %.1f", before.value, when, after.value),
+		}
+	}
+	return found
+}
