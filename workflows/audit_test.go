@@ -33,7 +33,7 @@ func TestAnAuditPassesEachStepsResultOn(t *testing.T) {
 	in.Run.Reread = true
 	result := succeed[AuditResult](h, AuditName, in)
 
-	assert.Equal(t, "begin ingest fit solve evaluate publish finish", h.steps())
+	assert.Equal(t, "begin ingest check fit solve evaluate publish finish", h.steps())
 	assert.Equal(t, step.BeginInput{RunID: "run-1", Model: "safe", Reread: true}, input(h, step.Begin))
 	assert.Equal(t, step.IngestInput{
 		Work: "work/run-1", Role: "data", Source: someData, Attributes: []string{"age", "sex", "region"}, Reread: true, Model: model,
@@ -71,7 +71,7 @@ func TestAnAuditFitsOnAnEarlierPeriod(t *testing.T) {
 		return step.IngestResult{Snapshot: step.Snapshot{Key: in.Role, Batches: 1, Pools: 1}}
 	})
 	succeed[AuditResult](h, AuditName, in)
-	require.Equal(t, "begin ingest ingest fit solve evaluate publish finish", h.steps())
+	require.Equal(t, "begin ingest ingest check fit solve evaluate publish finish", h.steps())
 	earlier, fit := inputs(h, step.Ingest)[1], input(h, step.Fit)
 	assert.Equal(t, someData.Data, earlier.Source.Data)
 	assert.Equal(t, startTime.AddDate(0, 0, -7), earlier.Source.To)
@@ -140,7 +140,7 @@ func TestHarmPastTheLimitIsAResultAndAnAlarm(t *testing.T) {
 	h := newHarness(t)
 	answer(h, step.Evaluate, AuditResult{Limit: &pastLimit})
 	assert.Equal(t, &pastLimit, succeed[AuditResult](h, AuditName, auditOf(toWarehouse)).Limit)
-	assert.Equal(t, "begin ingest fit solve evaluate publish notify write-back finish", h.steps())
+	assert.Equal(t, "begin ingest check fit solve evaluate publish notify write-back finish", h.steps())
 	assert.Equal(t, step.Event{
 		Event: "harm_limit_exceeded", RunID: "run-1", Name: "audit", Pools: 20, People: 160, Limit: &pastLimit,
 		Text: `matchaudit: in run run-1 the policy "matcher" harms 40.0% of pools, past the limit of 25.0%`,
@@ -162,7 +162,7 @@ func TestAWarehouseThatIsDownCannotSilenceTheAlarm(t *testing.T) {
 	in := auditOf(toWarehouse)
 	in.Run.Retry.Attempts = 2
 	assert.Equal(t, "connection refused", failure(h, AuditName, in).Message())
-	require.Equal(t, "begin ingest fit solve evaluate publish notify write-back write-back notify", h.steps())
+	require.Equal(t, "begin ingest check fit solve evaluate publish notify write-back write-back notify", h.steps())
 	assert.Equal(t, "harm_limit_exceeded", inputs(h, step.Notify)[0].Event.Event)
 	assert.Equal(t, "publishing to the warehouse", inputs(h, step.Notify)[1].Event.Step)
 }
@@ -172,7 +172,7 @@ func TestAnAlarmThatCannotBeSentIsAWarning(t *testing.T) {
 	answer(h, step.Evaluate, AuditResult{Limit: &pastLimit})
 	h.fail("notify", 100, errDown)
 	result := succeed[AuditResult](h, AuditName, auditOf(toWarehouse))
-	assert.Equal(t, "begin ingest fit solve evaluate publish notify notify notify notify write-back finish", h.steps())
+	assert.Equal(t, "begin ingest check fit solve evaluate publish notify notify notify notify write-back finish", h.steps())
 	assert.Equal(t, []string{"The webhook was not told: connection refused"}, result.Warnings)
 	assert.Equal(t, result.Warnings, input(h, step.Finish).Audit.Warnings)
 }
@@ -183,7 +183,7 @@ func TestCancellingDuringTheAlarmIsNoWarning(t *testing.T) {
 	h.cancelAt = "notify"
 	h.ExecuteWorkflow(AuditName, auditOf(toWarehouse))
 	assert.ErrorContains(t, h.GetWorkflowError(), "canceled")
-	assert.Equal(t, "begin ingest fit solve evaluate publish notify", h.steps())
+	assert.Equal(t, "begin ingest check fit solve evaluate publish notify", h.steps())
 }
 
 func TestAPolicyShownToBeWorseIsAnAlarm(t *testing.T) {

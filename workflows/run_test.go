@@ -24,15 +24,15 @@ type path struct {
 var paths = []path{
 	{
 		"audit", AuditName, AuditInput{Run: someRun, Source: someData, AuditSettings: toWarehouse},
-		"begin ingest fit solve evaluate publish write-back finish",
+		"begin ingest check fit solve evaluate publish write-back finish",
 	},
 	{
 		"transformer", TrainName, TrainInput{Run: someRun, Source: someData, TrainSettings: TrainSettings{Model: "m", Epsilon: 0.1}},
-		"begin ingest split fit repair learn register finish",
+		"begin ingest check split fit repair learn register finish",
 	},
 	{
 		"calibrated", TrainName, TrainInput{Run: someRun, Source: someData, TrainSettings: TrainSettings{Model: "m", Policy: api.Calibrated}},
-		"begin ingest split fit calibrate register finish",
+		"begin ingest check split fit calibrate register finish",
 	},
 	{
 		"experiment", ExperimentName, ExperimentInput{Run: someRun, Noise: []float64{0.5}, Epsilon: 0.1},

@@ -29,7 +29,7 @@ func TestTrainingTriesEachMarginAndGoesOnWithTheBest(t *testing.T) {
 		})
 		result := succeed[TrainResult](h, TrainName, trainingOf(TrainSettings{Epochs: epochs}))
 
-		assert.Equal(t, "begin ingest split fit repair learn learn learn learn learn learn register finish", h.steps())
+		assert.Equal(t, "begin ingest check split fit repair learn learn learn learn learn learn register finish", h.steps())
 		register := input(h, step.Register)
 		assert.Equal(t, []api.Trial{
 			{Epsilon: 1e-4, Epochs: want.trial}, {Epsilon: 1e-3, Epochs: want.trial}, {Epsilon: 0.01, Epochs: want.trial, Gain: 0.02},
@@ -47,7 +47,7 @@ func TestAFailedTrialEndsTraining(t *testing.T) {
 	h := newHarness(t)
 	h.faults["learn"] = []error{nil, errRefused}
 	assert.Equal(t, RefusedError, failure(h, TrainName, trainingOf(TrainSettings{})).Type())
-	assert.Equal(t, "begin ingest split fit repair learn learn notify", h.steps())
+	assert.Equal(t, "begin ingest check split fit repair learn learn notify", h.steps())
 	assert.Equal(t, "trying epsilon 0.001", input(h, step.Notify).Event.Step)
 }
 
@@ -84,6 +84,6 @@ func TestTrainingNeedsRowsAndOutcomes(t *testing.T) {
 	cause := failure(h, TrainName, in)
 	assert.Equal(t, BadInputError, cause.Type())
 	assert.Equal(t, "too few outcomes are known to train a model", cause.Message())
-	assert.Equal(t, "begin ingest split fit notify", h.steps())
+	assert.Equal(t, "begin ingest check split fit notify", h.steps())
 	assert.False(t, input(h, step.Ingest).AllowEmpty, "an empty period is an error in training")
 }

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -26,7 +27,7 @@ func doubtOf(checks []api.Check) doubt {
 			continue
 		}
 		if check.Withholds && d.fatal == "" {
-			d.fatal = check.Label
+			d.fatal = cmp.Or(check.Label, check.Name)
 		}
 		d.bias += check.Bias
 		d.partBias += max(check.Bias, check.PartBias)

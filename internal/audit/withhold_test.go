@@ -16,7 +16,7 @@ func TestABiasTakesOnlyTheVerdictsAndAlarmsThatItCouldOverturn(t *testing.T) {
 	batch, err := audit.Judge{}.Batch(pool.Of(record(t, "feature-after-outcome")...), nil)
 	require.NoError(t, err)
 	conclude := func(check api.Check) audit.Findings {
-		check.Status = api.Failed
+		check.Status, check.Label = api.Failed, "The record is sound"
 		return audit.Conclude(audit.Frame{Settings: settings, Checked: api.Checked{Checks: []api.Check{check}}}, batch)
 	}
 	spared := conclude(api.Check{Bias: 0.001})

@@ -120,9 +120,9 @@ func (r *record) nameAbsurd(c *result, absurd []weighted) {
 	}
 	least := absurd[0].propensity
 	c.measure("smallest propensity", least, 1/(limits.AbsurdWeight*float64(r.weights.cases)))
-	c.fail("The propensity column has an absurd value in %s, at %s: as low as %.1g, by which one case would stand for %.0g. "+
+	c.fail("The propensity column has an absurd value in %s, at %s: as low as %.1g, by which one case would outweigh much of the record. "+
 		"Such values are not used, and those chances are estimated instead. Correct them; `matchaudit check` names the rows.",
-		counted(len(absurd), "row", "rows"), list(distinct(locations)), least, min(1/least, math.MaxFloat64))
+		counted(len(absurd), "row", "rows"), list(distinct(locations)), least)
 	r.detail("The absurd propensities are those of %s.", list(rows))
 }
 
