@@ -25,6 +25,8 @@ type Request struct {
 	AllowEmpty bool
 	// Quotas has the source's quotas read, if it has any. Uncapped and MayHaveClosed are those of dataset.Spec.
 	Quotas, Uncapped, MayHaveClosed bool
+	// ShowCells is that of dataset.Spec: only a command that prints to its terminal sets it.
+	ShowCells bool
 	// Checked is that of dataset.Spec.
 	Checked func(*pool.Pool) error
 }
@@ -58,17 +60,14 @@ func Read(ctx context.Context, c *config.Config, storage *store.Store, request R
 	spec := dataset.Spec{
 		People: r.opener(source.People, r.source.People), Capacities: r.opener(source.Capacities, r.source.Capacities),
 		Scores: r.opener(source.Scores, r.source.Scores), Dialect: r.source.Input, TempDir: c.Scratch(),
-		Arrivals: request.Arrivals, AllowEmpty: request.AllowEmpty, Checked: request.Checked,
+		Arrivals: request.Arrivals, AllowEmpty: request.AllowEmpty, Checked: request.Checked, ShowCells: request.ShowCells,
 	}
 	spec.Uncapped, spec.MayHaveClosed = request.Uncapped, request.MayHaveClosed
 	if request.Quotas {
 		spec.Quotas = r.opener(source.Quotas, r.source.Quotas)
 	}
-	for _, name := range request.Attributes {
-		if !slices.Contains(spec.Attributes, name) {
-			spec.Attributes = append(spec.Attributes, name)
-		}
-	}
+	// Sorted, so that the snapshot and its digest do not depend on the order of --features.
+	spec.Attributes = slices.Compact(slices.Sorted(slices.Values(request.Attributes)))
 	// A query that takes the period applies it itself, perhaps to another column than pool_date.
 	if !periodParameter.MatchString(r.source.People.Query) {
 		spec.From, spec.To = r.source.From, r.source.To

@@ -77,7 +77,10 @@ func (a *assembler) build() *pool.Pool {
 	n, k, width := len(a.rows), len(d.locations.names), len(d.attributes)
 	p := &pool.Pool{
 		ID: a.entry.id, Date: a.entry.date, Locations: slices.Clone(d.locations.names), AttributeNames: slices.Clone(d.attributes),
-		People: make([]pool.Person, n), Scores: pool.NewMatrix(n, k),
+		People: make([]pool.Person, n), Scores: pool.NewMatrix(n, k), Unscored: d.unscored,
+	}
+	if d.recommendations.usable() {
+		p.Recommended = make(pool.Placement, n)
 	}
 	if d.hasTruth {
 		p.Truth = pool.NewMatrix(n, k)
@@ -116,13 +119,29 @@ func (a *assembler) person(p *pool.Pool, i int) {
 	person.ID, person.CaseID = a.keep(a.rows[i].id), a.keep(record.bytes())
 	person.Size, person.JobSeeker = record.int(), record.flag()
 	person.Location, person.Fixed, person.Baseline = record.int(), record.int(), record.int()
-	person.Outcome, person.Propensity = pool.Outcome(record.int()), record.float()
+	if work := record.float(); !math.IsNaN(work) {
+		person.SetWork(work)
+	}
+	person.Propensity = record.float()
+	if a.data.hasDeploymentColumns {
+		recommended, arm, chance := record.int(), pool.Arm(record.int()), record.float()
+		if p.Recommended != nil {
+			p.Recommended[i] = recommended
+		}
+		if a.data.trial.usable() {
+			person.Arm, person.TrialChance = arm, chance
+		}
+	}
 	for j := range person.Attributes {
 		text := record.bytes()
 		if wasText := record.flag(); wasText {
 			text = source.PlainNumber(text, a.data.decimalMark)
 		}
 		person.Attributes[j] = a.keep(text)
+	}
+	if a.data.unscored {
+		a.unscoredPerson(p, i, record)
+		return
 	}
 	if a.data.scores == nil {
 		record.floats(p.Scores.Row(i))

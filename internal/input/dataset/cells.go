@@ -70,16 +70,34 @@ func (t *table) location(column int) int {
 	written := t.name(column)
 	s := t.places[string(written)]
 	if s == nil {
-		ls := t.data.locations
-		s = &spelling{location: ls.find(string(written))}
-		s.name, _ = ls.resolve(string(written))
-		if cell := &t.cells[column]; s.location == pool.None && len(written) > 0 && !cell.Blank() {
-			t.fail(column, "%s", ls.mismatch(string(written), cell.Quoted()))
-		}
+		s = t.spell(column, written)
 		t.places[string(written)] = s
 	}
 	s.uses++
+	if s.location != pool.None && t.namesLocations() {
+		t.noteNamedPlace(s.location, column)
+	}
 	return s.location
+}
+
+// namesLocations reports whether the table's rows say which locations there are.
+func (t *table) namesLocations() bool { return t.data.unscored && t.summary.Role == source.People }
+
+// spell finds out what a new spelling of a location means.
+func (t *table) spell(column int, written []byte) *spelling {
+	ls, cell := t.data.locations, &t.cells[column]
+	s := &spelling{location: ls.find(string(written))}
+	s.name, _ = ls.resolve(string(written))
+	switch {
+	case s.location != pool.None || len(written) == 0 || cell.Blank():
+	case t.namesLocations():
+		s.location = t.addLocation(column, written)
+	case t.data.unscored: // Other tables may list a location that nobody was sent or recommended to.
+	case t.summary.Role == source.People && isPlaceholder(written):
+	default:
+		t.fail(column, "%s", ls.mismatch(string(written), cell.Quoted()))
+	}
+	return s
 }
 
 // number returns NaN for a blank.

@@ -49,6 +49,8 @@ type Spec struct {
 	From, To time.Time
 	// AllowEmpty makes a dataset of no pools a result and not a fault.
 	AllowEmpty bool
+	// ShowCells lets faults and warnings quote people's cells. It is for a terminal, never for a log or a workflow.
+	ShowCells bool
 	// TempDir takes the rows that do not fit in memory. Blank is the system's.
 	TempDir string
 	// Checked, if set, is given each pool as it passes its checks, which saves building it again through Pools.
@@ -76,6 +78,12 @@ type Dataset struct {
 	// uncapped gives each pool room for all its people everywhere.
 	uncapped bool
 	hasTruth bool
+	// hasDeploymentColumns says that each person's record holds a recommendation, an arm and a chance.
+	hasDeploymentColumns   bool
+	recommendations, trial deployment
+	// unscored data have truthLocations: the location, or pool.None, of each column that starts with true_.
+	unscored       bool
+	truthLocations []int
 	// decimalMark is that of the people table, or 0.
 	decimalMark byte
 	// files holds the names that origins refer to.

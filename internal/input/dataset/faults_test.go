@@ -44,7 +44,7 @@ func TestFaults(t *testing.T) {
 		{data: withRow("Ohio,1,Inf,1"), want: `row 4, column score_Ohio: "Inf" is infinite`},
 		{data: withRow("Ohio,1,1e999,1"), want: `"1e999" is infinite`},
 		{data: withRow("Ohio,1,1e13,1"), want: `"1e13" is more than 1e+12`},
-		{data: withRow("Ohio,2,1,1"), want: `row 4, column outcome: "2" is not 1, 0, yes, no`},
+		{data: withRow("Ohio,2,1,1"), want: `row 4, column outcome: an outcome is from 0 to 1, and 1 is above 1`},
 		{data: withRow("Texsa,1,1,1"), want: `row 4, column location: the location "Texsa" has no scores; the nearest that has is "Texas"`},
 		{data: withRow("TX,1,1,1"), spec: Spec{Dialect: source.Dialect{Locations: map[string]string{"TX": "Tejas"}}}, want: `maps "TX" to "Tejas", which has no scores`},
 		{data: withRow(",1,1,1"), want: "row 4, column location: the location is blank, but the person found work"},
@@ -109,9 +109,9 @@ func TestFaults(t *testing.T) {
 		{data: fixedTwice, spec: arrivals, want: "row 2, column fixed_location: the cases of this pool that are fixed to Texas need 2 places, and its capacity is 1"},
 	} {
 		t.Run(c.want[:min(len(c.want), 60)], func(t *testing.T) {
-			err := refusal(t, c.data, c.spec)
-			require.ErrorContains(t, err, c.want)
-			require.NotContains(t, err.Error(), "SECRET")
+			require.NotContains(t, refusal(t, c.data, c.spec).Error(), "SECRET")
+			c.spec.ShowCells = true
+			require.ErrorContains(t, refusal(t, c.data, c.spec), c.want)
 		})
 	}
 }

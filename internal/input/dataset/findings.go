@@ -22,6 +22,8 @@ const (
 	placedAgainstFix
 	fitsNowhere
 	sizeRepeated
+	splitArms
+	noTrialChance
 	anomalyCount
 )
 
@@ -37,6 +39,8 @@ var anomalyTexts = [anomalyCount][3]string{
 	fitsNowhere:        {"case fits", "cases fit", "nowhere, since each location has a blank score or too few places"},
 	sizeRepeated: {"case has", "cases have", "the number of members as the size of every member; " +
 		"sizes are added up, so a row's size must count that row alone"},
+	splitArms:     {"case has", "cases have", "members with different arms or chances, and cannot count in the trial; a case is randomised as one"},
+	noTrialChance: {"case of the trial has", "cases of the trial have", "no trial_chance while others have one; give it for all"},
 }
 
 // excess is a kind of placement that passes a capacity.

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -48,7 +49,7 @@ func (ls *locations) add(written string) (l int, name string, err error) {
 	case known:
 		return l, name, nil
 	case key == "":
-		return pool.None, "", fmt.Errorf("%q is no name for a location", written)
+		return pool.None, "", errors.New("the name of a location is blank or a dash")
 	case len(ls.index) == MaxLocations:
 		return pool.None, "", fmt.Errorf("there are more locations than the limit of %d", MaxLocations)
 	}

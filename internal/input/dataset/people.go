@@ -4,13 +4,18 @@ import (
 	"context"
 
 	"github.com/matchaudit/matchaudit/internal/input/source"
-	"github.com/matchaudit/matchaudit/pool"
 )
 
 // peopleTable turns rows of people into records, which assembler.person reads back.
 type peopleTable struct {
 	*table
 	columns peopleColumns
+	// outcomeWords and recommendedPlaces remember what each text means.
+	outcomeWords      map[string]float64
+	recommendedPlaces map[string]int
+	oversized         oversized
+	// truthFaults holds the first fault of each column that may hold true probabilities.
+	truthFaults map[int]*source.Fault
 }
 
 func (r *reading) readPeople(ctx context.Context) error {
@@ -19,7 +24,10 @@ func (r *reading) readPeople(ctx context.Context) error {
 	}
 	return r.withTable(ctx, source.People, r.spec.People, func(opened *table) error {
 		earlier := len(r.findings.faults.List)
-		t := peopleTable{opened, opened.findPeopleColumns()}
+		t := peopleTable{
+			table: opened, columns: opened.findPeopleColumns(),
+			outcomeWords: map[string]float64{}, recommendedPlaces: map[string]int{}, truthFaults: map[int]*source.Fault{},
+		}
 		if len(r.findings.faults.List) > earlier {
 			return errStop
 		}
@@ -27,12 +35,20 @@ func (r *reading) readPeople(ctx context.Context) error {
 			r.dates = source.NewDates(t.source, r.spec.Dialect)
 		}
 		r.data.people, r.data.hasTruth = r.newSpill(), len(t.columns.truth) > 0
+		r.data.hasDeploymentColumns = t.columns.recommended != absent || t.columns.arm != absent
 		if err := t.scan(ctx, t.readRow); err != nil {
 			return err
 		}
+		t.checkOutcomeUnit()
 		if r.dates != nil {
-			t.findings.faults.Add(r.dates.Settle())
+			t.addQuoting(r.dates.Settle())
 			t.summary.DateOrder = r.dates.Order()
+		}
+		if r.data.unscored {
+			t.settleLocations()
+			if r.faulty() {
+				return errStop // Later faults would name locations, and one may be a faulty row's id.
+			}
 		}
 		r.data.decimalMark, r.data.summary.Rows = t.numbers.Mark(), t.summary.Rows
 		return r.data.people.finish()
@@ -52,15 +68,24 @@ func (t *peopleTable) readRow() error {
 	for _, column := range [...]int{c.location, c.fixed, c.baseline} {
 		record = appendInt(record, t.location(column))
 	}
-	record = appendFloat(appendInt(record, int(t.outcome())), t.propensity())
+	record = appendFloat(appendFloat(record, t.outcome()), t.propensity())
+	if t.data.hasDeploymentColumns {
+		record = appendInt(record, t.recommended())
+		arm, chance := t.trial()
+		record = appendFloat(appendInt(record, int(arm)), chance)
+	}
 	for _, column := range c.attributes {
 		record = appendFlag(appendBytes(record, t.label(column)), t.cells[column].Kind() == source.Text)
 	}
 	for _, column := range c.scores {
 		record = appendFloat(record, t.number(column, MaxScore, "a score"))
 	}
-	for _, column := range c.truth {
-		record = appendFloat(record, t.number(column, 1, "a probability"))
+	for j, column := range c.truth {
+		if t.data.unscored {
+			record = appendFloat(record, t.possibleTruth(j, column))
+		} else {
+			record = appendFloat(record, t.number(column, 1, "a probability"))
+		}
 	}
 	t.record = record
 	if entry == nil || len(id) == 0 {
@@ -78,7 +103,7 @@ func (t *peopleTable) join(entry *poolEntry) error {
 	if entry.people == 1 {
 		entry.first = t.at
 	}
-	k := len(t.data.locations.names)
+	k := max(1, len(t.data.locations.index))
 	if limit := min(MaxPoolRows, MaxPoolPairs/k); entry.people > limit {
 		t.fail(t.columns.pool, "the pool has more people than the limit of %d for %s", limit, count(int64(k), "location", "locations"))
 		return errStop
@@ -117,21 +142,6 @@ func (t *peopleTable) jobSeeker() bool {
 		t.fail(column, "the value is not 1, 0, yes, no, true, false or blank")
 	}
 	return yes
-}
-
-func (t *peopleTable) outcome() pool.Outcome {
-	column := t.columns.outcome
-	if t.blank(column) {
-		return pool.Unknown
-	}
-	yes, ok := source.YesNo(&t.cells[column])
-	if !ok {
-		t.fail(column, "%s is not 1, 0, yes, no, true, false or blank", t.cells[column].Quoted())
-	}
-	if yes {
-		return pool.Employed
-	}
-	return pool.Unemployed
 }
 
 func (t *peopleTable) propensity() float64 {

@@ -14,6 +14,7 @@ type peopleColumns struct {
 	location, fixed, baseline int
 	outcome, size, jobSeeker  int
 	date, propensity          int
+	recommended, arm, chance  int
 	// scores and truth are by location, or empty.
 	scores, truth []int
 	attributes    []int
@@ -22,7 +23,7 @@ type peopleColumns struct {
 func (t *table) findPeopleColumns() peopleColumns {
 	c := peopleColumns{
 		pool: t.required(source.PoolID), person: t.required(source.PersonID),
-		outcome: absent, baseline: absent, propensity: absent,
+		outcome: absent, baseline: absent, propensity: absent, recommended: absent, arm: absent, chance: absent,
 	}
 	if t.spec.Arrivals {
 		c.location = t.optional(source.Location)
@@ -36,20 +37,54 @@ func (t *table) findPeopleColumns() peopleColumns {
 			t.required(source.Outcome)
 		}
 		c.baseline, c.propensity = t.optional(source.BaselineLocation), t.optional(source.Propensity)
+		c.recommended, c.arm, c.chance = t.sole(source.RecommendedLocation), t.sole(source.TrialArm), absent
+		if c.arm != absent {
+			c.chance = t.sole(source.TrialChance)
+		}
 	}
 	c.caseID, c.size, c.jobSeeker = t.optional(source.CaseID), t.optional(source.Size), t.optional(source.JobSeeker)
 	c.fixed, c.date = t.optional(source.FixedLocation), t.optional(source.PoolDate)
-	if t.spec.Scores == nil {
-		c.scores = t.findScoreColumns()
-	} else if slices.ContainsFunc(t.headers, func(h source.Header) bool { return strings.HasPrefix(h.Key, source.ScorePrefix) }) {
+	hasScoreColumns := len(t.columnsWithPrefix(source.ScorePrefix)) > 0
+	switch {
+	case t.spec.Scores != nil && hasScoreColumns:
 		t.warn("%s has score columns that are not used, since %s gives the scores", t.summary.Name, t.names[source.Scores])
+	case t.spec.Scores != nil:
+	case !hasScoreColumns && c.recommended != absent:
+		t.data.unscored = true
+	default:
+		c.scores = t.findScoreColumns()
 	}
 	c.truth = t.findTruthColumns()
 	for _, name := range t.spec.Attributes {
 		c.attributes = append(c.attributes, t.findAttribute(name, &c))
 	}
+	if t.data.unscored {
+		c.truth = t.columnsWithPrefix(source.TruthPrefix)
+		for _, column := range c.truth {
+			t.used[column] = true
+		}
+	}
 	t.checkNeeds(&c)
 	return c
+}
+
+func (t *table) columnsWithPrefix(prefix string) (columns []int) {
+	for i, header := range t.headers {
+		if strings.HasPrefix(header.Key, prefix) {
+			columns = append(columns, i)
+		}
+	}
+	return columns
+}
+
+// sole is optional for a column whose name a file may use twice, for something else.
+func (t *table) sole(key string) int {
+	isKey := func(h source.Header) bool { return h.Key == key }
+	if first := slices.IndexFunc(t.headers, isKey); first >= 0 && slices.ContainsFunc(t.headers[first+1:], isKey) {
+		t.warn("%s has several columns called %s, so none is read", t.summary.Name, key)
+		return absent
+	}
+	return t.optional(key)
 }
 
 func (t *table) checkNeeds(c *peopleColumns) {
@@ -89,7 +124,11 @@ func (t *table) findScoreColumns() []int {
 	}
 	ls.sort()
 	if len(added) == 0 {
-		t.refuse("there are no scores; add a column score_<location> for each location, or give a table of scores with --scores")
+		advice := "add a column score_<location> for each location, or give a table of scores with --scores"
+		if !t.spec.Arrivals {
+			advice += ", or what a matcher proposed in a column " + source.RecommendedLocation
+		}
+		t.refuse("there are no scores; %s", advice)
 	}
 	columns := make([]int, len(added))
 	for l, i := range added {

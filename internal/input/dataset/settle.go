@@ -24,7 +24,7 @@ func (a *assembler) settleCases(p *pool.Pool) {
 		if person.Pinned() {
 			a.fail(a.origins[i], source.Location, "the location is blank, but the person found work; say where, or leave the outcome blank")
 		}
-		person.Outcome = pool.Unknown
+		person.Outcome, person.Share = pool.Unknown, 0
 	}
 }
 
@@ -40,22 +40,28 @@ func (a *assembler) settleCase(p *pool.Pool, c pool.Case) {
 				p.Locations[l], p.Locations[p.People[fixedBy].Fixed], a.data.placeFrom(a.origins[fixedBy], a.origins[i]))
 		}
 	}
-	a.shareLocation(p, c, func(person *pool.Person) *int { return &person.Location })
-	a.shareLocation(p, c, func(person *pool.Person) *int { return &person.Baseline })
+	a.shareLocation(c, func(i int) *int { return &p.People[i].Location })
+	a.shareLocation(c, func(i int) *int { return &p.People[i].Baseline })
+	if p.Recommended != nil {
+		a.shareLocation(c, func(i int) *int { return &p.Recommended[i] })
+	}
+	if a.data.trial.usable() {
+		a.shareArm(p, c)
+	}
 }
 
 // shareLocation gives a case's one location to the members that lack it. A split case stays as it is.
-func (a *assembler) shareLocation(p *pool.Pool, c pool.Case, field func(*pool.Person) *int) {
+func (a *assembler) shareLocation(c pool.Case, field func(person int) *int) {
 	shared := pool.None
 	for _, i := range c.Members {
-		if l := *field(&p.People[i]); l != pool.None && shared != pool.None && l != shared {
+		if l := *field(i); l != pool.None && shared != pool.None && l != shared {
 			return
 		} else if l != pool.None {
 			shared = l
 		}
 	}
 	for _, i := range c.Members {
-		if l := field(&p.People[i]); *l != shared {
+		if l := field(i); *l != shared {
 			*l = shared
 			a.findings.note(tookCaseLocation, a.origins[i])
 		}
@@ -78,7 +84,7 @@ func (a *assembler) settleCapacity(p *pool.Pool) {
 	}
 	for l, stated := range p.Capacity {
 		if stated == unstated {
-			if placed[l] > 0 || fixed[l] > 0 || anyAllowed(p, l) {
+			if placed[l] > 0 || fixed[l] > 0 || !p.Unscored && anyAllowed(p, l) {
 				a.findings.lackCapacity(a.data, l, a.entry.first)
 			}
 			p.Capacity[l] = 0

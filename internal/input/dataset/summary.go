@@ -25,6 +25,13 @@ type Summary struct {
 	CasesWithoutJobSeeker int64 `json:"cases_without_job_seeker"`
 	// MissingOutcomes counts job seekers whose outcome is unknown. It is 0 for arrivals.
 	MissingOutcomes int64 `json:"missing_outcomes"`
+	// PartialOutcomes counts job seekers whose outcome lies between 0 and 1.
+	PartialOutcomes int64 `json:"partial_outcomes"`
+	// Recommended counts the people for whom a recommendation is logged.
+	Recommended int64 `json:"recommended"`
+	// MatcherCases and ControlCases count the arms of a trial.
+	MatcherCases int64 `json:"matcher_cases"`
+	ControlCases int64 `json:"control_cases"`
 	// Unplaced counts people with no recorded or proposed location.
 	Unplaced   int64    `json:"unplaced"`
 	Locations  []string `json:"locations"`
@@ -32,11 +39,14 @@ type Summary struct {
 	// UnusedColumns lists those of every table.
 	UnusedColumns []string `json:"unused_columns"`
 
-	HasTruth      bool `json:"has_truth"`
-	HasBaseline   bool `json:"has_baseline"`
-	HasPropensity bool `json:"has_propensity"`
-	HasCapacities bool `json:"has_capacities"`
-	HasDates      bool `json:"has_dates"`
+	HasTruth        bool `json:"has_truth"`
+	HasBaseline     bool `json:"has_baseline"`
+	HasPropensity   bool `json:"has_propensity"`
+	HasCapacities   bool `json:"has_capacities"`
+	HasDates        bool `json:"has_dates"`
+	HasTrialChances bool `json:"has_trial_chances"`
+	// Unscored data have recommendations and no scores.
+	Unscored bool `json:"unscored"`
 	// HasFamilies is true if any case takes more than one place.
 	HasFamilies bool      `json:"has_families"`
 	FirstDate   time.Time `json:"first_date,omitzero"`

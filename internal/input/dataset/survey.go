@@ -19,6 +19,7 @@ type survey struct {
 
 func newSurvey(d *Dataset, f *findings) *survey {
 	d.summary.Locations, d.summary.HasTruth = append([]string{}, d.locations.names...), d.hasTruth
+	d.summary.Unscored = d.unscored
 	k := len(d.locations.names)
 	return &survey{data: d, summary: &d.summary, findings: f, scored: make([]bool, k), open: make([]bool, k)}
 }
@@ -39,6 +40,11 @@ func (s *survey) add(p *pool.Pool, origins []origin) {
 	for l := range s.scored {
 		s.scored[l], s.open[l] = s.scored[l] || anyAllowed(p, l), s.open[l] || p.Capacity[l] > 0
 	}
+	for _, l := range p.Recommended {
+		if l != pool.None {
+			sum.Recommended++
+		}
+	}
 	for _, c := range p.Cases() {
 		s.addCase(p, c, origins[c.Members[0]])
 		for _, i := range c.Members {
@@ -58,6 +64,9 @@ func (s *survey) addPerson(person *pool.Person, at origin) {
 		sum.JobSeekers++
 		if person.Outcome == pool.Unknown && !s.data.arrivals {
 			sum.MissingOutcomes++
+		}
+		if person.Outcome == pool.Partial {
+			sum.PartialOutcomes++
 		}
 	}
 	if person.Baseline != pool.None {
@@ -92,7 +101,15 @@ func (s *survey) addCase(p *pool.Pool, c pool.Case, at origin) {
 	if c.Fixed != pool.None {
 		sum.FixedCases++
 	}
+	switch first.Arm {
+	case pool.MatcherArm:
+		sum.MatcherCases++
+	case pool.ControlArm:
+		sum.ControlCases++
+	}
+	sum.HasTrialChances = sum.HasTrialChances || first.TrialChance > 0
 	for kind, found := range [anomalyCount]bool{
+		noTrialChance:    first.Arm != pool.NoArm && first.TrialChance == 0,
 		splitCase:        split,
 		sizeRepeated:     repeated,
 		placedAgainstFix: c.Fixed != pool.None && first.Location != pool.None && first.Location != c.Fixed,
@@ -120,6 +137,9 @@ func (s *survey) finish() []string {
 	if !sum.HasBaseline {
 		s.findings.anomalies[noBaseline].count = 0
 	}
+	if !sum.HasTrialChances {
+		s.findings.anomalies[noTrialChance].count = 0
+	}
 	if sum.Unplaced == sum.People {
 		s.findings.anomalies[noProposal].count = 0
 	}
@@ -132,7 +152,9 @@ func (s *survey) finish() []string {
 			closed = append(closed, strconv.Quote(sum.Locations[l]))
 		}
 	}
-	if len(closed) > 0 {
+	if len(closed) > 0 && sum.Unscored {
+		warnings = append(warnings, "nobody is placed at "+strings.Join(closed, ", ")+"; if it is another location's name, map it under input.locations")
+	} else if len(closed) > 0 {
 		warnings = append(warnings, "nobody is placed at "+strings.Join(closed, ", ")+
 			", so without capacities no matcher can choose it; if it is another location's name, map it under input.locations")
 	}

@@ -25,10 +25,14 @@ type table struct {
 	// lacking lists the optional columns that were looked for in vain.
 	lacking []string
 	numbers *source.Numbers
-	cells   []source.Cell
-	at      origin
+	// scratchNumbers reads cells that may turn out to be no data, and so must not settle the decimal mark.
+	scratchNumbers *source.Numbers
+	cells          []source.Cell
+	at             origin
 	// places remembers the location that each spelling means.
 	places map[string]*spelling
+	// namedPlaces is by location in the order of first use, if there are no scores.
+	namedPlaces []namedPlace
 	// text and record are scratch space for a cell and a row.
 	text, record []byte
 }
@@ -47,6 +51,7 @@ func (r *reading) withTable(ctx context.Context, role source.Role, open Opener, 
 	t := &table{
 		reading: r, source: from, summary: TableSummary{Role: role, Name: from.Name()},
 		used: make([]bool, len(from.Columns())), numbers: source.NewNumbers(from, r.spec.Dialect), places: map[string]*spelling{},
+		scratchNumbers: source.NewNumbers(from, r.spec.Dialect),
 	}
 	if folder, ok := from.(source.Folder); ok {
 		t.summary.Name = folder.FolderName()
@@ -124,7 +129,11 @@ func (t *table) refuse(format string, args ...any) {
 
 // fail notes a fault in a cell of the current row.
 func (t *table) fail(column int, format string, args ...any) {
-	t.findings.faults.Add(t.data.fault(t.at, t.headers[column].Written, format, args...))
+	fault := t.data.fault(t.at, t.headers[column].Written, format, args...)
+	if !t.showsCells() {
+		fault.Cause = strings.ReplaceAll(fault.Cause, t.cells[column].Quoted(), hiddenCell)
+	}
+	t.findings.faults.Add(fault)
 }
 
 // scan calls readRow for each row, with the row in t.cells.
@@ -146,7 +155,7 @@ func (t *table) scan(ctx context.Context, readRow func() error) error {
 			t.findings.faults.Add(&rowErr.Fault)
 			err = nil
 		} else if err == io.EOF { //nolint:errorlint // A lost connection may wrap io.EOF, and is no end of the table.
-			t.findings.faults.Add(t.numbers.Settle())
+			t.addQuoting(t.numbers.Settle())
 			return nil
 		}
 		if err != nil {

@@ -12,7 +12,7 @@ import (
 )
 
 // errUnlike marks pools that cannot share a table.
-var errUnlike = errors.New("the pools differ in locations, attributes or true probabilities")
+var errUnlike = errors.New("the pools differ in locations, attributes, scores or true probabilities")
 
 // Write saves pools as people.* and capacities.* in a folder, in the format "csv"
 // or "parquet". Read gives canonical pools back exactly. It ranges over the
@@ -63,24 +63,44 @@ func textColumn(name string, repeats bool) sheet.Column {
 // field is a column of the people table that has a fixed name.
 type field struct {
 	column sheet.Column
-	value  func(*pool.Pool, *pool.Person) sheet.Value
+	value  func(personRow) sheet.Value
 	// optional columns are left out if every person has the value that a new one has.
 	optional bool
 }
 
-var personFields = []field{
-	{textColumn(source.PoolID, true), func(p *pool.Pool, _ *pool.Person) sheet.Value { return sheet.Text(p.ID) }, false},
-	{textColumn(source.PersonID, false), func(_ *pool.Pool, x *pool.Person) sheet.Value { return sheet.Text(x.ID) }, false},
-	{sheet.Column{Name: source.PoolDate, Kind: sheet.KindTime}, func(p *pool.Pool, _ *pool.Person) sheet.Value { return sheet.Time(p.Date) }, true},
-	{textColumn(source.CaseID, false), func(_ *pool.Pool, x *pool.Person) sheet.Value { return sheet.Text(x.CaseID) }, true},
-	{sheet.Column{Name: source.Size, Kind: sheet.KindInteger}, func(_ *pool.Pool, x *pool.Person) sheet.Value { return sheet.Integer(int64(x.Size)) }, true},
-	{sheet.Column{Name: source.JobSeeker, Kind: sheet.KindBool}, func(_ *pool.Pool, x *pool.Person) sheet.Value { return sheet.Bool(x.JobSeeker) }, true},
-	{textColumn(source.Location, true), func(p *pool.Pool, x *pool.Person) sheet.Value { return locationValue(p, x.Location) }, false},
-	{textColumn(source.FixedLocation, true), func(p *pool.Pool, x *pool.Person) sheet.Value { return locationValue(p, x.Fixed) }, true},
-	{textColumn(source.BaselineLocation, true), func(p *pool.Pool, x *pool.Person) sheet.Value { return locationValue(p, x.Baseline) }, true},
-	{sheet.Column{Name: source.Outcome, Kind: sheet.KindInteger}, outcomeValue, false},
-	{sheet.Column{Name: source.Propensity, Kind: sheet.KindNumber}, propensityValue, true},
+// personRow is a person, with what their pool holds about them.
+type personRow struct {
+	*pool.Person
+	pool        *pool.Pool
+	recommended int
 }
+
+func rowOf(p *pool.Pool, i int) personRow {
+	if p.Recommended == nil {
+		return personRow{&p.People[i], p, pool.None}
+	}
+	return personRow{&p.People[i], p, p.Recommended[i]}
+}
+
+var personFields = []field{
+	{textColumn(source.PoolID, true), func(r personRow) sheet.Value { return sheet.Text(r.pool.ID) }, false},
+	{textColumn(source.PersonID, false), func(r personRow) sheet.Value { return sheet.Text(r.ID) }, false},
+	{sheet.Column{Name: source.PoolDate, Kind: sheet.KindTime}, func(r personRow) sheet.Value { return sheet.Time(r.pool.Date) }, true},
+	{textColumn(source.CaseID, false), func(r personRow) sheet.Value { return sheet.Text(r.CaseID) }, true},
+	{sheet.Column{Name: source.Size, Kind: sheet.KindInteger}, func(r personRow) sheet.Value { return sheet.Integer(int64(r.Size)) }, true},
+	{sheet.Column{Name: source.JobSeeker, Kind: sheet.KindBool}, func(r personRow) sheet.Value { return sheet.Bool(r.JobSeeker) }, true},
+	{textColumn(source.Location, true), func(r personRow) sheet.Value { return locationValue(r.pool, r.Location) }, false},
+	{textColumn(source.FixedLocation, true), func(r personRow) sheet.Value { return locationValue(r.pool, r.Fixed) }, true},
+	{textColumn(source.BaselineLocation, true), func(r personRow) sheet.Value { return locationValue(r.pool, r.Baseline) }, true},
+	{textColumn(source.RecommendedLocation, true), func(r personRow) sheet.Value { return locationValue(r.pool, r.recommended) }, true},
+	{textColumn(source.TrialArm, true), armValue, true},
+	{sheet.Column{Name: source.TrialChance, Kind: sheet.KindNumber}, func(r personRow) sheet.Value { return chanceValue(r.TrialChance) }, true},
+	{sheet.Column{Name: source.Outcome, Kind: sheet.KindInteger}, outcomeValue, false},
+	{sheet.Column{Name: source.Propensity, Kind: sheet.KindNumber}, func(r personRow) sheet.Value { return chanceValue(r.Propensity) }, true},
+}
+
+// shareField takes the place of the outcome's field if any outcome lies between 0 and 1.
+var shareField = field{sheet.Column{Name: source.Outcome, Kind: sheet.KindNumber}, shareValue, false}
 
 func locationValue(p *pool.Pool, l int) sheet.Value {
 	if l == pool.None {
@@ -89,36 +109,51 @@ func locationValue(p *pool.Pool, l int) sheet.Value {
 	return sheet.Text(p.Locations[l])
 }
 
-func outcomeValue(_ *pool.Pool, person *pool.Person) sheet.Value {
-	switch person.Outcome {
-	case pool.Employed:
-		return sheet.Integer(1)
-	case pool.Unemployed:
-		return sheet.Integer(0)
+func outcomeValue(r personRow) sheet.Value {
+	if r.Outcome == pool.Unknown {
+		return sheet.Value{}
+	}
+	return sheet.Integer(int64(r.Work()))
+}
+
+func shareValue(r personRow) sheet.Value {
+	if r.Outcome == pool.Unknown {
+		return sheet.Value{}
+	}
+	return sheet.Number(r.Work())
+}
+
+func armValue(r personRow) sheet.Value {
+	switch r.Arm {
+	case pool.MatcherArm:
+		return sheet.Text(matcherArm)
+	case pool.ControlArm:
+		return sheet.Text(controlArm)
 	default:
 		return sheet.Value{}
 	}
 }
 
-func propensityValue(_ *pool.Pool, person *pool.Person) sheet.Value {
-	if person.Propensity == 0 {
+func chanceValue(chance float64) sheet.Value {
+	if chance == 0 {
 		return sheet.Value{}
 	}
-	return sheet.Number(person.Propensity)
+	return sheet.Number(chance)
 }
 
 // layout is the columns that some pools need.
 type layout struct {
 	fields                []field
 	locations, attributes []string
-	truth                 bool
+	truth, unscored       bool
 	row                   []sheet.Value
 }
 
 func layoutOf(pools pool.Sequence) (*layout, error) {
 	var l *layout
 	needed := make([]bool, len(personFields))
-	defaults := pool.NewPerson("")
+	defaults := personRow{new(pool.NewPerson("")), &pool.Pool{}, pool.None}
+	shares := false
 	for p, err := range pools {
 		if err != nil {
 			return nil, err
@@ -127,15 +162,16 @@ func layoutOf(pools pool.Sequence) (*layout, error) {
 			return nil, err
 		}
 		if l == nil {
-			l = &layout{locations: p.Locations, attributes: p.AttributeNames, truth: !p.Truth.Empty()}
+			l = &layout{locations: p.Locations, attributes: p.AttributeNames, truth: !p.Truth.Empty(), unscored: p.Unscored}
 		}
-		if !slices.Equal(l.locations, p.Locations) || !slices.Equal(l.attributes, p.AttributeNames) || l.truth == p.Truth.Empty() {
+		if !slices.Equal(l.locations, p.Locations) || !slices.Equal(l.attributes, p.AttributeNames) || l.truth == p.Truth.Empty() || l.unscored != p.Unscored {
 			return nil, errUnlike
 		}
+		shares = shares || slices.ContainsFunc(p.People, func(person pool.Person) bool { return person.Outcome == pool.Partial })
 		for j, f := range personFields {
-			usual := f.value(&pool.Pool{}, &defaults)
+			usual := f.value(defaults)
 			for i := 0; i < len(p.People) && !needed[j]; i++ {
-				needed[j] = !f.optional || f.value(p, &p.People[i]) != usual
+				needed[j] = !f.optional || f.value(rowOf(p, i)) != usual
 			}
 		}
 	}
@@ -143,11 +179,19 @@ func layoutOf(pools pool.Sequence) (*layout, error) {
 		return nil, fmt.Errorf("%w: there are no pools to write", pool.ErrInvalid)
 	}
 	for j, f := range personFields {
+		if shares && f.column.Name == source.Outcome {
+			f = shareField
+		}
 		if needed[j] {
 			l.fields = append(l.fields, f)
 		}
 	}
 	return l, nil
+}
+
+// hasField reports whether an attribute, such as trial_arm, is written already.
+func (l *layout) hasField(attribute string) bool {
+	return slices.ContainsFunc(l.fields, func(f field) bool { return f.column.Name == attribute })
 }
 
 func (l *layout) columns() []sheet.Column {
@@ -156,9 +200,14 @@ func (l *layout) columns() []sheet.Column {
 		columns = append(columns, f.column)
 	}
 	for _, name := range l.attributes {
-		columns = append(columns, textColumn(name, true))
+		if !l.hasField(name) {
+			columns = append(columns, textColumn(name, true))
+		}
 	}
-	prefixes := []string{source.ScorePrefix}
+	var prefixes []string
+	if !l.unscored {
+		prefixes = append(prefixes, source.ScorePrefix)
+	}
 	if l.truth {
 		prefixes = append(prefixes, source.TruthPrefix)
 	}
@@ -174,13 +223,17 @@ func (l *layout) writePeople(to *sheet.Writer, p *pool.Pool) error {
 	for i := range p.People {
 		row := l.row[:0]
 		for _, f := range l.fields {
-			row = append(row, f.value(p, &p.People[i]))
+			row = append(row, f.value(rowOf(p, i)))
 		}
-		for _, text := range p.People[i].Attributes {
-			row = append(row, sheet.Text(text))
+		for j, text := range p.People[i].Attributes {
+			if !l.hasField(l.attributes[j]) {
+				row = append(row, sheet.Text(text))
+			}
 		}
-		for _, score := range p.Scores.Row(i) {
-			row = append(row, sheet.Number(score))
+		if !l.unscored {
+			for _, score := range p.Scores.Row(i) {
+				row = append(row, sheet.Number(score))
+			}
 		}
 		for _, chance := range p.Truth.Row(i) {
 			row = append(row, sheet.Number(chance))

@@ -23,20 +23,23 @@ type Dialect = dialect.Dialect
 
 // The columns that have a meaning.
 const (
-	PoolID           = "pool_id"
-	PersonID         = "person_id"
-	Location         = "location"
-	Outcome          = "outcome"
-	Employed         = "employed"
-	CaseID           = "case_id"
-	Size             = "size"
-	JobSeeker        = "job_seeker"
-	FixedLocation    = "fixed_location"
-	BaselineLocation = "baseline_location"
-	PoolDate         = "pool_date"
-	Propensity       = "propensity"
-	Capacity         = "capacity"
-	Score            = "score"
+	PoolID              = "pool_id"
+	PersonID            = "person_id"
+	Location            = "location"
+	Outcome             = "outcome"
+	Employed            = "employed"
+	CaseID              = "case_id"
+	Size                = "size"
+	JobSeeker           = "job_seeker"
+	FixedLocation       = "fixed_location"
+	BaselineLocation    = "baseline_location"
+	PoolDate            = "pool_date"
+	Propensity          = "propensity"
+	RecommendedLocation = "recommended_location"
+	TrialArm            = "trial_arm"
+	TrialChance         = "trial_chance"
+	Capacity            = "capacity"
+	Score               = "score"
 	// ScorePrefix and TruthPrefix come before a location's name.
 	ScorePrefix = "score_"
 	TruthPrefix = "true_"
@@ -44,7 +47,7 @@ const (
 
 var knownColumns = []string{
 	PoolID, PersonID, Location, Outcome, Employed, CaseID, Size, JobSeeker,
-	FixedLocation, BaselineLocation, PoolDate, Propensity, Capacity, Score,
+	FixedLocation, BaselineLocation, PoolDate, Propensity, RecommendedLocation, TrialArm, TrialChance, Capacity, Score,
 }
 
 // Header is a column's name, as written and as understood.

@@ -33,6 +33,11 @@ func Dataset(s dataset.Summary, arrivals bool) string {
 	}
 	add(!s.HasCapacities && (s.Quotas == nil || !arrivals), "Capacities", "the number placed at each location")
 	add(!arrivals, "Missing outcomes", "%d", s.MissingOutcomes)
+	add(s.PartialOutcomes > 0, "Outcomes", "shares; %d lie between 0 and 1", s.PartialOutcomes)
+	add(s.Recommended > 0, "Recommendations", "for %s", Count(s.Recommended, "person", "people"))
+	add(s.Unscored, "Scores", "none, so policies that need them are left out")
+	add(s.MatcherCases+s.ControlCases > 0, "Trial", "%s in the matcher arm and %d in the control arm", Count(s.MatcherCases, "case", "cases"), s.ControlCases)
+	add(s.HasTrialChances, "Chances of the arms", "yes")
 	add(s.Unplaced > 0, "Without a location", "%d", s.Unplaced)
 	add(s.HasTruth, "True probabilities", "yes")
 	add(s.HasBaseline, "Baseline", "yes, so the placements are a deployed matcher's")

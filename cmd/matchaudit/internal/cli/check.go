@@ -48,6 +48,7 @@ func (a *app) check() *cobra.Command {
 		}
 		request := input.Request{Source: in.Source.At(time.Now()), Attributes: slices.Concat(in.Features, in.GroupBy, features, groupBy), Arrivals: arrivals}
 		request.Quotas = true
+		request.ShowCells = true
 		request.AllowEmpty = request.Source.Bounded()
 		data, err := input.Read(ctx, c, storage, request)
 		if err != nil {

@@ -80,7 +80,7 @@ With --trial it draws each case into the matcher's arm or the caseworkers', and 
 }
 
 func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.Store, args []string) (result placing.Result, err error) {
-	request := input.Request{Arrivals: true, Quotas: true, MayHaveClosed: true}
+	request := input.Request{Arrivals: true, Quotas: true, MayHaveClosed: true, ShowCells: true}
 	if err := cmp.Or(sheet.CheckName(f.out), f.apply(c, &request.Source, args)); err != nil {
 		return result, err
 	}

@@ -1,0 +1,34 @@
+package dataset
+
+import (
+	"strconv"
+
+	"github.com/matchaudit/matchaudit/internal/input/source"
+)
+
+// Faults and warnings reach logs and Temporal's history. In a row whose cells are shifted, any cell
+// may hold an id, so they quote no cell of a table of people unless Spec.ShowCells allows it.
+
+// hiddenCell stands in a message for a cell that is not shown.
+const hiddenCell = "(value hidden)"
+
+func (t *table) showsCells() bool { return t.spec.ShowCells || t.summary.Role == source.Capacities }
+
+// quote returns a cell of the current row for a warning.
+func (t *table) quote(column int) string {
+	if !t.showsCells() {
+		return "the value"
+	}
+	return t.cells[column].Quoted()
+}
+
+// addQuoting notes a fault, if there is one, whose cause starts with a quoted cell.
+func (t *table) addQuoting(fault *source.Fault) {
+	if fault == nil {
+		return
+	}
+	if quoted, err := strconv.QuotedPrefix(fault.Cause); err == nil && !t.showsCells() {
+		fault.Cause = hiddenCell + fault.Cause[len(quoted):]
+	}
+	t.findings.faults.Add(fault)
+}

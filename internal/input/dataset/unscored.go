@@ -1,0 +1,139 @@
+package dataset
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/internal/input/source"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// With recommendations and no scores, the locations are those that the people's rows name. Records
+// then number them in the order of first use, and hold every column that starts with true_.
+
+// namedPlace is what the rows have shown of a location that no score vouches for.
+type namedPlace struct {
+	first, last origin
+	column      int
+	// placed and recommended say in which columns it was seen.
+	placed, recommended bool
+}
+
+// addLocation returns pool.None for a blank, and after a fault.
+func (t *table) addLocation(column int, written []byte) int {
+	if len(written) == 0 || t.blank(column) || isPlaceholder(written) {
+		return pool.None
+	}
+	name := string(written)
+	if isFloatForm(written) {
+		name, _, _ = strings.Cut(name, ".")
+	}
+	l, _, err := t.data.locations.add(name)
+	if err != nil {
+		t.fail(column, "%v", err)
+	} else if l == len(t.namedPlaces) {
+		t.namedPlaces = append(t.namedPlaces, namedPlace{first: t.at, column: column})
+	}
+	return l
+}
+
+func (t *table) noteNamedPlace(l, column int) {
+	place := &t.namedPlaces[l]
+	place.last = t.at
+	if t.headers[column].Key == source.RecommendedLocation {
+		place.recommended = true
+	} else {
+		place.placed = true
+	}
+}
+
+// settleLocations orders the locations that the rows named.
+func (t *peopleTable) settleLocations() {
+	ls := t.data.locations
+	for _, s := range t.places {
+		if s.location != pool.None {
+			ls.spellings[s.location][s.name] += s.uses
+		}
+	}
+	clear(t.places) // They number the locations in the old order.
+	ls.sort()
+	if t.summary.Rows > 0 && !t.faulty() && !slices.ContainsFunc(t.namedPlaces, func(p namedPlace) bool { return p.placed && p.recommended }) {
+		t.refuse("there are no scores, and %s names no location at which anyone is placed; add a column score_<location> for each location, "+
+			"or map the recommended names under input.locations", source.RecommendedLocation)
+	}
+	t.refuseStrayIDs()
+	t.settleTruthColumns()
+}
+
+// refuseStrayIDs keeps an id that slipped into a location's column from being published as a location.
+func (t *peopleTable) refuseStrayIDs() {
+	ls := t.data.locations
+	var stray []namedPlace
+	established := false
+	for l, place := range t.namedPlaces {
+		numbered, repeated := hasDigit([]byte(ls.names[ls.sorted[l]])), place.first != place.last
+		switch {
+		case numbered && repeated:
+			return
+		case numbered:
+			stray = append(stray, place)
+		case repeated:
+			established = true
+		}
+	}
+	if !established {
+		return
+	}
+	for _, place := range stray {
+		t.findings.faults.Add(t.data.fault(place.first, t.headers[place.column].Written,
+			"no other row has this location, and it has digits as an id would; if the row's cells are not shifted, map it under input.locations"))
+	}
+}
+
+// possibleTruth reads a column that holds true probabilities only if its name turns out to be a location's.
+func (t *peopleTable) possibleTruth(j, column int) float64 {
+	chance, err := t.scratchNumbers.Number(&t.cells[column], "")
+	if err == nil && (math.IsNaN(chance) || chance >= 0 && chance <= 1) {
+		return chance
+	}
+	if t.truthFaults[j] == nil {
+		t.truthFaults[j] = t.data.fault(t.at, t.headers[column].Written, "%s is not a probability from 0 to 1", t.quote(column))
+	}
+	return 0
+}
+
+func (t *peopleTable) settleTruthColumns() {
+	candidates := t.columns.truth
+	for _, column := range candidates {
+		t.used[column] = slices.Contains(t.columns.attributes, column)
+	}
+	byLocation := t.findTruthColumns()
+	t.data.hasTruth = len(byLocation) > 0
+	for j, column := range candidates {
+		l := slices.Index(byLocation, column)
+		t.data.truthLocations = append(t.data.truthLocations, l)
+		if l == pool.None {
+			continue
+		}
+		t.findings.faults.Add(t.truthFaults[j])
+		if slices.Contains(t.columns.attributes, column) {
+			t.refuse("the column %s gives away the outcome, and cannot be a feature or a group", t.headers[column].Written)
+		}
+	}
+}
+
+// unscoredPerson finishes a person whose record has no scores, and numbers locations in the order of first use.
+func (a *assembler) unscoredPerson(p *pool.Pool, i int, record fields) {
+	person := &p.People[i]
+	for _, l := range []*int{&person.Location, &person.Fixed, &person.Baseline, &p.Recommended[i]} {
+		if *l != pool.None {
+			*l = a.data.locations.sorted[*l]
+		}
+	}
+	for _, l := range a.data.truthLocations {
+		if chance := record.float(); l != pool.None {
+			p.Truth.Set(i, l, chance)
+		}
+	}
+}
