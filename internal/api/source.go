@@ -79,6 +79,9 @@ func (s Source) Validate() error {
 			return fmt.Errorf("%s needs either `file`, or `warehouse` with `query`", name)
 		}
 	}
+	if err := checkNoSecret(s); err != nil {
+		return err
+	}
 	if !s.To.IsZero() && !s.From.Before(s.To) {
 		return errors.New("the period's start must be before its end")
 	}

@@ -35,6 +35,14 @@ func Permanent(format string, args ...any) error {
 	return &marked{fmt.Errorf(format, args...), ErrPermanent}
 }
 
+// ErrDamaged marks stored bytes that are not what was written.
+var ErrDamaged = Permanent("damaged")
+
+// Damaged says that something stored cannot be decoded. It does not wrap the cause, whose io.EOF is no clean end.
+func Damaged(what string, cause error) error {
+	return fmt.Errorf("%s is %w: %s", what, ErrDamaged, cause.Error())
+}
+
 // systemFaults are permanent too. They are the operating system's, so they cannot be marked.
 var systemFaults = []error{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, syscall.EROFS, syscall.ENOTDIR, fs.ErrPermission}
 

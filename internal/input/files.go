@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"net/url"
 	"os"
 	"path"
@@ -43,11 +42,18 @@ func (r *reader) openBucket(ctx context.Context, location string) (*store.Store,
 
 // contents returns the names below a key, or "" alone if the key is a file.
 func contents(ctx context.Context, s *store.Store, key string) ([]string, error) {
-	if isFile, err := s.Exists(ctx, key); isFile || err != nil {
-		return []string{""}, err
+	isFile, err := s.Exists(ctx, key)
+	if isFile {
+		return []string{""}, nil
 	}
-	entries, err := s.List(ctx, key)
-	if err == nil && len(entries) == 0 || errors.Is(err, fs.ErrNotExist) {
+	var entries []store.Entry
+	if err == nil {
+		entries, err = s.List(ctx, key)
+	}
+	if errors.Is(err, store.ErrNoBucket) {
+		return nil, source.Faultf(s.Locate(key), "there is no such bucket")
+	}
+	if err == nil && len(entries) == 0 {
 		return nil, source.Faultf(s.Locate(key), "there is no such file or folder")
 	}
 	var names []string

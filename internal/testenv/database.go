@@ -64,6 +64,9 @@ func newDatabase(t testing.TB, driver, sqlDriver string) *Database {
 	return d
 }
 
+// Address is the server's host and port, as they are in DSN.
+func (d *Database) Address() string { return "127.0.0.1:" + strconv.Itoa(d.port) }
+
 // Start starts a stopped server and waits until it answers.
 func (d *Database) Start() {
 	d.t.Helper()

@@ -1,6 +1,7 @@
 package testenv
 
 import (
+	"net/http"
 	"net/http/httptest"
 	"net/url"
 	"os"
@@ -21,6 +22,8 @@ type Bucket struct {
 	// Env is what a client needs, as NAME=value: append it to a child's environment,
 	// or call Setenv. It has dummy credentials, and stops the search for real ones.
 	Env []string
+	// Address is the server's host and port.
+	Address string
 
 	t testing.TB
 }
@@ -28,9 +31,15 @@ type Bucket struct {
 // S3 starts an S3 server that keeps its objects in memory.
 func S3(t testing.TB) *Bucket {
 	t.Helper()
+	return S3Behind(t, func(server http.Handler) http.Handler { return server })
+}
+
+// S3Behind is S3 with a handler in front of the server, which may change or refuse requests.
+func S3Behind(t testing.TB, front func(server http.Handler) http.Handler) *Bucket {
+	t.Helper()
 	backend := s3mem.New()
 	require.NoError(t, backend.CreateBucket(bucketName))
-	server := httptest.NewServer(gofakes3.New(backend).Server())
+	server := httptest.NewServer(front(gofakes3.New(backend).Server()))
 	t.Cleanup(server.Close)
 
 	query := url.Values{
@@ -40,7 +49,7 @@ func S3(t testing.TB) *Bucket {
 		"request_checksum_calculation": {"when_required"},
 		"response_checksum_validation": {"when_required"},
 	}
-	return &Bucket{t: t, URL: "s3://" + bucketName + "?" + query.Encode(), Env: []string{
+	return &Bucket{t: t, Address: server.Listener.Addr().String(), URL: "s3://" + bucketName + "?" + query.Encode(), Env: []string{
 		"AWS_ACCESS_KEY_ID=dummy",
 		"AWS_SECRET_ACCESS_KEY=dummy",
 		"AWS_SESSION_TOKEN=",

@@ -73,7 +73,7 @@ func (f Format[Content]) Get(ctx context.Context, s *Store, key string) (Content
 		err = json.Unmarshal(stamped.Content, &content)
 	}
 	if err != nil {
-		return content, fmt.Errorf("%s is damaged: %w", s.Locate(key), err)
+		return content, fault.Damaged(s.Locate(key), err)
 	}
 	return content, nil
 }

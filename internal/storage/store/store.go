@@ -13,6 +13,8 @@ import (
 	"os"
 	"strings"
 	"time"
+
+	"github.com/matchaudit/matchaudit/internal/fault"
 )
 
 // Entry describes a stored file.
@@ -131,7 +133,11 @@ func (s *Store) View(ctx context.Context, key string, read func(*io.SectionReade
 		if err != nil {
 			return err
 		}
-		return read(io.NewSectionReader(file, 0, info.Size()))
+		err = read(io.NewSectionReader(file, 0, info.Size()))
+		if errors.Is(err, fault.ErrDamaged) {
+			return fmt.Errorf("%s: %w", s.Locate(key), err)
+		}
+		return err
 	}
 	if s.Remote() {
 		return s.WithScratch(func(file *os.File) error {
