@@ -5,7 +5,7 @@
 package parquetschemas
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
 	"iter"
@@ -14,6 +14,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/matchaudit/matchaudit/internal/fault"
+	"github.com/matchaudit/matchaudit/internal/parquetfile"
 )
 
 // FormatVersion is written to every file. Readers accept it and every earlier one.
@@ -69,7 +70,8 @@ func Stream[R Row](w io.Writer, fill func(add func([]R) error) error) error {
 // Join writes one file of the rows of every file that fill adds, in order. It
 // copies their pages without decoding them, unless they are of an earlier format.
 func Join[R Row](w io.Writer, fill func(add func(*io.SectionReader) error) error) error {
-	writer := newWriter[R](w)
+	output := &watchedWriter{to: w}
+	writer := newWriter[R](output)
 	err := fill(func(part *io.SectionReader) error {
 		var row R
 		file, err := Open(part, row.Table())
@@ -79,18 +81,39 @@ func Join[R Row](w io.Writer, fill func(add func(*io.SectionReader) error) error
 		if stamp, _ := file.Lookup(versionKey); stamp != strconv.Itoa(FormatVersion) {
 			return copyRows(writer, part)
 		}
-		for _, group := range file.RowGroups() {
-			if _, err := writer.WriteRowGroup(group); err != nil {
-				return err
-			}
+		// Other engines do not look at checksums, so damage must not be passed on to them.
+		if err := parquetfile.Verify(file, row.Table()); err != nil {
+			return err
 		}
-		// Pages are read when they are flushed, which must be while the part is open.
-		return writer.Flush()
+		err = parquetfile.Guard(row.Table(), func() error { return copyPages(writer, file) })
+		return cmp.Or(output.failure, err)
 	})
 	if err != nil {
 		return err
 	}
 	return writer.Close()
+}
+
+// watchedWriter tells a failure to write from a fault in the file that is being copied.
+type watchedWriter struct {
+	to      io.Writer
+	failure error
+}
+
+func (w *watchedWriter) Write(data []byte) (int, error) {
+	n, err := w.to.Write(data)
+	w.failure = cmp.Or(w.failure, err)
+	return n, err
+}
+
+func copyPages[R Row](writer *parquet.GenericWriter[R], file *parquet.File) error {
+	for _, group := range file.RowGroups() {
+		if _, err := writer.WriteRowGroup(group); err != nil {
+			return err
+		}
+	}
+	// Pages are read when they are flushed, which must be while the part is open.
+	return writer.Flush()
 }
 
 func copyRows[R Row](writer *parquet.GenericWriter[R], part *io.SectionReader) error {
@@ -107,9 +130,9 @@ func copyRows[R Row](writer *parquet.GenericWriter[R], part *io.SectionReader) e
 
 // Open opens a file of the named table. It returns ErrOtherTable or ErrNewerFormat where they apply.
 func Open(r *io.SectionReader, table string) (*parquet.File, error) {
-	file, err := parquet.OpenFile(r, r.Size(), parquet.ReadBufferSize(1<<16))
+	file, err := parquetfile.Open(r, table)
 	if err != nil {
-		return nil, fmt.Errorf("table %s is damaged: %w", table, err)
+		return nil, err
 	}
 	name, _ := file.Lookup(tableKey)
 	stamp, _ := file.Lookup(versionKey)
@@ -132,21 +155,16 @@ func Read[R Row](r *io.SectionReader) iter.Seq2[R, error] {
 			yield(none, err)
 			return
 		}
-		reader := parquet.NewGenericReader[R](file)
-		defer func() { _ = reader.Close() }()
-		for err == nil {
-			// A fresh slice each time, since the reader would write through the last rows' pointers.
-			rows := make([]R, 16)
-			var n int
-			n, err = reader.Read(rows)
-			for _, row := range rows[:n] {
+		open := func() parquetfile.Reader[R] { return parquet.NewGenericReader[R](file) }
+		for rows, err := range parquetfile.Batches(file, none.Table(), 16, open) {
+			if err != nil {
+				yield(none, err)
+			}
+			for _, row := range rows {
 				if !yield(row, nil) {
 					return
 				}
 			}
-		}
-		if !errors.Is(err, io.EOF) {
-			yield(none, fmt.Errorf("table %s is damaged: %w", none.Table(), err))
 		}
 	}
 }

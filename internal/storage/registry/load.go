@@ -23,8 +23,11 @@ func Load(ctx context.Context, s *store.Store, rt transformer.Runtime, card trai
 		return policy.Model{}, fmt.Errorf("model %s: %w", card.Model, err)
 	}
 	model, err := training.Open(rt, card.Policy, weights)
+	if err != nil {
+		return policy.Model{}, fmt.Errorf("model %s: %w", card.Model, err)
+	}
 	model.Locations = card.Locations
-	return model, err
+	return model, nil
 }
 
 // SeenBy returns the pools that a model learnt from.

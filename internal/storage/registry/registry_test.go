@@ -8,10 +8,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/policy"
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/training"
+	"github.com/matchaudit/matchaudit/models/transformer"
 )
 
 func TestEachRunAddsOneVersion(t *testing.T) {
@@ -68,4 +70,16 @@ func TestStoredFieldsHaveExplicitKeys(t *testing.T) {
 	require.Empty(t, untagged(reflect.TypeFor[training.Card]()))
 	require.Empty(t, untagged(reflect.TypeFor[step.Record]()))
 	require.Empty(t, untagged(reflect.TypeFor[step.IngestResult]()))
+}
+
+func TestADamagedModelIsAPermanentFault(t *testing.T) {
+	s, err := store.Open(t.Context(), t.TempDir(), t.TempDir())
+	require.NoError(t, err)
+	var card training.Card
+	card.Name, card.RunID, card.Policy = "m", "first", api.Calibrated
+	card, err = Add(t.Context(), s, card, map[string][]byte{training.CalibratedFile: []byte(`{"Form`)}, nil)
+	require.NoError(t, err)
+	_, err = Load(t.Context(), s, transformer.Runtime{}, card)
+	require.ErrorIs(t, err, fault.ErrPermanent)
+	require.ErrorContains(t, err, "model m@1")
 }

@@ -3,7 +3,6 @@ package runs
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
+	"github.com/matchaudit/matchaudit/internal/parquetfile"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
@@ -95,12 +95,14 @@ func columnsOf(file *parquet.File) []sheet.Column {
 // Scan calls use with each row of a published table. It reuses the slice.
 func Scan[Cell any](ctx context.Context, s *store.Store, runID, table string, values Values[Cell], use func([]Cell) error) error {
 	return view(ctx, s, runID, table, func(file *parquet.File) error {
-		columns, reader := columnsOf(file), parquet.NewReader(file)
-		defer func() { _ = reader.Close() }()
-		rows, cells := make([]parquet.Row, 256), make([]Cell, len(columns))
-		for {
-			n, readErr := reader.ReadRows(rows)
-			for _, row := range rows[:n] {
+		columns := columnsOf(file)
+		cells := make([]Cell, len(columns))
+		open := func() parquetfile.Reader[parquet.Row] { return rowReader{parquet.NewReader(file)} }
+		for rows, err := range parquetfile.Batches(file, table, 256, open) {
+			if err := cmp.Or(err, ctx.Err()); err != nil {
+				return err
+			}
+			for _, row := range rows {
 				for i, value := range row {
 					cells[i] = values.of(columns[i].Kind, value)
 				}
@@ -108,15 +110,15 @@ func Scan[Cell any](ctx context.Context, s *store.Store, runID, table string, va
 					return err
 				}
 			}
-			if errors.Is(readErr, io.EOF) {
-				return nil
-			}
-			if err := errors.Join(readErr, ctx.Err()); err != nil {
-				return err
-			}
 		}
+		return nil
 	})
 }
+
+// rowReader reads rows of any schema.
+type rowReader struct{ *parquet.Reader }
+
+func (r rowReader) Read(rows []parquet.Row) (int, error) { return r.ReadRows(rows) }
 
 func (v Values[Cell]) of(kind sheet.Kind, value parquet.Value) (null Cell) {
 	switch {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -14,7 +15,7 @@ import (
 // text and lists after their length, and floats as little-endian IEEE 754.
 // Format 2 may add the fields of packDeployment.
 
-var errDamaged = errors.New("a stored pool is damaged")
+var errDamaged = fault.Damaged("a stored pool", errors.New("it does not decode"))
 
 // forbiddenBits stands for every NaN, so that equal pools have equal bytes.
 const forbiddenBits = 0x7ff8000000000001

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
@@ -45,6 +46,10 @@ func Batch(ctx context.Context, s *store.Store, r step.Snapshot, batch int) pool
 			}
 			return nil
 		})
+		if errors.Is(err, fault.ErrDamaged) {
+			// Later runs on the same data would reuse it.
+			err = fmt.Errorf("%w. Delete the folder %s and start a new run", err, s.Locate(r.Key))
+		}
 		if err != nil && !errors.Is(err, errStopped) {
 			yield(nil, fmt.Errorf("snapshot batch %d: %w", batch, err))
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/matchaudit/matchaudit/internal/step"
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/pool"
 )
@@ -69,6 +70,8 @@ func TestPoolsComeBackExactlyAndAreNamedByContent(t *testing.T) {
 	require.NoError(t, os.WriteFile(path, data, 0o600))
 	for _, err := range All(t.Context(), s, ref) {
 		assert.ErrorContains(t, err, "damaged")
+		assert.ErrorIs(t, err, fault.ErrPermanent)
+		assert.ErrorContains(t, err, "Delete the folder "+s.Locate(ref.Key))
 	}
 }
 
