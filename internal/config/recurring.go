@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/warehouse"
 )
 
 // Recurring is what audits and trainings in the file have in common.
@@ -92,11 +93,11 @@ func (c *Config) validate() error {
 		if w := c.Warehouses[name]; w.Driver == "" || w.DSNEnv == "" {
 			note("warehouses."+name, errors.New("needs `driver` and `dsn_env`"))
 		}
-		note("warehouses."+name, checkVariable("dsn_env", c.Warehouses[name].DSNEnv))
+		note("warehouses."+name, checkVariable("dsn_env", c.Warehouses[name].DSNEnv), warehouse.CheckSupport(c.Warehouses[name]))
 	}
 	for _, name := range slices.Sorted(maps.Keys(c.Audits)) {
 		in, _ := c.AuditInput(name)
-		note("audits."+name, in.Validate(), c.checkRecurring(name, c.Audits[name].Recurring), c.checkWarehouse(in.Publish.Warehouse))
+		note("audits."+name, in.Validate(), c.checkRecurring(name, c.Audits[name].Recurring), c.CheckDestination(in.Publish.Warehouse))
 	}
 	for _, name := range slices.Sorted(maps.Keys(c.Trainings)) {
 		in, _ := c.TrainInput(name)
@@ -121,6 +122,14 @@ func (c *Config) checkWarehouse(name string) error {
 		return fmt.Errorf("the warehouse %q is not under `warehouses`", name)
 	}
 	return nil
+}
+
+// CheckDestination returns why results cannot be published to the named warehouse. It accepts "", for none.
+func (c *Config) CheckDestination(name string) error {
+	if err := warehouse.CheckPublish(c.Warehouses[name]); err != nil {
+		return fmt.Errorf("the warehouse %q: %w", name, err)
+	}
+	return c.checkWarehouse(name)
 }
 
 var variableName = regexp.MustCompile(`^[A-Za-z0-9_]*$`)

@@ -4,7 +4,6 @@ package input
 import (
 	"context"
 	"os"
-	"regexp"
 	"slices"
 
 	"github.com/matchaudit/matchaudit/internal/api"
@@ -30,8 +29,6 @@ type Request struct {
 	// Checked is that of dataset.Spec.
 	Checked func(*pool.Pool) error
 }
-
-var periodParameter = regexp.MustCompile(`(^|[^:]):(from|to)\b`)
 
 // reader holds what one reading has open.
 type reader struct {
@@ -69,7 +66,7 @@ func Read(ctx context.Context, c *config.Config, storage *store.Store, request R
 	// Sorted, so that the snapshot and its digest do not depend on the order of --features.
 	spec.Attributes = slices.Compact(slices.Sorted(slices.Values(request.Attributes)))
 	// A query that takes the period applies it itself, perhaps to another column than pool_date.
-	if !periodParameter.MatchString(r.source.People.Query) {
+	if people := r.source.People; !warehouse.TakesWindow(c.Warehouses[people.Warehouse], people.Query) {
 		spec.From, spec.To = r.source.From, r.source.To
 	}
 	return dataset.Read(ctx, spec)

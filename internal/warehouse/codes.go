@@ -44,9 +44,31 @@ func diagnoseState(err stateError) diagnosis {
 		(problem.cause == causeBadQuery || problem.cause == causeForbidden) {
 		problem.cause = server.Message
 	}
+	if state == protocolViolation {
+		problem = diagnosePooler(err, problem)
+	}
 	problem.missingTable = strings.HasPrefix(state, "42") && state != "42501"
 	problem.cause += " (SQLSTATE " + state + ")"
 	return problem
+}
+
+// protocolViolation is the SQLSTATE that PgBouncer gives all its own errors, so their words must tell them apart.
+const protocolViolation = "08P01"
+
+var poolerFaults = map[string]diagnosis{
+	"authentication failed": permanent(causeLogin), "no such user": permanent(causeLogin), "no such database": permanent(causeNoDatabase),
+	"SSL required":                     permanent("the server requires TLS"),
+	"unsupported startup parameter":    permanent("the connection pooler does not take a parameter of the DSN"),
+	"not allowed in statement pooling": permanent("the connection pooler allows no transactions: use its transaction or session mode"),
+}
+
+func diagnosePooler(err error, otherwise diagnosis) diagnosis {
+	for words, problem := range poolerFaults {
+		if strings.Contains(err.Error(), words) {
+			return problem
+		}
+	}
+	return otherwise
 }
 
 // mysqlFaults has the errors whose SQLSTATE is too general, or misleads.

@@ -27,7 +27,7 @@ type dialect struct {
 	// writeSettings starts each transaction of a writer, which then runs nothing outside one. It is for
 	// a server whose sessions a pooler may hand to another client between any two transactions.
 	writeSettings string
-	// snapshotOptions are tried in order, for drivers that refuse some.
+	// snapshotOptions are tried in order, for drivers that refuse some. There are none without transactions.
 	snapshotOptions []sql.TxOptions
 	// prepareQueries is for a driver whose unprepared queries round numbers.
 	prepareQueries bool

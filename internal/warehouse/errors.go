@@ -99,6 +99,12 @@ func diagnose(err error) (diagnosis, bool) {
 	return transient(fmt.Sprintf("the driver gave an error (%T) whose text is withheld, as it may quote data", err)), false
 }
 
+// isRefusal reports whether an error of no known type has left its connection working.
+func isRefusal(ctx context.Context, conn *sql.Conn, err error) bool {
+	_, recognised := diagnose(err)
+	return !recognised && conn.PingContext(ctx) == nil
+}
+
 func diagnoseConnection(err error) (diagnosis, bool) {
 	if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
 		return permanent("the server's TLS certificate is not trusted, or is for another host"), true

@@ -21,6 +21,9 @@ func TestBadConfigurationFailsAtOnce(t *testing.T) {
 	for cause, config := range map[string]warehouse.Config{
 		`unknown driver "oracle"`:    {Driver: "oracle", DSNEnv: "BROKEN_DSN"},
 		`unknown placeholder "%s"`:   {Driver: registeredDriver, DSNEnv: "BROKEN_DSN", Placeholder: "%s"},
+		`unknown isolation "strong"`: {Driver: registeredDriver, DSNEnv: "BROKEN_DSN", Isolation: "strong"},
+		"need transactions":          {Driver: registeredDriver, DSNEnv: "BROKEN_DSN", Transactions: new(false), Publish: new(true)},
+		"postgres is built in":       {Driver: "postgres", DSNEnv: "BROKEN_DSN", Isolation: "snapshot"},
 		"EMPTY_DSN is not set":       {Driver: "postgres", DSNEnv: "EMPTY_DSN"},
 		"dsn_env must be the name":   {Driver: "postgres", DSNEnv: "postgres://auditor:" + marker + "@127.0.0.1/agency"},
 		"a valid DSN for postgresql": {Driver: "postgresql", DSNEnv: "BROKEN_DSN"},
@@ -45,8 +48,10 @@ func (s site) badQueriesFailAtOnce(t *testing.T) {
 		"SELECT * FROM persons WHERE id = " + s.pick("$1", "?", ":id"): "parameter other than",
 		quotesRow: "does not suit",
 	} {
-		_, err := read(t, s.begin(t), query, time.Time{}, time.Time{})
+		snapshot := s.begin(t)
+		_, err := read(t, snapshot, query, time.Time{}, time.Time{})
 		s.requireFault(t, err, true, cause)
+		require.NoError(t, snapshot.Close())
 	}
 }
 

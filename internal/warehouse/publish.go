@@ -24,6 +24,9 @@ func (w *Warehouse) Publish(ctx context.Context, runID string, tables []Table) e
 	if runID == "" {
 		return permanentf("publish: the run has no id")
 	}
+	if err := CheckPublish(w.config); err != nil {
+		return err
+	}
 	tables = slices.Clone(tables)
 	for i, table := range tables {
 		tables[i] = table.stamped()

@@ -7,9 +7,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/matchaudit/matchaudit/internal/testenv"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
 )
 
@@ -164,5 +166,19 @@ func (s site) refusesBadTables(t *testing.T) {
 		"table mistyped":      listed("mistyped", id, row),
 	} {
 		s.requireFault(t, w.Publish(t.Context(), "a", tables), true, cause)
+	}
+}
+
+// leavesNoSettingBehind looks at the pooler's sessions as its next clients.
+func (s site) leavesNoSettingBehind(t *testing.T) {
+	require.NoError(t, s.open(t).Publish(t.Context(), "a", []warehouse.Table{numbers("pooled", 1, nil)}))
+	for range testenv.PooledSessions {
+		tx, err := s.db.BeginTx(t.Context(), nil)
+		require.NoError(t, err)
+		t.Cleanup(func() { _ = tx.Rollback() })
+		var settings string
+		require.NoError(t, tx.QueryRowContext(t.Context(),
+			"SELECT current_setting('lock_timeout') || ' ' || current_setting('timezone')", pgx.QueryExecModeSimpleProtocol).Scan(&settings))
+		require.Equal(t, "0 America/Chicago", settings)
 	}
 }

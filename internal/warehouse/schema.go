@@ -137,10 +137,10 @@ func (d *dialect) existingColumns(ctx context.Context, conn *sql.Conn, table str
 	if err == nil {
 		return columns, nil
 	}
-	if problem, recognised := diagnose(err); recognised && !problem.missingTable {
-		return nil, err
+	if problem, _ := diagnose(err); problem.missingTable || isRefusal(ctx, conn, err) {
+		return nil, nil
 	}
-	return nil, nil
+	return nil, err
 }
 
 func (d *dialect) definition(column Column) string {

@@ -37,6 +37,8 @@ type site struct {
 	server *testenv.Database
 	// engine is postgres, mysql or sqlite, whatever the driver is called.
 	engine string
+	// pooled is set where the server is PgBouncer.
+	pooled bool
 }
 
 func TestPostgres(t *testing.T) {
@@ -47,6 +49,14 @@ func TestPostgres(t *testing.T) {
 	s.config = warehouse.Config{Driver: registeredDriver, Placeholder: "$1"}
 	s.dsn += "&timezone=UTC&default_query_exec_mode=describe_exec"
 	t.Run("as a registered driver", s.runAll)
+}
+
+func TestPostgresBehindPgBouncer(t *testing.T) {
+	server := testenv.Postgres(t)
+	s := serverSite(testenv.PgBouncer(t, server))
+	s.pooled = true
+	t.Run("leaves no setting behind", s.leavesNoSettingBehind)
+	s.runAll(t)
 }
 
 func TestMariaDB(t *testing.T) { serverSite(testenv.MariaDB(t)).runAll(t) }
@@ -68,14 +78,14 @@ func (s site) runAll(t *testing.T) {
 	t.Run("refuses bad tables", s.refusesBadTables)
 	t.Run("bad queries fail at once", s.badQueriesFailAtOnce)
 	t.Run("bad logins fail at once", s.badLoginsFailAtOnce)
-	if s.server != nil && s.config.Driver != registeredDriver {
+	if s.server != nil && s.config.Driver != registeredDriver && !s.pooled {
 		t.Run("deadlocks are transient", s.deadlocksAreTransient)
 		t.Run("outlives a restart", s.outlivesARestart)
 	}
 }
 
 func serverSite(server *testenv.Database) site {
-	return site{warehouse.Config{Driver: server.Driver}, server.DSN, server.DB(), server, server.Driver}
+	return site{config: warehouse.Config{Driver: server.Driver}, dsn: server.DSN, db: server.DB(), server: server, engine: server.Driver}
 }
 
 func sqliteSite(t *testing.T) site {

@@ -10,11 +10,12 @@ import (
 )
 
 // Snapshot is one read-only transaction: all its queries see the database as it
-// was at the first of them. It is for one goroutine.
+// was at the first of them, unless the driver has no such thing. It is for one goroutine.
 type Snapshot struct {
 	dialect *dialect
 	conn    *sql.Conn
-	tx      *sql.Tx
+	// tx is nil for a driver without transactions.
+	tx *sql.Tx
 	// lifetime is Begin's context, whose end also ends the transaction.
 	lifetime context.Context
 	cancel   context.CancelFunc
@@ -32,19 +33,26 @@ func (w *Warehouse) Begin(ctx context.Context) (*Snapshot, error) {
 		s.cancel()
 		return nil, err
 	}
-	for _, options := range w.dialect.snapshotOptions {
+	if err := s.begin(); err != nil {
+		_ = s.conn.Close()
+		s.cancel()
+		return nil, describe(ctx, "begin", err)
+	}
+	return s, nil
+}
+
+func (s *Snapshot) begin() (err error) {
+	for _, options := range s.dialect.snapshotOptions {
 		s.tx, err = s.conn.BeginTx(s.lifetime, &options)
-		if err == nil {
-			return s, nil
-		}
-		// Only a refusal of the options is a reason to settle for weaker ones.
-		if _, recognised := diagnose(err); recognised {
-			break
+		// Only a refusal of the options is a reason to try others.
+		if err == nil || !isRefusal(s.lifetime, s.conn, err) {
+			return err
 		}
 	}
-	_ = s.conn.Close()
-	s.cancel()
-	return nil, describe(ctx, "begin", err)
+	if err != nil {
+		return errNoSnapshot
+	}
+	return nil
 }
 
 // Query runs a query and streams its rows as a table with the given name. The
@@ -83,13 +91,18 @@ func (s *Snapshot) Close() error {
 		s.cancel()
 		_ = s.streaming.Close()
 	}
-	_ = s.tx.Rollback()
+	if s.tx != nil {
+		_ = s.tx.Rollback()
+	}
 	_ = s.conn.Close()
 	s.cancel()
 	return nil
 }
 
 func (s *Snapshot) run(query string, args []any) (*sql.Rows, error) {
+	if s.tx == nil {
+		return s.conn.QueryContext(s.lifetime, query, args...)
+	}
 	if !s.dialect.prepareQueries {
 		return s.tx.QueryContext(s.lifetime, query, args...)
 	}

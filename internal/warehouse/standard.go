@@ -5,35 +5,32 @@ import (
 	"database/sql"
 	"fmt"
 	"strconv"
+	"strings"
 )
 
 // lockTable has a row that each publication updates first, because standard SQL has no named locks.
 const lockTable = "matchaudit_lock"
 
 // standardDialect speaks standard SQL through a driver that a plugin user has registered.
-func standardDialect(driver, placeholderStyle string) (*dialect, error) {
+func standardDialect(config Config) (*dialect, error) {
 	var placeholder func(int) string
-	switch placeholderStyle {
+	switch config.Placeholder {
 	case "", "?":
 		placeholder = questionMark
 	case "$1", ":1", "@p1":
-		placeholder = numbered(placeholderStyle[:len(placeholderStyle)-1])
+		placeholder = numbered(strings.TrimSuffix(config.Placeholder, "1"))
 	default:
-		return nil, permanentf(`unknown placeholder %q: use "?", "$1", ":1" or "@p1"`, placeholderStyle)
+		return nil, permanentf(`unknown placeholder %q: use "?", "$1", ":1" or "@p1"`, config.Placeholder)
 	}
+	sqlServer := config.Placeholder == "@p1"
 	return &dialect{
-		open:        func(dsn string) (*sql.DB, error) { return sql.Open(driver, dsn) },
-		syntax:      syntax{dollarQuotes: true},
+		open:        func(dsn string) (*sql.DB, error) { return sql.Open(config.Driver, dsn) },
+		syntax:      syntax{dollarQuotes: true, pathColons: true, bracketNames: sqlServer, nestedComments: sqlServer},
 		placeholder: placeholder,
 		windowEdge:  "%s",
 		encodeTime:  nativeTime,
 
-		snapshotOptions: []sql.TxOptions{
-			{Isolation: sql.LevelRepeatableRead, ReadOnly: true},
-			{Isolation: sql.LevelRepeatableRead},
-			{ReadOnly: true},
-			{},
-		},
+		snapshotOptions: snapshotOptions(config),
 
 		identifierQuote: `"`,
 		columnTypes: map[Type]string{

@@ -26,17 +26,28 @@ type Config struct {
 	// Placeholder is how a registered driver writes its first parameter:
 	// "?" (the default), "$1", ":1" or "@p1". Built-in drivers ignore it.
 	Placeholder string `json:"placeholder,omitempty" yaml:"placeholder,omitempty"`
+	// Transactions is false for a registered driver that has none. Its queries then run one by one, and it cannot be published to.
+	Transactions *bool `json:"transactions,omitempty" yaml:"transactions,omitempty"`
+	// Isolation is the level at which a registered driver reads: snapshot, repeatable_read, serializable,
+	// read_committed or default. If it is blank, repeatable read is asked for and a refusal is accepted.
+	Isolation string `json:"isolation,omitempty" yaml:"isolation,omitempty"`
+	// Publish is false for a database that cannot take results, or should not.
+	Publish *bool `json:"publish,omitempty" yaml:"publish,omitempty"`
 }
 
 // Warehouse is a database. It is safe for concurrent use.
 type Warehouse struct {
 	db      *sql.DB
 	dialect *dialect
+	config  Config
 }
 
 // Open checks the configuration and reads the DSN from the environment. It
 // does not connect, and all its errors are permanent.
 func Open(config Config) (*Warehouse, error) {
+	if err := CheckSupport(config); err != nil {
+		return nil, err
+	}
 	dialect, err := dialectOf(config)
 	if err != nil {
 		return nil, err
@@ -55,35 +66,41 @@ func Open(config Config) (*Warehouse, error) {
 	}
 	// A new connection for each use: none is stale, and no setting or lock outlives its work.
 	db.SetMaxIdleConns(0)
-	return &Warehouse{db: db, dialect: dialect}, nil
+	return &Warehouse{db: db, dialect: dialect, config: config}, nil
+}
+
+// builtIn returns nil for any other driver.
+func builtIn(driver string) *dialect {
+	switch driver {
+	case "postgres", "postgresql", "pgx":
+		return postgresDialect()
+	case "mysql", "mariadb":
+		return mysqlDialect()
+	case "sqlite":
+		return sqliteDialect()
+	}
+	return nil
 }
 
 func dialectOf(config Config) (*dialect, error) {
-	switch config.Driver {
-	case "postgres", "postgresql", "pgx":
-		return postgresDialect(), nil
-	case "mysql", "mariadb":
-		return mysqlDialect(), nil
-	case "sqlite":
-		return sqliteDialect(), nil
+	if d := builtIn(config.Driver); d != nil {
+		return d, nil
 	}
 	if !slices.Contains(sql.Drivers(), config.Driver) {
 		return nil, permanentf("unknown driver %q: use postgres, mysql, mariadb or sqlite, "+
 			"or register the driver with database/sql in your worker", config.Driver)
 	}
-	return standardDialect(config.Driver, config.Placeholder)
+	return standardDialect(config)
 }
 
-// Ping connects and logs in.
+// Ping logs in, and begins a snapshot as the configuration says that the driver can.
 func (w *Warehouse) Ping(ctx context.Context) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	conn, err := w.connect(ctx, w.dialect.readSession)
+	snapshot, err := w.Begin(ctx)
 	if err != nil {
 		return err
 	}
-	defer conn.Close()
-	return describe(ctx, "connect", conn.PingContext(ctx))
+	defer snapshot.Close()
+	return describe(ctx, "connect", snapshot.conn.PingContext(ctx))
 }
 
 // Close releases the warehouse. Close its snapshots first.

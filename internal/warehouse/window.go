@@ -12,6 +12,16 @@ var (
 	latest   = time.Date(9999, 12, 31, 0, 0, 0, 0, time.UTC)
 )
 
+// TakesWindow reports whether a query has :from or :to as a parameter, and not merely in a string, a name or a comment.
+func TakesWindow(config Config, query string) bool {
+	d, err := dialectOf(config)
+	if err != nil {
+		return false // Open gives the error.
+	}
+	_, args := d.bindWindow(query, time.Time{}, time.Time{})
+	return len(args) > 0
+}
+
 // bindWindow replaces each :from and :to with a parameter, and returns the parameters' values.
 func (d *dialect) bindWindow(query string, from, to time.Time) (string, []any) {
 	if from.IsZero() {
@@ -42,6 +52,7 @@ type syntax struct {
 	escapeStrings    bool // E'it\'s'
 	dollarQuotes     bool // $tag$it's$tag$
 	bracketNames     bool // [a name]
+	pathColons       bool // document:field
 	nestedComments   bool
 	mysqlComments    bool // # starts one, and -- does only before a space
 }
@@ -70,7 +81,11 @@ func (s syntax) tokenLength(text string) int {
 	case first == ':':
 		return 1 + wordLength(rest)
 	}
-	return max(1, wordLength(text))
+	length := wordLength(text)
+	if field, colon := strings.CutPrefix(text[length:], ":"); s.pathColons && length > 0 && colon && wordLength(field) > 0 {
+		return length + 1 + wordLength(field)
+	}
+	return max(1, length)
 }
 
 func (s syntax) startsLineComment(text string) bool {

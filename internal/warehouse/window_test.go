@@ -9,6 +9,10 @@ import (
 )
 
 func TestOnlyParametersAreBound(t *testing.T) {
+	standard, err := standardDialect(Config{})
+	require.NoError(t, err)
+	sqlServer, err := standardDialect(Config{Placeholder: "@p1"})
+	require.NoError(t, err)
 	// In each query, exactly the parameters in capitals are bound.
 	for d, queries := range map[*dialect][]string{
 		postgresDialect(): {
@@ -22,6 +26,8 @@ func TestOnlyParametersAreBound(t *testing.T) {
 			"'\\' :to', \"\\\" :to\", `:to\\`, :TO",
 			"1--:TO # :to\n :FROM -- :to\n /* /* :to */ :TO --",
 		},
+		standard:        {"raw:from, raw:to::date, x::to, x>=:FROM, [:TO], $$ :to $$"},
+		sqlServer:       {"[valid :to], /* /* */ :to */ :FROM"},
 		sqliteDialect(): {"[it's :to], `:to`, '\\', :TO /* /* */ :FROM", "[:to"},
 	} {
 		d.windowEdge, d.placeholder = "%s", questionMark
@@ -37,7 +43,7 @@ func TestOnlyParametersAreBound(t *testing.T) {
 func TestPlaceholderStyles(t *testing.T) {
 	from, to := time.Unix(1, 0).UTC(), time.Unix(2, 0).UTC()
 	for style, want := range map[string]string{"": "? ? ?", "?": "? ? ?", "$1": "$1 $2 $3", ":1": ":1 :2 :3", "@p1": "@p1 @p2 @p3"} {
-		d, err := standardDialect("any", style)
+		d, err := standardDialect(Config{Placeholder: style})
 		require.NoError(t, err)
 		bound, args := d.bindWindow(":to :from :to", from, to)
 		require.Equal(t, want, bound)
