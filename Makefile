@@ -26,6 +26,7 @@ runtime: ## Install ONNX Runtime into the user's cache (needs npm)
 test: ## Set up what the tests need, run them, and say what was skipped
 	@$(MAKE) --no-print-directory --keep-going runtime bin/tools/duckdb-query || [[ -z "$${CI:-}" ]]
 	go test -json -timeout 20m ./... | go run ./internal/testenv/testreport
+	[[ ! -x bin/tools/duckdb-query ]] || go -C tools/duckdb-driver test .
 
 lint: lint-go lint-api lint-python ## Check the Go and Python code, and that no released API is broken
 
@@ -56,7 +57,8 @@ bench: build runtime ## Measure speed beside the Python peers, on a quiet machin
 	go run ./bench/training
 	go run ./bench/training -calibrated
 
-faults: runtime ## Kill runs at 50 random moments and check that nothing is lost
+faults: runtime ## Cut connections and kill runs at random moments, and check that nothing is lost
+	MATCHAUDIT_CUTS=500 go test ./activities -run CutConnections -timeout 30m -v
 	MATCHAUDIT_KILLS=50 go test ./cmd/matchaudit/internal/e2e -run Kills -timeout 30m -v
 
 dist: build ## Pack the binary and its manual into dist/
