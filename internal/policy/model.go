@@ -5,7 +5,9 @@ import (
 	"encoding/hex"
 	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -44,23 +46,43 @@ func (m Model) Respelt(p *pool.Pool) *pool.Pool {
 // Seen holds the sorted fingerprints of the pools that a model learnt from.
 type Seen []string
 
-// Fingerprint knows a pool again by who is in it and where they were placed,
-// even after its scores or outcomes are updated.
+// Fingerprint knows a pool again by who is in it and where they were placed, even after its scores
+// or outcomes are updated, and whatever the spelling of the locations or the other locations in its file.
 func Fingerprint(p *pool.Pool) string {
+	names := map[int]string{pool.None: ""}
+	placed := make([]string, len(p.People))
+	for i := range p.People {
+		location := p.People[i].Location
+		if _, folded := names[location]; !folded {
+			names[location] = dialect.Fold(p.Locations[location])
+		}
+		placed[i] = p.People[i].ID + "\x00" + names[location]
+	}
+	slices.Sort(placed)
+	return digest([]byte(p.ID + "\x00\x00" + strings.Join(placed, "\x00")))
+}
+
+// indexFingerprint is what version 1 of a model's list of pools holds. It takes locations by their index,
+// which is safe there, since a model is used only on data with its own locations.
+func indexFingerprint(p *pool.Pool) string {
 	text := append([]byte(p.ID), 0)
 	for i := range p.People {
 		text = append(append(text, p.People[i].ID...), 0)
 		text = append(strconv.AppendInt(text, int64(p.People[i].Location), 10), 0)
 	}
-	digest := sha256.Sum256(text)
-	return hex.EncodeToString(digest[:8])
+	return digest(text)
+}
+
+func digest(text []byte) string {
+	sum := sha256.Sum256(text)
+	return hex.EncodeToString(sum[:8])
 }
 
 // Has reports whether the model learnt from the pool.
 func (s Seen) Has(p *pool.Pool) bool {
-	if len(s) == 0 {
-		return false
+	holds := func(fingerprint string) bool {
+		_, found := slices.BinarySearch(s, fingerprint)
+		return found
 	}
-	_, found := slices.BinarySearch(s, Fingerprint(p))
-	return found
+	return len(s) > 0 && (holds(Fingerprint(p)) || holds(indexFingerprint(p)))
 }

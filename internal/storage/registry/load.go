@@ -14,7 +14,8 @@ import (
 	"github.com/matchaudit/matchaudit/models/transformer"
 )
 
-var seenPools = store.Format[policy.Seen]{Version: 1}
+// seenPools took locations by their index in version 1, and takes them by name in version 2.
+var seenPools = store.Format[policy.Seen]{Version: 2}
 
 // Load opens a stored model. The caller closes it.
 func Load(ctx context.Context, s *store.Store, rt transformer.Runtime, card training.Card) (policy.Model, error) {
