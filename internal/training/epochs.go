@@ -105,7 +105,7 @@ func (l Learner) validate(ctx context.Context, done *Learnt) error {
 	}
 	defer model.Close()
 	policies := policy.Set{Models: []policy.Model{model}}
-	harmed, counted, gain := 0, 0, 0.0
+	var effects []harm.Effect
 	for _, p := range l.Examples.pools {
 		choice, placeErr := policies.PlaceBy(api.Transformer, p)
 		estimates, estimateErr := l.Models.Estimates(p)
@@ -120,13 +120,25 @@ func (l Learner) validate(ctx context.Context, done *Learnt) error {
 		if err != nil {
 			return err
 		}
+		effects = append(effects, effect)
+	}
+	done.Trial.HarmedShare, done.Trial.Gain = harmAndGain(effects)
+	return nil
+}
+
+// harmAndGain returns the share of pools harmed and the gain per person. As in an audit,
+// the share is of the pools with a known outcome, since no other can be harmed.
+func harmAndGain(effects []harm.Effect) (harmedShare, gain float64) {
+	var harmed, judged, counted int
+	for _, effect := range effects {
 		counted += effect.Counted
 		gain += effect.Gain
+		if effect.Counted > 0 {
+			judged++
+		}
 		if effect.Harmed() {
 			harmed++
 		}
 	}
-	done.Trial.HarmedShare = float64(harmed) / float64(len(l.Examples.pools))
-	done.Trial.Gain = gain / float64(max(counted, 1))
-	return nil
+	return float64(harmed) / float64(max(judged, 1)), gain / float64(max(counted, 1))
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/policy"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 	"github.com/matchaudit/matchaudit/pool"
@@ -76,4 +77,9 @@ func TestAModelBeatsTheMatcherOnlyBeyondChance(t *testing.T) {
 		assert.Equal(t, c.beats, beats)
 		assert.Contains(t, words, c.words)
 	}
+}
+
+func TestPoolsWithoutOutcomesDoNotDiluteTheHarmedShare(t *testing.T) {
+	harmedShare, gain := harmAndGain([]harm.Effect{{Counted: 10, Gain: -1}, {Counted: 10, Gain: 3}, {}, {}})
+	assert.Equal(t, [2]float64{0.5, 0.1}, [2]float64{harmedShare, gain})
 }
