@@ -25,6 +25,10 @@ type Options struct {
 	ConfigFile string
 	// Home holds temporary files, and the storage unless the file names another. Blank is $MATCHAUDIT_HOME or ./.matchaudit.
 	Home string
+	// Prefix leaves the names Audit, Train and Experiment to the host. Without it they stand for matchaudit's workflows,
+	// since the SDK knows a function by its bare name. With "Harm", those are HarmAudit, HarmTrain and HarmExperiment.
+	// The names in package workflows, such as AuditName, hold either way.
+	Prefix string
 }
 
 // Plugin is a Temporal worker plugin.
@@ -32,10 +36,11 @@ type Plugin struct {
 	sdk.PluginBase
 	config *config.Config
 	steps  *activities.Steps
+	prefix string
 
 	mu sync.Mutex
-	// settled holds the workers and replayers that have the workflows, or must not get them.
-	settled map[string]bool
+	// hosts holds each worker and replayer by its instance key.
+	hosts map[string]*host
 }
 
 var _ sdk.Plugin = (*Plugin)(nil)
@@ -46,7 +51,7 @@ func NewPlugin(options Options) (*Plugin, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Plugin{config: settings, steps: activities.New(settings), settled: map[string]bool{}}, nil
+	return &Plugin{config: settings, steps: activities.New(settings), prefix: options.Prefix, hosts: map[string]*host{}}, nil
 }
 
 // AuditInput returns the workflow input for an entry of the file's `audits`.
@@ -65,33 +70,42 @@ func (p *Plugin) TrainInput(name string) (workflows.TrainInput, error) {
 // Name returns "matchaudit".
 func (*Plugin) Name() string { return "matchaudit" }
 
-// ConfigureWorker notes a worker that runs no workflows, which the SDK forbids registering them on.
+// ConfigureWorker watches the names of the host's workflows, and notes a worker that runs none.
 func (p *Plugin) ConfigureWorker(_ context.Context, options sdk.PluginConfigureWorkerOptions) error {
-	if options.WorkerOptions.DisableWorkflowWorker {
-		p.settle(options.WorkerInstanceKey, func() {})
-	}
+	h := p.host(options.WorkerInstanceKey)
+	h.runsNone = options.WorkerOptions.DisableWorkflowWorker
+	h.watch(&options.WorkerRegistryOptions.OnRegisterWorkflow)
 	return nil
 }
 
-// StartWorker registers the workflows and activities.
+// StartWorker registers the workflows and activities. It fails if they would take a name from one of the host's.
 func (p *Plugin) StartWorker(ctx context.Context, options sdk.PluginStartWorkerOptions, next func(context.Context, sdk.PluginStartWorkerOptions) error) error {
-	p.settle(options.WorkerInstanceKey, func() { workflows.Register(options.WorkerRegistry) })
+	if err := p.host(options.WorkerInstanceKey).addWorkflows(options.WorkerRegistry); err != nil {
+		return err
+	}
 	p.steps.Register(options.WorkerRegistry)
 	return next(ctx, options)
 }
 
+// ConfigureWorkflowReplayer watches the names of the host's workflows.
+func (p *Plugin) ConfigureWorkflowReplayer(_ context.Context, options sdk.PluginConfigureWorkflowReplayerOptions) error {
+	p.host(options.WorkflowReplayerInstanceKey).watch(&options.WorkflowReplayerRegistryOptions.OnRegisterWorkflow)
+	return nil
+}
+
 // ReplayWorkflow registers the workflows before a replayer's first replay.
 func (p *Plugin) ReplayWorkflow(ctx context.Context, options sdk.PluginReplayWorkflowOptions, next func(context.Context, sdk.PluginReplayWorkflowOptions) error) error {
-	p.settle(options.WorkflowReplayerInstanceKey, func() { workflows.Register(options.WorkflowReplayRegistry) })
+	if err := p.host(options.WorkflowReplayerInstanceKey).addWorkflows(options.WorkflowReplayRegistry); err != nil {
+		return err
+	}
 	return next(ctx, options)
 }
 
-// settle calls register unless the worker or replayer is already settled.
-func (p *Plugin) settle(instance string, register func()) {
+func (p *Plugin) host(instance string) *host {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if !p.settled[instance] {
-		p.settled[instance] = true
-		register()
+	if p.hosts[instance] == nil {
+		p.hosts[instance] = &host{prefix: p.prefix}
 	}
+	return p.hosts[instance]
 }

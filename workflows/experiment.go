@@ -49,8 +49,9 @@ func Experiment(ctx workflow.Context, in ExperimentInput) (ExperimentResult, err
 	return *record.Experiment, nil
 }
 
-// cell runs one cell of an experiment, and reports whether it was already finished.
-func cell(ctx workflow.Context, in step.CellInput) (bool, error) {
+// matchauditCell runs one cell of an experiment, and reports whether it was already finished.
+// No host will use its name, which the SDK makes an alias of the workflow.
+func matchauditCell(ctx workflow.Context, in step.CellInput) (bool, error) {
 	ctx, r, err := open(ctx, api.KindExperiment, in.Run)
 	if err != nil {
 		return false, err

@@ -86,5 +86,5 @@ func Register(r Registry) {
 	r.RegisterWorkflowWithOptions(Audit, workflow.RegisterOptions{Name: AuditName})
 	r.RegisterWorkflowWithOptions(Train, workflow.RegisterOptions{Name: TrainName})
 	r.RegisterWorkflowWithOptions(Experiment, workflow.RegisterOptions{Name: ExperimentName})
-	r.RegisterWorkflowWithOptions(cell, workflow.RegisterOptions{Name: cellName})
+	r.RegisterWorkflowWithOptions(matchauditCell, workflow.RegisterOptions{Name: cellName})
 }
