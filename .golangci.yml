@@ -122,9 +122,9 @@ linters:
             - github.com/matchaudit/matchaudit/internal/threshold
         temporal-server:
           list-mode: lax
-          files: ["$all", "!${base-path}/cmd/matchaudit/internal/embedded/**"]
+          files: ["$all", "!${base-path}/cmd/matchaudit/internal/{embedded,schedules}/**"]
           deny:
-            - {pkg: go.temporal.io/server, desc: only package embedded runs the server}
+            - {pkg: go.temporal.io/server, desc: only package embedded runs the server and only schedules reads its calendars}
             - {pkg: github.com/temporalio/ui-server, desc: only package embedded runs the UI}
         test-only:
           list-mode: lax

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"reflect"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -20,9 +21,6 @@ import (
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
-
-// heartbeatInterval is well under the workflows' heartbeat timeout. Cancellation arrives with a heartbeat.
-const heartbeatInterval = time.Second
 
 // Steps are the activities of one configuration.
 type Steps struct {
@@ -80,9 +78,10 @@ func (s *Steps) storage(ctx context.Context) (_ *store.Store, err error) {
 }
 
 func register[Input, Result any](r Registry, s *Steps, name step.Name[Input, Result], do func(*attempt, context.Context, Input) (Result, error)) {
-	r.RegisterActivityWithOptions(func(ctx context.Context, in Input) (result Result, err error) {
+	beat := beatFor(r)
+	r.RegisterActivityWithOptions(nameless(func(ctx context.Context, in Input) (result Result, err error) {
 		a, start := &attempt{config: s.config}, time.Now()
-		defer a.heartbeat(ctx)()
+		defer a.heartbeat(ctx, beat)()
 		a.store, err = s.storage(ctx)
 		// The webhook must be able to tell of storage that cannot be opened.
 		if err == nil || string(name) == string(step.Notify) {
@@ -92,23 +91,14 @@ func register[Input, Result any](r Registry, s *Steps, name step.Name[Input, Res
 			activity.GetLogger(ctx).Info("Step finished", "Seconds", time.Since(start).Round(time.Millisecond).Seconds())
 		}
 		return result, classify(ctx, err)
-	}, activity.RegisterOptions{Name: string(name)})
+	}), activity.RegisterOptions{Name: string(name)})
 }
 
-func (a *attempt) heartbeat(ctx context.Context) (stop func()) {
-	stopped := make(chan struct{})
-	var beating sync.WaitGroup
-	beating.Go(func() {
-		for ticks := time.Tick(heartbeatInterval); ; {
-			select {
-			case <-stopped:
-				return
-			case <-ticks:
-				activity.RecordHeartbeat(ctx, a.done.Load())
-			}
-		}
-	})
-	return func() { close(stopped); beating.Wait() }
+// nameless hides a function's name, which the SDK would make an alias of the activity.
+// That of a literal is "func1", so the alias would take over a host's own literals.
+func nameless(function any) any {
+	value := reflect.ValueOf(function)
+	return reflect.MakeFunc(value.Type(), value.Call).Interface()
 }
 
 // classify tells Temporal whether to retry. It drops the chain of causes, which would repeat the message.

@@ -16,7 +16,7 @@ import (
 
 const (
 	detailsFile = "details.json"
-	reportFile  = "report.html"
+	reportFile  = keys.AuditReport
 	// readAhead hides a bucket's latency.
 	readAhead = 16
 )

@@ -21,7 +21,9 @@ func (a *attempt) ingest(ctx context.Context, in step.IngestInput) (step.IngestR
 func (a *attempt) takeSnapshot(ctx context.Context, in step.IngestInput) (step.IngestResult, error) {
 	var summary dataset.Summary
 	ref, err := snapshot.Stream(ctx, a.store, keys.Snapshots, in.BatchPools, func(add func(*pool.Pool) error) error {
-		data, err := input.Read(ctx, a.config, a.store, input.Request{Source: in.Source, Attributes: in.Attributes, AllowEmpty: in.AllowEmpty, Checked: add})
+		data, err := input.Read(ctx, a.config, a.store, input.Request{
+			Source: in.Source, Attributes: in.Attributes, AllowEmpty: in.AllowEmpty, Checked: add, Progress: a.done.Store,
+		})
 		if err != nil {
 			return err
 		}
@@ -34,6 +36,6 @@ func (a *attempt) takeSnapshot(ctx context.Context, in step.IngestInput) (step.I
 	})
 	return step.IngestResult{
 		Snapshot: ref, Locations: summary.Locations, HasTruth: summary.HasTruth, HasBaseline: summary.HasBaseline,
-		From: in.Source.From, To: in.Source.To, Warnings: summary.Warnings,
+		From: in.Source.From.UTC(), To: in.Source.To.UTC(), Warnings: summary.Warnings,
 	}, err
 }

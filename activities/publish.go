@@ -58,6 +58,7 @@ func (a *attempt) publish(ctx context.Context, in step.PublishInput) (step.Done,
 	if err != nil {
 		return step.Done{}, err
 	}
+	record := step.Record{RunID: id, Kind: api.KindAudit, Name: in.Audit.Identity.Name, At: in.Audit.Identity.At, Audit: &in.Result}
 	for _, write := range []func() error{
 		func() error { return publishBatches[schemas.Person](ctx, a.store, in.Audit) },
 		func() error { return publishBatches[schemas.Pool](ctx, a.store, in.Audit) },
@@ -65,6 +66,7 @@ func (a *attempt) publish(ctx context.Context, in step.PublishInput) (step.Done,
 		func() error { return publishRows(ctx, a.store, id, audit.PolicyRows(id, in.Result.Summary)) },
 		func() error { return publishRows(ctx, a.store, id, audit.CheckRows(id, in.Result.Checks)) },
 		func() error { return a.writeReport(ctx, in, details) },
+		func() error { return runs.Format.Put(ctx, a.store, keys.Published(id), record) },
 		func() error { return publishRows(ctx, a.store, id, []schemas.Run{run}) },
 	} {
 		if err := write(); err != nil {
@@ -81,11 +83,11 @@ func (a *attempt) writeReport(ctx context.Context, in step.PublishInput, details
 		From: in.Result.From, To: in.Result.To, Model: in.Result.Model, Summary: in.Result.Summary, Details: details.Details,
 	}
 	if run.Name != "" {
-		for record, err := range runs.Records(ctx, a.store, api.SafeName(run.Name)) {
+		for record, err := range runs.Audits(ctx, a.store, runs.MayBeOf(run.Name)) {
 			if err != nil {
 				return err
 			}
-			if record.Name == run.Name && record.Audit != nil && !record.At.After(run.At) {
+			if record.Name == run.Name && record.RunID != run.ID && !record.At.After(run.At) {
 				page.Earlier = append(page.Earlier, report.Earlier{RunID: record.RunID, Time: record.At, Summary: record.Audit.Summary})
 			}
 			if len(page.Earlier) == earlierRuns {

@@ -2,6 +2,7 @@ package workflows
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"time"
 
@@ -116,12 +117,44 @@ func (r *run) work() keys.Work { return keys.WorkOf(r.ID) }
 
 func (r *run) ingest(ctx workflow.Context, stage string, in step.IngestInput) (step.IngestResult, error) {
 	r.report(stage)
-	in.Work, in.Source, in.Reread = r.work(), in.Source.At(r.At), r.reread
+	source, err := r.fixPeriod(ctx, in.Source)
+	if err != nil {
+		return step.IngestResult{}, err
+	}
+	in.Work, in.Source, in.Reread = r.work(), source, r.reread
 	// A fixed start may lie after the end that a window gives.
 	if err := in.Source.Validate(); err != nil {
 		return step.IngestResult{}, badInput(err)
 	}
 	return call(ctx, step.Ingest, in)
+}
+
+// zonedPeriod is a period's ends as the history records them, or why it has none.
+type zonedPeriod struct {
+	From  time.Time `json:"from,omitzero"`
+	To    time.Time `json:"to,omitzero"`
+	Fault string    `json:"fault,omitempty"`
+}
+
+// fixPeriod gives a source its ends. Zone data differ between workers and over the years, so what rests on them is recorded.
+func (r *run) fixPeriod(ctx workflow.Context, source Source) (Source, error) {
+	if !source.Zoned() || workflow.GetVersion(ctx, "zoned-period", workflow.DefaultVersion, 1) == workflow.DefaultVersion {
+		source.Timezone = ""
+		return source.AtElapsed(r.At), nil
+	}
+	var period zonedPeriod
+	err := workflow.SideEffect(ctx, func(workflow.Context) any {
+		if err := api.CheckTimezone(source.Timezone); err != nil {
+			return zonedPeriod{Fault: err.Error()}
+		}
+		fixed := source.At(r.At)
+		return zonedPeriod{From: fixed.From, To: fixed.To}
+	}).Get(&period)
+	if period.Fault != "" {
+		return source, badInput(errors.New(period.Fault))
+	}
+	source.From, source.To = period.From, period.To
+	return source, err
 }
 
 func (r *run) notify(ctx workflow.Context, event step.Event) error {

@@ -183,3 +183,15 @@ func TestARunsTimeIsItsOwnThenItsSchedulesThenItsStart(t *testing.T) {
 		assert.NoError(t, api.CheckName("the id", record.RunID))
 	}
 }
+
+func TestAZonedWindowIsCountedOnItsZonesClock(t *testing.T) {
+	source := Source{Data: "history", Window: Duration(7 * 24 * time.Hour), Timezone: "Europe/London"}
+	run := Run{At: time.Date(2025, time.March, 30, 23, 30, 0, 0, time.UTC)}
+	h := newHarness(t)
+	succeed[AuditResult](h, AuditName, AuditInput{Run: run, Source: source})
+	period := input(h, step.Ingest).Source
+	assert.Equal(t, "2025-03-24T00:30:00Z 2025-03-31T00:30:00+01:00", period.From.Format(time.RFC3339)+" "+period.To.Format(time.RFC3339))
+
+	source.Timezone = "Mars/Olympus"
+	assert.Equal(t, BadInputError, failure(newHarness(t), AuditName, AuditInput{Source: source}).Type())
+}

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -118,7 +119,11 @@ func (in AuditInput) AuditedSource(at time.Time) (Source, error) {
 // FitSource returns FitOn, which must be set, with the audit's tables where it names none.
 func (in AuditInput) FitSource() Source {
 	if in.FitOn.Named() {
-		return *in.FitOn
+		earlier := *in.FitOn
+		// On one clock, the two periods can meet without overlapping.
+		earlier.Timezone = cmp.Or(earlier.Timezone, in.Source.Timezone)
+		earlier.TimeOfDay = cmp.Or(earlier.TimeOfDay, in.Source.TimeOfDay)
+		return earlier
 	}
 	earlier := in.Source
 	earlier.Window, earlier.OutcomeLag, earlier.From, earlier.To = in.FitOn.Window, in.FitOn.OutcomeLag, in.FitOn.From, in.FitOn.To

@@ -38,17 +38,10 @@ type Source struct {
 	// From and To fix the period's ends, and win over Window. To is not in the period.
 	From time.Time `json:"from,omitzero" yaml:"from"`
 	To   time.Time `json:"to,omitzero" yaml:"to"`
-}
-
-// At returns the source with From and To fixed for a run at the given time.
-func (s Source) At(at time.Time) Source {
-	if s.To.IsZero() && (s.Window > 0 || s.OutcomeLag > 0) {
-		s.To = at.Add(-time.Duration(s.OutcomeLag))
-	}
-	if s.From.IsZero() && s.Window > 0 {
-		s.From = s.To.Add(-time.Duration(s.Window))
-	}
-	return s
+	// Timezone is the IANA name of the zone on whose clock a Window of whole days is counted. The file takes its schedule's.
+	Timezone string `json:"timezone,omitempty" yaml:"-"`
+	// TimeOfDay is the schedule's, as "02:15:00". A run that a clock change has put off counts its period from it.
+	TimeOfDay string `json:"time_of_day,omitempty" yaml:"-"`
 }
 
 // Bounded reports whether the source is of a period, in which there may be no pools.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	_ "time/tzdata" // schedules name time zones, which a bare machine may lack
 
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/warehouse"
@@ -41,6 +42,22 @@ type Schedule struct {
 	Timezone string `yaml:"timezone"`
 }
 
+// Zone returns the name of the schedule's time zone, or blank, and its Cron without any CRON_TZ= before it.
+func (s Schedule) Zone() (zone, cron string) {
+	cron = strings.TrimSpace(s.Cron)
+	first, rest, _ := strings.Cut(cron, " ")
+	if key, name, _ := strings.Cut(first, "="); key == "TZ" || key == "CRON_TZ" {
+		return name, rest
+	}
+	return s.Timezone, cron
+}
+
+func (r Recurring) source() api.Source {
+	source := r.Source
+	source.Timezone, _ = r.Schedule.Zone()
+	return source
+}
+
 func (c *Config) run(name string, r Recurring) api.Run {
 	return api.Run{Name: name, Configured: r.Source.Named(), Retry: c.Retry, WebhookEnv: r.WebhookEnv}
 }
@@ -48,7 +65,7 @@ func (c *Config) run(name string, r Recurring) api.Run {
 // AuditInput returns the workflow input of a named audit, or that of a blank one with ErrInvalid.
 func (c *Config) AuditInput(name string) (api.AuditInput, error) {
 	audit, known := c.Audits[name]
-	in := api.AuditInput{Run: c.run(name, audit.Recurring), Source: audit.Source, AuditSettings: audit.AuditSettings}
+	in := api.AuditInput{Run: c.run(name, audit.Recurring), Source: audit.source(), AuditSettings: audit.AuditSettings}
 	if !known {
 		return in, c.unknown("audit", name, slices.Sorted(maps.Keys(c.Audits)))
 	}
@@ -59,7 +76,7 @@ func (c *Config) AuditInput(name string) (api.AuditInput, error) {
 func (c *Config) TrainInput(name string) (api.TrainInput, error) {
 	training, known := c.Trainings[name]
 	in := api.TrainInput{
-		Run: c.run(name, training.Recurring), Source: training.Source, TrainSettings: training.TrainSettings,
+		Run: c.run(name, training.Recurring), Source: training.source(), TrainSettings: training.TrainSettings,
 		TrainingTaskQueue: c.Temporal.TrainingTaskQueue,
 	}
 	shape := c.Transformer
@@ -151,8 +168,9 @@ func (s Schedule) validate() error {
 	case s.Every != 0 && time.Duration(s.Every) < time.Second:
 		return errors.New("a schedule's `every` must be at least 1s")
 	}
-	if _, err := time.LoadLocation(s.Timezone); err != nil {
-		return fmt.Errorf("the time zone %q is unknown; use a name such as America/New_York", s.Timezone)
+	zone, _ := s.Zone()
+	if s.Timezone != "" && zone != s.Timezone {
+		return errors.New("a schedule's `cron` and `timezone` name different zones")
 	}
-	return nil
+	return api.CheckTimezone(zone)
 }

@@ -26,8 +26,9 @@ type Request struct {
 	Quotas, Uncapped, MayHaveClosed bool
 	// ShowCells is that of dataset.Spec: only a command that prints to its terminal sets it.
 	ShowCells bool
-	// Checked is that of dataset.Spec.
-	Checked func(*pool.Pool) error
+	// Checked and Progress are those of dataset.Spec.
+	Checked  func(*pool.Pool) error
+	Progress func(rows int64)
 }
 
 // reader holds what one reading has open.
@@ -45,7 +46,7 @@ func Read(ctx context.Context, c *config.Config, storage *store.Store, request R
 	if err := os.MkdirAll(c.Scratch(), 0o700); err != nil {
 		return nil, err
 	}
-	r := &reader{config: c, storage: storage, source: request.Source, snapshots: map[string]*warehouse.Snapshot{}}
+	r := &reader{config: c, storage: storage, source: request.Source.OnTheClock(), snapshots: map[string]*warehouse.Snapshot{}}
 	defer func() {
 		for _, release := range slices.Backward(r.closers) {
 			_ = release() // All is read by then, and nothing was written.
@@ -58,6 +59,7 @@ func Read(ctx context.Context, c *config.Config, storage *store.Store, request R
 		People: r.opener(source.People, r.source.People), Capacities: r.opener(source.Capacities, r.source.Capacities),
 		Scores: r.opener(source.Scores, r.source.Scores), Dialect: r.source.Input, TempDir: c.Scratch(),
 		Arrivals: request.Arrivals, AllowEmpty: request.AllowEmpty, Checked: request.Checked, ShowCells: request.ShowCells,
+		Progress: request.Progress,
 	}
 	spec.Uncapped, spec.MayHaveClosed = request.Uncapped, request.MayHaveClosed
 	if request.Quotas {

@@ -4,7 +4,6 @@ import (
 	"flag"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -12,11 +11,11 @@ import (
 	"time"
 
 	"github.com/go-rod/rod"
-	"github.com/go-rod/rod/lib/launcher"
 	"github.com/go-rod/rod/lib/proto"
 	"github.com/stretchr/testify/require"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/output/browsertest"
 	"github.com/matchaudit/matchaudit/internal/output/report"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/simulate"
@@ -26,28 +25,6 @@ var pictures = flag.String("pictures", "", "a folder for screenshots and PDFs of
 
 // Widths in CSS pixels. The paper is A4 inside its margins.
 const phone, paper, tablet, desktop = 320, 688, 830, 1100
-
-func chromium(t *testing.T) *rod.Browser {
-	t.Helper()
-	path, err := exec.LookPath("chromium")
-	if found, has := launcher.LookPath(); err != nil && has {
-		path, err = found, nil
-	}
-	if err != nil && os.Getenv("CI") == "" {
-		t.Skip("Chromium is not installed")
-	}
-	require.NoError(t, err, "CI must test the report in Chromium")
-	start := launcher.New().Bin(path).Leakless(false).NoSandbox(os.Geteuid() == 0).
-		Set("hide-scrollbars").Set("disable-gpu").Set("disable-quic").Set("no-first-run").Set("disable-background-networking").
-		Set("disable-component-update").Set("disable-sync").Set("host-resolver-rules", "MAP * ~NOTFOUND")
-	address, err := start.Launch()
-	require.NoError(t, err)
-	browser := rod.New().ControlURL(address).NoDefaultDevice()
-	t.Cleanup(start.Cleanup)
-	t.Cleanup(start.Kill)
-	require.NoError(t, browser.Connect())
-	return browser
-}
 
 // tab is an open report.
 type tab struct {
@@ -133,7 +110,7 @@ func (p tab) photograph(stem string) {
 }
 
 func TestInChromium(t *testing.T) {
-	browser := chromium(t)
+	browser := browsertest.Chromium(t)
 
 	t.Run("estimated", func(t *testing.T) {
 		in := inputOf(tally(t, history(t, 300, 1), harm.Estimated, "sex", "age", "region"))

@@ -43,13 +43,15 @@ type Earlier struct {
 //go:embed templates
 var files embed.FS
 
+var functions = template.FuncMap{
+	"percent": percent, "points": points, "pointRange": pointRange, "percentRange": percentRange,
+	"jobs": jobs, "number": number, "name": shorten, "label": label, "date": date,
+	"whole": func(value float64) int { return int(value) },
+}
+
 // templates is parsed on first use, so that commands without a report do not wait for it.
 var templates = sync.OnceValues(func() (*template.Template, error) {
-	return template.New("page.html").Funcs(template.FuncMap{
-		"percent": percent, "points": points, "pointRange": pointRange, "percentRange": percentRange,
-		"jobs": jobs, "number": number, "name": shorten, "label": label, "date": date,
-		"whole": func(value float64) int { return int(value) },
-	}).ParseFS(files, "templates/*")
+	return template.New("page.html").Funcs(functions).ParseFS(files, "templates/*")
 })
 
 // Write writes the report. Its size does not depend on the number of pools, and

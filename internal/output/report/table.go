@@ -97,19 +97,12 @@ type run struct {
 }
 
 func runTable(in *Input) table[run] {
-	var t table[run]
 	earlier := slices.DeleteFunc(slices.Clone(in.Earlier), func(e Earlier) bool { return e.RunID == in.RunID })
 	if len(earlier) == 0 {
-		return t
+		return Trend{}
 	}
 	slices.SortStableFunc(earlier, func(a, b Earlier) int { return a.Time.Compare(b.Time) })
-	for _, e := range append(earlier[max(len(earlier)-mostRuns+1, 0):], Earlier{in.RunID, in.Time, in.Summary}) {
-		r := run{ID: e.RunID, Time: e.Time, Pools: e.Summary.Pools, Current: e.RunID == in.RunID, Basis: e.Summary.Evidence}
-		if names := e.Summary.Names(); len(names) > 0 {
-			r.Policy, r.Comparison = names[0], e.Summary.Policies[names[0]].Comparison
-		}
-		t.add(r, gainMark(r.Comparison))
-	}
-	t.layOut()
+	t := TrendOf(append(earlier[max(len(earlier)-mostRuns+1, 0):], Earlier{in.RunID, in.Time, in.Summary}))
+	t.Rows[len(t.Rows)-1].Item.Current = true
 	return t
 }

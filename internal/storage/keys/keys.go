@@ -23,8 +23,14 @@ func Table(table, runID string) string {
 // Report is a file for people to look at, such as "report.html".
 func Report(runID, file string) string { return Reports + "/" + runID + "/" + file }
 
+// AuditReport is the file of an audit's report.
+const AuditReport = "report.html"
+
 // Record is the result of a finished run.
 func Record(runID string) string { return Runs + "/" + runID + ".json" }
+
+// Published is an audit's result as it stood when its tables were stored. The run may have failed after that.
+func Published(runID string) string { return Report(runID, "result.json") }
 
 // Cell is the result of a finished cell of an experiment.
 func Cell(digest string) string { return Cells + "/" + digest + ".json" }

@@ -25,8 +25,8 @@ var (
 // Format is that of a finished run's record.
 var Format = store.Format[step.Record]{Version: 1}
 
-// Records yields the finished runs whose ids start with prefix, the last to finish first.
-func Records(ctx context.Context, s *store.Store, prefix string) iter.Seq2[step.Record, error] {
+// Records yields the finished runs, the last to finish first.
+func Records(ctx context.Context, s *store.Store) iter.Seq2[step.Record, error] {
 	return func(yield func(step.Record, error) bool) {
 		entries, err := s.List(ctx, keys.Runs)
 		if err != nil {
@@ -35,7 +35,7 @@ func Records(ctx context.Context, s *store.Store, prefix string) iter.Seq2[step.
 		}
 		slices.SortStableFunc(entries, func(a, b store.Entry) int { return b.Modified.Compare(a.Modified) })
 		for _, entry := range entries {
-			if !strings.HasPrefix(entry.Key, keys.Runs+"/"+prefix) || !strings.HasSuffix(entry.Key, ".json") {
+			if !strings.HasSuffix(entry.Key, ".json") {
 				continue
 			}
 			record, err := Format.Get(ctx, s, entry.Key)

@@ -51,9 +51,9 @@ func TestRecordsComeNewestFirst(t *testing.T) {
 		require.NoError(t, os.Chtimes(s.Locate(keys.Record(id)), time.Time{}, time.Unix(int64(1000+i), 0)))
 	}
 	var ids []string
-	for record, err := range Records(t.Context(), s, "audit") {
+	for record, err := range Records(t.Context(), s) {
 		require.NoError(t, err)
 		ids = append(ids, record.RunID)
 	}
-	require.Equal(t, []string{"audit-b", "audit-a"}, ids)
+	require.Equal(t, []string{"audit-b", "train-a", "audit-a"}, ids)
 }

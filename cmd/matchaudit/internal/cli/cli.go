@@ -186,6 +186,7 @@ func (a *app) connected(act func(context.Context, *session.Session, []string) er
 		if err != nil {
 			return err
 		}
+		defer settle(ctx, s)
 		return act(ctx, s, args)
 	})
 }

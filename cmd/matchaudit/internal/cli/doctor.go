@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/schedules"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
 	"github.com/matchaudit/matchaudit/internal/config"
@@ -61,6 +62,9 @@ func checkConfiguration(_ context.Context, c *config.Config) (string, error) {
 	if c.File == "" {
 		return "no temporal.yaml, so the defaults hold", nil
 	}
+	if err := schedules.Check(c); err != nil {
+		return "", err
+	}
 	var webhooks []string
 	for _, audit := range c.Audits {
 		webhooks = append(webhooks, audit.WebhookEnv)
@@ -84,6 +88,7 @@ func checkTemporal(ctx context.Context, c *config.Config) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	defer settle(ctx, s)
 	if err := s.CheckNamespace(ctx); err != nil {
 		return "", err
 	}

@@ -14,7 +14,6 @@ import (
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/internal/storage/runs"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
-	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 )
 
 var sheetValues = runs.Values[sheet.Value]{Text: sheet.Text, Number: sheet.Number, Integer: sheet.Integer, Bool: sheet.Bool, Time: sheet.Time}
@@ -32,7 +31,7 @@ func (a *app) export() *cobra.Command {
 	command.RunE = a.stored(func(ctx context.Context, _ *config.Config, storage *store.Store, args []string) (err error) {
 		id, table := args[0], args[1]
 		if id == "latest" {
-			id, err = latest(ctx, storage, table)
+			id, err = runs.Latest(ctx, storage, table)
 			if err != nil {
 				return err
 			}
@@ -87,15 +86,4 @@ func (a *app) exportJSON(ctx context.Context, storage *store.Store, id, table st
 	}
 	fmt.Fprintln(w, "\n]")
 	return w.Flush()
-}
-
-// latest returns the last run to finish among those of the table's kind.
-func latest(ctx context.Context, storage *store.Store, table string) (string, error) {
-	experiment := table == schemas.Experiment{}.Table()
-	for record, err := range runs.Records(ctx, storage, "") {
-		if err != nil || experiment && record.Experiment != nil || !experiment && record.Audit != nil {
-			return record.RunID, err
-		}
-	}
-	return "", fmt.Errorf("%w with a table %s yet", runs.ErrUnknownRun, table)
 }

@@ -55,8 +55,8 @@ func (p *progress) Progressed(now session.Activity) {
 		p.say("Trying again, attempt %d: %s", now.Attempt, now.Retrying)
 	}
 	if !isTerminal(p.stderr) {
-		if now.Progress != last.Progress {
-			p.say("%s", status.Progress(now.Progress))
+		if now.Progress != last.Progress || now.Rows > last.Rows {
+			p.say("%s", status.Progress(now))
 		}
 		return
 	}
@@ -71,6 +71,9 @@ func (p *progress) Progressed(now session.Activity) {
 		} else {
 			p.bar = progressbar.NewOptions(now.Total, append(options, progressbar.OptionShowCount())...)
 		}
+	}
+	if now.Rows > 0 {
+		p.bar.Describe(status.Progress(now))
 	}
 	_ = p.bar.Set(now.Done)
 }

@@ -31,20 +31,6 @@ func (a *app) schedule() *cobra.Command {
 			}),
 		}
 	}
-	var from, to time.Time
-	backfill := verb("backfill NAME --from DATE --to DATE", "Start the runs of a past span, each on its own period", "backfill started", true,
-		func(m schedules.Manager, ctx context.Context, name string) error {
-			if to.Before(from) || from.After(time.Now()) {
-				return usagef("--from must be in the past, and not after --to")
-			}
-			if to.After(time.Now()) {
-				to = time.Now()
-			}
-			return m.Backfill(ctx, name, from, to)
-		})
-	backfill.Flags().Var(dateFlag(&from), "from", "the first scheduled time to run; a date is its midnight in UTC")
-	backfill.Flags().Var(dateFlag(&to), "to", "the last scheduled time to run")
-	_, _ = backfill.MarkFlagRequired("from"), backfill.MarkFlagRequired("to") // The flags exist.
 	return group("schedule", "Apply and control the schedules of temporal.yaml",
 		&cobra.Command{
 			Use: "apply", Short: "Create, update and remove schedules to match temporal.yaml", Args: exactArgs(),
@@ -53,6 +39,7 @@ func (a *app) schedule() *cobra.Command {
 				if err != nil {
 					return err
 				}
+				a.warnOf(changes...)
 				a.warnIfUnserved(ctx, s)
 				return emit(a, changes, status.Changes)
 			}),
@@ -68,11 +55,46 @@ func (a *app) schedule() *cobra.Command {
 			}),
 		},
 		verb("trigger NAME", "Start a run now", "triggered", true, schedules.Manager.Trigger),
-		backfill,
+		a.backfill(),
 		verb("pause NAME", "Start no runs until resumed", "paused", false, schedules.Manager.Pause),
 		verb("resume NAME", "Undo a pause", "resumed", true, schedules.Manager.Resume),
 		verb("delete NAME", "Remove a schedule, until the next apply; its runs stay", "removed", false, schedules.Manager.Delete),
 	)
+}
+
+func (a *app) backfill() *cobra.Command {
+	var from, to schedules.Bound
+	command := &cobra.Command{
+		Use: "backfill NAME --from DATE --to DATE", Short: "Start the runs of a past span, each on its own period", Args: exactArgs("NAME"),
+		RunE: a.connected(func(ctx context.Context, s *session.Session, args []string) error {
+			done, err := managerOf(s).Backfill(ctx, args[0], from, to)
+			if err != nil {
+				return err
+			}
+			a.warnOf(done.Change)
+			a.warnIfUnserved(ctx, s)
+			return emit(a, done, status.Backfilled)
+		}),
+	}
+	command.Flags().Var(boundFlag(&from), "from", "the first scheduled time to run; a date is its midnight in the schedule's time zone")
+	command.Flags().Var(boundFlag(&to), "to", "the last scheduled time to run")
+	_, _ = command.MarkFlagRequired("from"), command.MarkFlagRequired("to") // The flags exist.
+	return command
+}
+
+func boundFlag(target *schedules.Bound) parsedFlag {
+	return parsedFlag{"date", func(text string) error {
+		target.Date = len(text) == len(time.DateOnly)
+		return dateFlag(&target.Time).Set(text)
+	}}
+}
+
+func (a *app) warnOf(changes ...schedules.Change) {
+	for _, change := range changes {
+		for _, warning := range change.Warnings {
+			a.warn("Schedule " + change.Name + ": " + warning)
+		}
+	}
 }
 
 func (a *app) warnIfUnserved(ctx context.Context, s *session.Session) {
@@ -80,5 +102,12 @@ func (a *app) warnIfUnserved(ctx context.Context, s *session.Session) {
 		a.warn("Scheduled runs wait until `matchaudit serve` is running.")
 	} else if s.Server == nil && !s.Served(ctx, s.Config.Temporal.TaskQueue) {
 		a.warn("Scheduled runs wait until `matchaudit worker` is running.")
+	}
+}
+
+// settle lets a command's own server come to rest before the command ends it.
+func settle(ctx context.Context, s *session.Session) {
+	if serving, _ := s.Serving(); s.Server != nil && !serving {
+		managerOf(s).Settle(ctx)
 	}
 }

@@ -12,11 +12,14 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/board"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/embedded"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/loopback"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/metrics"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
 	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/output/overview"
 	"github.com/matchaudit/matchaudit/internal/version"
 )
 
@@ -60,14 +63,53 @@ func (s *service) port(flag string, port int) int {
 	return 0
 }
 
-// work serves the queues until a signal or a fault. It prints where it listens once it is ready.
-func (s *service) work(ctx context.Context, connection *session.Session, ready status.Service) error {
-	listener, err := net.Listen("tcp", s.listen)
-	if err != nil && !s.flags.Changed("listen") {
+// listener opens a flag's address, or any loopback port if the flag was not given and its default is taken.
+func (s *service) listener(flag, address string) (net.Listener, error) {
+	listener, err := net.Listen("tcp", address)
+	if err != nil && !s.flags.Changed(flag) {
 		listener, err = net.Listen("tcp", "127.0.0.1:0")
 	}
 	if err != nil {
-		return fmt.Errorf("--listen: %w", err)
+		return nil, fmt.Errorf("--%s: %w", flag, err)
+	}
+	return listener, nil
+}
+
+// show serves pages on the loopback port of a flag, and returns their address. They last until the process exits.
+func (s *service) show(flag string, port int, pages http.Handler) (string, error) {
+	listener, err := s.listener(flag, fmt.Sprintf("127.0.0.1:%d", port))
+	if err != nil {
+		return "", err
+	}
+	loopback.Serve(listener, pages)
+	return "http://" + listener.Addr().String(), nil
+}
+
+// showPages serves the page of audits, and Temporal's UI if the server is ours.
+func (s *service) showPages(connection *session.Session, pagePort, uiPort int) (page, ui string, err error) {
+	if connection.Server != nil {
+		pages, err := connection.Server.UI()
+		if err != nil {
+			return "", "", err
+		}
+		ui, err = s.show("ui-port", uiPort, pages)
+		if err != nil {
+			return "", "", err
+		}
+	}
+	pages, err := overview.Handler(&board.Board{Session: connection, Schedules: managerOf(connection), UI: ui})
+	if err != nil {
+		return "", "", err
+	}
+	page, err = s.show("page-port", pagePort, pages)
+	return page, ui, err
+}
+
+// work serves the queues until a signal or a fault. It prints where it listens once it is ready.
+func (s *service) work(ctx context.Context, connection *session.Session, ready status.Service) error {
+	listener, err := s.listener("listen", s.listen)
+	if err != nil {
+		return err
 	}
 	stopWorkers, err := connection.StartWorkers(ready.TaskQueues...)
 	if err != nil {
@@ -80,14 +122,13 @@ func (s *service) work(ctx context.Context, connection *session.Session, ready s
 		defer cancel()
 		if ctx.Err() != nil {
 			http.Error(w, "stopping", http.StatusServiceUnavailable)
-		} else if _, err := connection.Client.CheckHealth(asking, nil); err != nil {
+		} else if err := connection.CheckNamespace(asking); err != nil {
 			http.Error(w, "Temporal does not answer", http.StatusServiceUnavailable)
 		} else {
 			_, _ = fmt.Fprintln(w, "ok")
 		}
 	})
-	server := &http.Server{Handler: pages, ReadHeaderTimeout: 10 * time.Second}
-	go func() { _ = server.Serve(listener) }() // It ends with Close.
+	stopPages := loopback.Serve(listener, pages)
 	ready.Address, ready.Namespace = connection.Address, connection.Namespace
 	ready.Health, ready.Metrics = "http://"+listener.Addr().String()+"/healthz", "http://"+listener.Addr().String()+"/metrics"
 	s.log.Info("Ready", "Version", version.String(), "Address", ready.Address, "TaskQueues", ready.TaskQueues)
@@ -100,14 +141,14 @@ func (s *service) work(ctx context.Context, connection *session.Session, ready s
 	}
 	s.log.Info("Stopping")
 	stopWorkers()
-	return errors.Join(err, server.Close())
+	return errors.Join(err, stopPages())
 }
 
 func (a *app) serve() *cobra.Command {
-	var port, uiPort int
+	var port, uiPort, pagePort int
 	command := &cobra.Command{
 		Use:   "serve",
-		Short: "Run the embedded server, its web UI, the workers and the schedules",
+		Short: "Run the embedded server, the workers, the schedules and a page of audits",
 		Long: `Serve runs everything that unattended audits need in one process, on loopback alone, and applies
 the schedules of temporal.yaml. Other commands in the same home folder find and use it.
 
@@ -116,6 +157,7 @@ If a Temporal address is configured, it applies the schedules and runs the worke
 	}
 	command.Flags().IntVar(&port, "port", 7233, "the embedded server's port; if the default is taken, any free one")
 	command.Flags().IntVar(&uiPort, "ui-port", 8233, "the web UI's port; if the default is taken, any free one")
+	command.Flags().IntVar(&pagePort, "page-port", 8234, "the port of the page of audits; if the default is taken, any free one")
 	s := a.service(command)
 	command.RunE = a.configured(func(ctx context.Context, c *config.Config, _ []string) error {
 		connection, err := s.open(ctx, c, s.port("port", port))
@@ -128,18 +170,19 @@ If a Temporal address is configured, it applies the schedules and runs the worke
 		}
 		defer func() { _ = release() }()
 		ready := status.Service{TaskQueues: c.Temporal.Queues()}
-		if connection.Server != nil {
-			url, stopUI, err := connection.Server.StartUI(s.port("ui-port", uiPort))
-			if err != nil {
-				return err
-			}
-			defer stopUI()
-			ready.UI = url
+		ready.Page, ready.UI, err = s.showPages(connection, pagePort, uiPort)
+		if err != nil {
+			return err
 		}
 		if c.File != "" {
 			ready.Schedules, err = managerOf(connection).Apply(ctx)
 			if err != nil {
 				return err
+			}
+		}
+		for _, change := range ready.Schedules {
+			for _, warning := range change.Warnings {
+				s.log.Warn("Schedule " + change.Name + ": " + warning)
 			}
 		}
 		return s.work(ctx, connection, ready)

@@ -205,7 +205,7 @@ func (u *user) simulate(out string, pools, size int, more ...string) {
 func (u *user) service(line string) (*process, status.Service) {
 	u.t.Helper()
 	if strings.HasPrefix(line, "serve") {
-		line += " --port 0 --ui-port 0"
+		line += " --port 0 --ui-port 0 --page-port 0"
 	}
 	p := u.start(line + " --json --listen 127.0.0.1:0")
 	p.until(func() bool { return strings.HasSuffix(p.stdout.String(), "\n}\n") })

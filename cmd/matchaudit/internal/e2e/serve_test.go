@@ -17,6 +17,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/schedules"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/status"
 	"github.com/matchaudit/matchaudit/internal/api"
 )
 
@@ -44,6 +45,13 @@ func (u *user) show(runID string) session.Detail {
 	return decode[session.Detail](u.t, u.run("runs show --json", runID))
 }
 
+func changes(all []schedules.Change) (texts []string) {
+	for _, change := range all {
+		texts = append(texts, status.Change(change))
+	}
+	return texts
+}
+
 func TestServeRunsSchedulesOnTheirNominalPeriods(t *testing.T) {
 	t.Parallel()
 	u := newUser(t)
@@ -56,7 +64,8 @@ audits:
   advice: {data: history, policy: calibrated, schedule: {cron: "0 0 29 2 *"}}
 `)
 	server, ready := u.service("serve")
-	assert.Equal(t, []schedules.Change{{Name: "advice", Change: "created"}, {Name: "yearly", Change: "created"}}, ready.Schedules)
+	assert.Equal(t, []string{"advice: created", "yearly: created"}, changes(ready.Schedules))
+	assert.Len(t, ready.Schedules[1].Next, 3)
 	assert.Contains(t, get(t, ready.UI+"/api/v1/namespaces"), `"default"`)
 	assert.Contains(t, get(t, ready.UI), "<html")
 	assert.Equal(t, "ok\n", get(t, ready.Health))
@@ -89,8 +98,7 @@ audits:
 	require.NoError(t, err)
 	u.run("schedule pause yearly")
 	u.write("temporal.yaml", yearly)
-	assert.Equal(t, []schedules.Change{{Name: "yearly", Change: "unchanged"}, {Name: "advice", Change: "removed"}},
-		decode[[]schedules.Change](t, u.run("schedule apply --json")))
+	assert.Equal(t, []string{"yearly: unchanged", "advice: removed"}, changes(decode[[]schedules.Change](t, u.run("schedule apply --json"))))
 	assert.Contains(t, u.fails(1, "schedule delete theirs"), "left alone")
 	_, err = foreign.Describe(t.Context())
 	assert.NoError(t, err)

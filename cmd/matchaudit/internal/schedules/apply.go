@@ -1,7 +1,6 @@
 package schedules
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -29,6 +28,8 @@ type applied struct {
 	Kind   string `json:"kind"`
 	When   string `json:"when"`
 	Digest string `json:"digest"`
+	// Zone is that of a backfill's dates.
+	Zone string `json:"zone,omitempty"`
 }
 
 func appliedTo(description *client.ScheduleDescription) applied {
@@ -44,28 +45,45 @@ func appliedTo(description *client.ScheduleDescription) applied {
 type Change struct {
 	Name   string `json:"name"`
 	Change string `json:"change"`
+	// Next holds the first few runs to come, in the schedule's zone. A paused schedule has none.
+	Next []time.Time `json:"next,omitempty"`
+	// Warnings say where it may not do what was meant.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 type wanted struct {
 	applied
-	spec   client.ScheduleSpec
-	action *client.ScheduleWorkflowAction
+	timetable timetable
+	action    *client.ScheduleWorkflowAction
+	warnings  []string
 }
 
-func want[Input api.AuditInput | api.TrainInput](m Manager, kind, name string, when config.Schedule, input Input) (wanted, error) {
-	w := wanted{applied: applied{Kind: kind}}
-	if when.Cron != "" {
-		w.spec = client.ScheduleSpec{CronExpressions: []string{when.Cron}, TimeZoneName: when.Timezone}
-		w.When = when.Cron + " " + cmp.Or(when.Timezone, "UTC")
-	} else {
-		w.spec = client.ScheduleSpec{Intervals: []client.ScheduleIntervalSpec{{Every: time.Duration(when.Every)}}}
-		w.When = "every " + when.Every.String()
+// want describes a schedule. The source is the input's own.
+func want[Input api.AuditInput | api.TrainInput](m Manager, kind, name string, when config.Schedule, input *Input, source *api.Source) (wanted, error) {
+	t, err := newTimetable(when)
+	if err == nil {
+		err = t.checkRuns(time.Now())
 	}
+	if err != nil {
+		return wanted{}, fmt.Errorf("%w: schedule %s: %w", config.ErrInvalid, name, err)
+	}
+	if len(t.spec.Calendars) > 0 {
+		source.TimeOfDay = t.timeOfDay()
+	}
+	if t.interval > 0 {
+		source.Timezone = "" // Its runs follow elapsed time, so their windows must too.
+	}
+	w := wanted{applied: applied{Kind: kind, When: t.when}, timetable: t, warnings: t.warnings(*source, time.Now())}
+	w.Zone, _ = when.Zone()
 	settings, err := json.Marshal(input)
+	if len(t.spec.Calendars)+len(t.spec.Skip) > 0 {
+		// New zone data may move the clock changes.
+		settings = fmt.Append(settings, t.spec.Calendars, t.spec.Skip)
+	}
 	digest := sha256.Sum256(settings)
 	w.Digest = hex.EncodeToString(digest[:8])
 	w.action = &client.ScheduleWorkflowAction{
-		ID: m.id(name), Workflow: api.Workflow(kind), Args: []any{input}, TaskQueue: m.Config.Temporal.TaskQueue,
+		ID: m.id(name), Workflow: api.Workflow(kind), Args: []any{*input}, TaskQueue: m.Config.Temporal.TaskQueue,
 		Memo: map[string]any{appliedMemo: w.applied, step.Memo: step.Identity{Name: name}},
 	}
 	return w, err
@@ -77,18 +95,24 @@ func (m Manager) wanted() (map[string]wanted, error) {
 	for name, audit := range m.Config.Audits {
 		if audit.Schedule != (config.Schedule{}) {
 			input, unknown := m.Config.AuditInput(name)
-			w, err := want(m, api.KindAudit, name, audit.Schedule, input)
+			w, err := want(m, api.KindAudit, name, audit.Schedule, &input, &input.Source)
 			all[name], faults = w, append(faults, unknown, err)
 		}
 	}
 	for name, training := range m.Config.Trainings {
 		if training.Schedule != (config.Schedule{}) {
 			input, unknown := m.Config.TrainInput(name)
-			w, err := want(m, api.KindTrain, name, training.Schedule, input)
+			w, err := want(m, api.KindTrain, name, training.Schedule, &input, &input.Source)
 			all[name], faults = w, append(faults, unknown, err)
 		}
 	}
 	return all, errors.Join(faults...)
+}
+
+// Check returns what Apply would refuse in a configuration's schedules. It needs no server.
+func Check(c *config.Config) error {
+	_, err := Manager{Config: c}.wanted()
+	return err
 }
 
 // Apply creates and updates the file's schedules, and removes those of ours that it no longer has.
@@ -109,7 +133,16 @@ func (m Manager) Apply(ctx context.Context) ([]Change, error) {
 		if err != nil {
 			return changes, fmt.Errorf("schedule %s: %w", name, err)
 		}
-		changes = append(changes, Change{name, change})
+		// The answer comes once the scheduler has taken the change in; see Settle.
+		_, description, err := m.describe(ctx, name)
+		if err != nil {
+			return changes, fmt.Errorf("schedule %s: %w", name, err)
+		}
+		done := Change{Name: name, Change: change, Warnings: all[name].warnings}
+		if !description.Schedule.State.Paused {
+			done.Next = all[name].timetable.upcoming(time.Now(), shownRuns)
+		}
+		changes = append(changes, done)
 	}
 	existing, err := m.awaitListed(ctx, names)
 	if err != nil {
@@ -120,7 +153,7 @@ func (m Manager) Apply(ctx context.Context) ([]Change, error) {
 			continue
 		}
 		if err := m.Delete(ctx, name); err == nil {
-			changes = append(changes, Change{name, "removed"})
+			changes = append(changes, Change{Name: name, Change: "removed"})
 		} else if !errors.Is(err, ErrUnknown) {
 			return changes, err
 		}
@@ -134,8 +167,8 @@ func (m Manager) put(ctx context.Context, name string, w wanted) (string, error)
 	case errors.Is(err, ErrUnknown):
 		// Each time has its own period to audit, so a late run is queued and never skipped.
 		_, err := m.Client.Create(ctx, client.ScheduleOptions{
-			ID: m.id(name), Spec: w.spec, Action: w.action, Overlap: enums.SCHEDULE_OVERLAP_POLICY_BUFFER_ALL,
-			CatchupWindow: 365 * 24 * time.Hour, Memo: map[string]any{ownerMemo: owner{m.Config.Temporal.TaskQueue, name}},
+			ID: m.id(name), Spec: w.timetable.spec, Action: w.action, Overlap: enums.SCHEDULE_OVERLAP_POLICY_BUFFER_ALL,
+			CatchupWindow: catchUpWindow, Memo: map[string]any{ownerMemo: owner{m.Config.Temporal.TaskQueue, name}},
 		})
 		return "created", err
 	case err != nil:
@@ -147,7 +180,7 @@ func (m Manager) put(ctx context.Context, name string, w wanted) (string, error)
 	return "updated", handle.Update(ctx, client.ScheduleUpdateOptions{
 		DoUpdate: func(current client.ScheduleUpdateInput) (*client.ScheduleUpdate, error) {
 			schedule := current.Description.Schedule
-			schedule.Spec, schedule.Action = &w.spec, w.action
+			schedule.Spec, schedule.Action = &w.timetable.spec, w.action
 			return &client.ScheduleUpdate{Schedule: &schedule}, nil
 		},
 	})

@@ -2,6 +2,7 @@
 package schedules
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,6 +22,9 @@ import (
 
 // ownerMemo marks our schedules. Its task queue tells apart deployments that share a namespace.
 const ownerMemo = "matchaudit-schedule"
+
+// shownRuns is how many of a schedule's next runs are given.
+const shownRuns = 3
 
 var (
 	// ErrUnknown marks a name that has no schedule.
@@ -50,6 +54,8 @@ type Status struct {
 	Runs    int         `json:"runs"`
 	Next    []time.Time `json:"next"`
 	LastRun *time.Time  `json:"last_run"`
+	// Zone is the one in which it is written.
+	Zone *time.Location `json:"-"`
 }
 
 func (m Manager) id(name string) string { return m.Config.Temporal.TaskQueue + "-" + name }
@@ -105,7 +111,7 @@ func (m Manager) List(ctx context.Context) ([]Status, error) {
 	if err != nil {
 		return nil, err
 	}
-	names = slices.AppendSeq(slices.AppendSeq(names, maps.Keys(m.Config.Audits)), maps.Keys(m.Config.Trainings))
+	names = append(names, m.configured()...)
 	slices.Sort(names)
 	statuses := []Status{}
 	for _, name := range slices.Compact(names) {
@@ -118,8 +124,10 @@ func (m Manager) List(ctx context.Context) ([]Status, error) {
 		applied, info := appliedTo(description), description.Info
 		status := Status{
 			Name: name, ID: m.id(name), Kind: applied.Kind, When: applied.When,
-			Paused: description.Schedule.State.Paused, Runs: info.NumActions, Next: info.NextActionTimes[:min(3, len(info.NextActionTimes))],
+			Paused: description.Schedule.State.Paused, Runs: info.NumActions, Next: info.NextActionTimes[:min(shownRuns, len(info.NextActionTimes))],
 		}
+		status.Zone, _ = time.LoadLocation(applied.Zone)
+		status.Zone = cmp.Or(status.Zone, time.UTC)
 		if n := len(info.RecentActions); n > 0 {
 			status.LastRun = &info.RecentActions[n-1].ScheduleTime
 		}
@@ -128,46 +136,55 @@ func (m Manager) List(ctx context.Context) ([]Status, error) {
 	return statuses, nil
 }
 
-func (m Manager) with(ctx context.Context, name string, act func(client.ScheduleHandle) error) error {
-	handle, _, err := m.describe(ctx, name)
+func (m Manager) with(ctx context.Context, name string, act func(client.ScheduleHandle, *client.ScheduleDescription) error) error {
+	handle, description, err := m.describe(ctx, name)
 	if err != nil {
 		return err
 	}
-	if err := act(handle); err != nil {
+	if err := act(handle, description); err != nil {
 		return err
 	}
-	// This waits for the scheduler to act. If a command's own server exited first, the next would wait out a timeout.
-	_, _ = handle.Describe(ctx)
+	_, _ = handle.Describe(ctx) // This waits for the scheduler to act; see Settle.
 	return nil
+}
+
+// Settle waits until the schedulers of the file's schedules are idle. A command that runs the server
+// calls it before it exits. Each scheduler is a workflow, and if the server ends in the middle of one
+// of its tasks, the next command waits for that task's timeout of 10 seconds.
+func (m Manager) Settle(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	for _, name := range m.configured() {
+		_, _, _ = m.describe(ctx, name) // It is answered after the task in hand. A fault only leaves the wait.
+	}
+}
+
+func (m Manager) configured() []string {
+	return slices.AppendSeq(slices.Collect(maps.Keys(m.Config.Audits)), maps.Keys(m.Config.Trainings))
 }
 
 // Trigger starts a run now, beside any that is running.
 func (m Manager) Trigger(ctx context.Context, name string) error {
-	return m.with(ctx, name, func(h client.ScheduleHandle) error {
+	return m.with(ctx, name, func(h client.ScheduleHandle, _ *client.ScheduleDescription) error {
 		return h.Trigger(ctx, client.ScheduleTriggerOptions{Overlap: enums.SCHEDULE_OVERLAP_POLICY_ALLOW_ALL})
-	})
-}
-
-// Backfill starts the runs that the schedule names from one time to another, both included, one after another.
-func (m Manager) Backfill(ctx context.Context, name string, from, to time.Time) error {
-	return m.with(ctx, name, func(h client.ScheduleHandle) error {
-		return h.Backfill(ctx, client.ScheduleBackfillOptions{Backfill: []client.ScheduleBackfill{
-			{Start: from, End: to, Overlap: enums.SCHEDULE_OVERLAP_POLICY_BUFFER_ALL},
-		}})
 	})
 }
 
 // Pause stops a schedule from starting runs until Resume. Apply leaves it paused.
 func (m Manager) Pause(ctx context.Context, name string) error {
-	return m.with(ctx, name, func(h client.ScheduleHandle) error { return h.Pause(ctx, client.SchedulePauseOptions{}) })
+	return m.with(ctx, name, func(h client.ScheduleHandle, _ *client.ScheduleDescription) error {
+		return h.Pause(ctx, client.SchedulePauseOptions{})
+	})
 }
 
 // Resume undoes Pause.
 func (m Manager) Resume(ctx context.Context, name string) error {
-	return m.with(ctx, name, func(h client.ScheduleHandle) error { return h.Unpause(ctx, client.ScheduleUnpauseOptions{}) })
+	return m.with(ctx, name, func(h client.ScheduleHandle, _ *client.ScheduleDescription) error {
+		return h.Unpause(ctx, client.ScheduleUnpauseOptions{})
+	})
 }
 
 // Delete removes a schedule, and leaves its runs.
 func (m Manager) Delete(ctx context.Context, name string) error {
-	return m.with(ctx, name, func(h client.ScheduleHandle) error { return h.Delete(ctx) })
+	return m.with(ctx, name, func(h client.ScheduleHandle, _ *client.ScheduleDescription) error { return h.Delete(ctx) })
 }

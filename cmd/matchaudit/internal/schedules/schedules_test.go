@@ -39,7 +39,8 @@ func TestApplyFollowsTheFileAndLeavesOtherSchedulesAlone(t *testing.T) {
 		t.Helper()
 		got, err := apply(audits)
 		require.NoError(t, err)
-		require.Equal(t, []schedules.Change{{Name: "yearly", Change: want}}, got)
+		require.Len(t, got, 1)
+		require.Equal(t, [2]string{"yearly", want}, [2]string{got[0].Name, got[0].Change})
 	}
 	const yearly = "schedule: {cron: 0 6 1 1 *}"
 	_, err = m.Client.Create(ctx, client.ScheduleOptions{

@@ -8,12 +8,15 @@ import (
 	"go.temporal.io/sdk/converter"
 
 	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/workflows"
 )
 
 // Activity is what a running run is doing.
 type Activity struct {
 	api.Progress
+	// Rows counts those that the reading of a source has passed so far.
+	Rows int `json:"rows,omitempty"`
 	// Retrying is the last fault of a step that is being tried again, as attempt number Attempt.
 	Retrying string `json:"retrying,omitempty"`
 	Attempt  int32  `json:"attempt,omitempty"`
@@ -50,7 +53,9 @@ func (s *Session) activityOf(ctx context.Context, description *workflowservice.D
 	for _, pending := range description.GetPendingActivities() {
 		var done int
 		_ = converter.GetDefaultDataConverter().FromPayloads(pending.GetHeartbeatDetails(), &done) // Most steps count nothing.
-		if done > activity.Done && done <= activity.Total {
+		if pending.GetActivityType().GetName() == string(step.Ingest) {
+			activity.Rows = done
+		} else if done > activity.Done && done <= activity.Total {
 			activity.Done = done
 		}
 		if failure := pending.GetLastFailure(); failure != nil {

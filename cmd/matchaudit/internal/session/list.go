@@ -52,6 +52,14 @@ type Entry struct {
 
 func (e Entry) workflowID() string { return e.execution.GetExecution().GetWorkflowId() }
 
+// Execution returns the ids by which Temporal knows the run's latest attempt.
+func (e Entry) Execution() (workflowID, runID string) {
+	return e.workflowID(), e.execution.GetExecution().GetRunId()
+}
+
+// GivenName returns an attempt's name, or blank if Name only repeats its kind.
+func (e Entry) GivenName() string { return e.identity.Name }
+
 func entryOfRecord(record step.Record) Entry {
 	return Entry{
 		RunID: record.RunID, Name: cmp.Or(record.Name, record.Kind), Kind: record.Kind,
@@ -108,8 +116,8 @@ func (s *Session) describe(ctx context.Context, workflowID string) (entry Entry,
 	return entry, slices.Contains([]string{api.KindAudit, api.KindTrain, api.KindExperiment}, entry.Kind), nil
 }
 
-// attempts returns the latest attempt at each run that Temporal remembers.
-func (s *Session) attempts(ctx context.Context) (map[string]Entry, error) {
+// Attempts returns, by run id, the latest attempt at each run that Temporal remembers.
+func (s *Session) Attempts(ctx context.Context) (map[string]Entry, error) {
 	latest := map[string]Entry{}
 	keep := func(e Entry) {
 		old, known := latest[e.RunID]
@@ -155,11 +163,11 @@ func (s *Session) attempts(ctx context.Context) (map[string]Entry, error) {
 
 // List returns the runs that Temporal remembers and all that are published, the newest first.
 func (s *Session) List(ctx context.Context) ([]Entry, error) {
-	attempts, err := s.attempts(ctx)
+	attempts, err := s.Attempts(ctx)
 	if err != nil {
 		return nil, err
 	}
-	for record, err := range runs.Records(ctx, s.Store, "") {
+	for record, err := range runs.Records(ctx, s.Store) {
 		if err != nil {
 			return nil, err
 		}
@@ -189,7 +197,7 @@ func (s *Session) find(ctx context.Context, id string) (Entry, *step.Record, err
 	if found {
 		return s.find(ctx, entry.RunID) // The id was its workflow's.
 	}
-	attempts, err := s.attempts(ctx)
+	attempts, err := s.Attempts(ctx)
 	entry, found = attempts[id]
 	if err == nil && !found {
 		err = fmt.Errorf("%w %q; `matchaudit runs list` shows them", runs.ErrUnknownRun, id)

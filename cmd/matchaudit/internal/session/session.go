@@ -85,7 +85,8 @@ func Open(ctx context.Context, c *config.Config, options Options) (*Session, err
 	}
 }
 
-// CheckNamespace returns an error unless the namespace exists and may be used.
+// CheckNamespace returns an error unless the namespace exists and may be used. It is also the check of health,
+// since Temporal Cloud refuses an API key any call that names no namespace, CheckHealth among them.
 func (s *Session) CheckNamespace(ctx context.Context) error {
 	_, err := s.Client.WorkflowService().DescribeNamespace(ctx, &workflowservice.DescribeNamespaceRequest{Namespace: s.Namespace})
 	return err
@@ -120,7 +121,6 @@ func (s *Session) StartWorkers(queues ...string) (stop func(), err error) {
 			Plugins: []sdk.Plugin{plugin},
 			// Steps use the processor, so more of them at once would only take memory, and work from other workers.
 			MaxConcurrentActivityExecutionSize: runtime.GOMAXPROCS(0) + 1,
-			MaxHeartbeatThrottleInterval:       time.Second,
 			DeadlockDetectionTimeout:           5 * time.Second,
 			WorkerStopTimeout:                  s.options.StopTimeout,
 			OnFatalError:                       s.fail,

@@ -2,18 +2,22 @@
 package status
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/schedules"
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
-	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/storage/prune"
 )
 
 // Progress says what a run is doing.
-func Progress(p api.Progress) string {
+func Progress(p session.Activity) string {
+	if p.Rows > 0 {
+		return p.Step + ": " + terminal.Count(p.Rows, "row", "rows")
+	}
 	if p.Total == 0 {
 		return p.Step
 	}
@@ -42,7 +46,7 @@ func Run(d session.Detail) string {
 	case d.Experiment != nil:
 		p.WriteString(terminal.Experiment(*d.Experiment))
 	case d.Progress != nil:
-		p.Line("Now %s", Progress(d.Progress.Progress))
+		p.Line("Now %s", Progress(*d.Progress))
 		if d.Progress.Retrying != "" {
 			p.Line("On attempt %d, after: %s", d.Progress.Attempt, d.Progress.Retrying)
 		}
@@ -62,7 +66,29 @@ func Change(c schedules.Change) string { return c.Name + ": " + c.Change }
 
 // Changes says what an apply did.
 func Changes(changes []schedules.Change) string {
-	return terminal.List(changes, "No schedules.", []string{"Schedule", "Change"}, func(c schedules.Change) []string { return []string{c.Name, c.Change} })
+	return terminal.List(changes, "No schedules.", []string{"Schedule", "Change", "Next runs"}, func(c schedules.Change) []string {
+		return []string{c.Name, c.Change, cmp.Or(clockTimes(c.Next...), terminal.Unknown)}
+	})
+}
+
+// Backfilled says which runs a backfill starts.
+func Backfilled(b schedules.Backfilled) string {
+	switch b.Runs {
+	case 0:
+		return b.Name + ": no scheduled time lies in that span, so no run starts"
+	case 1:
+		return Change(b.Change) + ", 1 run: " + clockTimes(b.First)
+	}
+	return fmt.Sprintf("%s, %s: %s to %s", Change(b.Change), terminal.Count(b.Runs, "run", "runs"), clockTimes(b.First), clockTimes(b.Last))
+}
+
+// clockTimes writes times on their own zone's clock, with the weekday, by which a wrong cron is easiest to see.
+func clockTimes(times ...time.Time) string {
+	var texts []string
+	for _, t := range times {
+		texts = append(texts, strings.Replace(t.Format("Mon 2006-01-02 15:04:05 MST"), ":00 ", " ", 1))
+	}
+	return strings.Join(texts, ", ")
 }
 
 // Schedules lists schedules.
@@ -83,6 +109,7 @@ type Service struct {
 	Address    string             `json:"address"`
 	Namespace  string             `json:"namespace"`
 	TaskQueues []string           `json:"task_queues"`
+	Page       string             `json:"page,omitempty"`
 	UI         string             `json:"ui,omitempty"`
 	Health     string             `json:"health"`
 	Metrics    string             `json:"metrics"`
@@ -91,13 +118,21 @@ type Service struct {
 
 // Serving says that a service is ready.
 func Serving(s Service) string {
-	facts := [][]string{{"Temporal", s.Address + ", namespace " + s.Namespace}}
+	var facts [][]string
+	if s.Page != "" {
+		facts = append(facts, []string{"Audits", s.Page})
+	}
+	facts = append(facts, []string{"Temporal", s.Address + ", namespace " + s.Namespace})
 	if s.UI != "" {
 		facts = append(facts, []string{"Web UI", s.UI})
 	}
 	facts = append(facts, []string{"Task queues", strings.Join(s.TaskQueues, ", ")}, []string{"Health", s.Health}, []string{"Metrics", s.Metrics})
 	for _, change := range s.Schedules {
-		facts = append(facts, []string{"Schedule", Change(change)})
+		text := Change(change)
+		if len(change.Next) > 0 {
+			text += ", next " + clockTimes(change.Next[0])
+		}
+		facts = append(facts, []string{"Schedule", text})
 	}
 	var p terminal.Page
 	p.Table(facts...)
