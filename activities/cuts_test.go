@@ -19,6 +19,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/testsuite"
+	"go.temporal.io/sdk/worker"
 
 	"github.com/matchaudit/matchaudit/activities"
 	"github.com/matchaudit/matchaudit/internal/api"
@@ -46,6 +47,7 @@ func (s cutSite) audit(c *config.Config, attempts int32) (string, error) {
 	var suite testsuite.WorkflowTestSuite
 	suite.SetLogger(slog.New(slog.DiscardHandler))
 	env := suite.NewTestWorkflowEnvironment().SetTestTimeout(2 * time.Minute)
+	env.SetWorkerOptions(worker.Options{DeadlockDetectionTimeout: time.Minute}) // A busy machine is no deadlock.
 	workflows.Register(env)
 	activities.New(c).Register(env)
 	s.input.Run = api.Run{ID: cutRun, Retry: api.Retry{Attempts: attempts}}

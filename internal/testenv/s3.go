@@ -5,6 +5,7 @@ import (
 	"net/http/httptest"
 	"net/url"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -14,6 +15,29 @@ import (
 )
 
 const bucketName = "audits"
+
+// dummyCredentials also stop the search for real ones, which ends at a cloud's metadata address.
+var dummyCredentials = []string{
+	"AWS_ACCESS_KEY_ID=dummy",
+	"AWS_SECRET_ACCESS_KEY=dummy",
+	"AWS_SESSION_TOKEN=",
+	"AWS_PROFILE=",
+	"AWS_DEFAULT_PROFILE=",
+	"AWS_REGION=us-east-1",
+	"AWS_EC2_METADATA_DISABLED=true",
+	"AWS_CONFIG_FILE=" + os.DevNull,
+	"AWS_SHARED_CREDENTIALS_FILE=" + os.DevNull,
+}
+
+// They are set for the whole process, because a step may outlive its failed test and open a bucket afterwards.
+func init() {
+	for _, entry := range dummyCredentials {
+		name, value, _ := strings.Cut(entry, "=")
+		if err := os.Setenv(name, value); err != nil {
+			panic(err)
+		}
+	}
+}
 
 // Bucket is an empty bucket on a local S3 server.
 type Bucket struct {
@@ -49,19 +73,10 @@ func S3Behind(t testing.TB, front func(server http.Handler) http.Handler) *Bucke
 		"request_checksum_calculation": {"when_required"},
 		"response_checksum_validation": {"when_required"},
 	}
-	return &Bucket{t: t, Address: server.Listener.Addr().String(), URL: "s3://" + bucketName + "?" + query.Encode(), Env: []string{
-		"AWS_ACCESS_KEY_ID=dummy",
-		"AWS_SECRET_ACCESS_KEY=dummy",
-		"AWS_SESSION_TOKEN=",
-		"AWS_PROFILE=",
-		"AWS_DEFAULT_PROFILE=",
-		"AWS_REGION=us-east-1",
-		"AWS_EC2_METADATA_DISABLED=true",
-		"AWS_CONFIG_FILE=" + os.DevNull,
-		"AWS_SHARED_CREDENTIALS_FILE=" + os.DevNull,
+	return &Bucket{t: t, Address: server.Listener.Addr().String(), URL: "s3://" + bucketName + "?" + query.Encode(), Env: slices.Concat(dummyCredentials, []string{
 		// A URL that has lost its query still reaches this server and no other.
 		"AWS_ENDPOINT_URL=" + server.URL,
-	}}
+	})}
 }
 
 // At returns the URL of an object or folder in the bucket.

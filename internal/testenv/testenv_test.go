@@ -2,6 +2,7 @@ package testenv_test
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"testing"
 
@@ -26,6 +27,12 @@ func TestS3KeepsObjects(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, "kept", string(content))
 	require.Contains(t, server.At("runs"), "s3://audits/runs?")
+}
+
+func TestNoCredentialsAreSoughtAfterATestEnds(t *testing.T) {
+	t.Run("ended", func(t *testing.T) { testenv.S3(t).Setenv() })
+	require.Equal(t, "true", os.Getenv("AWS_EC2_METADATA_DISABLED"))
+	require.Equal(t, "dummy", os.Getenv("AWS_ACCESS_KEY_ID"))
 }
 
 func TestDuckDBReadsParquet(t *testing.T) {
