@@ -6,6 +6,7 @@ import (
 	"io/fs"
 
 	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
@@ -23,7 +24,11 @@ func (a *attempt) begin(ctx context.Context, in step.BeginInput) (step.BeginResu
 		return step.BeginResult{Finished: &record}, a.store.RemoveAll(ctx, string(work))
 	case !errors.Is(err, fs.ErrNotExist):
 		return step.BeginResult{}, err
-	case in.Model == "":
+	}
+	if err := a.config.CheckDestination(in.Destination); err != nil {
+		return step.BeginResult{}, fault.BadInput("%w", err)
+	}
+	if in.Model == "" {
 		return step.BeginResult{}, nil
 	}
 	model, err := once(ctx, a, chosenModel, work.File("model.json"), in.Reread, func() (api.Model, error) {

@@ -18,6 +18,7 @@ func Audit(ctx workflow.Context, in AuditInput) (AuditResult, error) {
 	if err != nil {
 		return AuditResult{}, err
 	}
+	r.destination = in.Publish.Warehouse
 	record, err := r.execute(ctx, in.Model, in.Validate(), func(model *api.Model, record *step.Record) error {
 		audit, err := r.prepareAudit(ctx, in, model)
 		if err != nil {

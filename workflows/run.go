@@ -30,6 +30,8 @@ type run struct {
 	webhookEnv string
 	reread     bool
 	progress   Progress
+	// destination is the warehouse that an audit publishes to.
+	destination string
 }
 
 // open gives a run its identity, its progress query and its steps' options.
@@ -88,7 +90,7 @@ func (r *run) execute(ctx workflow.Context, model string, invalid error, steps f
 	if invalid != nil {
 		return record, badInput(invalid)
 	}
-	begun, err := call(ctx, step.Begin, step.BeginInput{RunID: r.ID, Model: model, Reread: r.reread})
+	begun, err := call(ctx, step.Begin, step.BeginInput{RunID: r.ID, Model: model, Reread: r.reread, Destination: r.destination})
 	if err != nil {
 		return record, err
 	}

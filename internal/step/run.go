@@ -25,6 +25,8 @@ type BeginInput struct {
 	// Model is "name" or "name@version". The run keeps the version that it first finds.
 	Model  string `json:"model,omitempty"`
 	Reread bool   `json:"reread,omitempty"`
+	// Destination is the warehouse that the run will publish to, so that one which cannot take it is refused first.
+	Destination string `json:"destination,omitempty"`
 }
 
 // BeginResult holds the run's record if it has already finished.
