@@ -8,8 +8,12 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
-// leastPropensity keeps the weight of a recorded propensity finite.
-const leastPropensity = 1e-6
+const (
+	// leastPropensity keeps the weight of a recorded propensity finite.
+	leastPropensity = 1e-6
+	// leastShare keeps the floor of a location that history hardly used above 0.
+	leastShare = 0.01
+)
 
 // comparison sets one policy against the record in one pool.
 type comparison struct {
@@ -106,6 +110,9 @@ func (c *comparison) useEstimates(estimates *Estimates) error {
 	if err := checkChances(c.pool, c.other, c.propensities, "estimated chance of placement"); err != nil {
 		return err
 	}
+	if estimates.Shares != nil && len(estimates.Shares) != len(c.pool.Locations) {
+		return fmt.Errorf("%w: Shares has %d locations of %d", ErrInput, len(estimates.Shares), len(c.pool.Locations))
+	}
 	c.floors = make([]float64, len(c.pool.Locations))
 	for i, l := range c.other {
 		if propensity := c.pool.People[i].Propensity; !(propensity >= 0 && propensity <= 1) {
@@ -114,6 +121,10 @@ func (c *comparison) useEstimates(estimates *Estimates) error {
 		if l != pool.None {
 			c.floors[l] += threshold.Default.SupportRatio / float64(len(c.other))
 		}
+	}
+	// In a small pool one family is a large share, and says nothing of a lottery's rate.
+	for l, share := range estimates.Shares {
+		c.floors[l] = min(c.floors[l], threshold.Default.SupportRatio*max(share, leastShare))
 	}
 	return nil
 }

@@ -74,6 +74,9 @@ type Estimates struct {
 	Placement pool.Matrix
 	// Unconditional is that chance before the pool's capacities are known. If it is empty, Placement stands for it.
 	Unconditional pool.Matrix
+	// Shares holds each location's share of that history's placements, which is a lottery's chance
+	// of it. Without them the policy's own share in the pool stands in, which suits only a large pool.
+	Shares []float64
 	// PoolsDiffer says that Outcome allows for the pool's own level, which it takes
 	// from the outcomes of the other cases. It changes no figure, only how they are described.
 	PoolsDiffer bool

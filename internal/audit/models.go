@@ -49,8 +49,10 @@ func (m Models) Estimates(p *pool.Pool) (*harm.Estimates, error) {
 	if m.Fitted == nil {
 		return nil, nil
 	}
-	outcome, placement, err := m.Fitted.Predict(p)
-	return &harm.Estimates{Outcome: outcome, Placement: placement, PoolsDiffer: m.Fitted.PoolsDiffer()}, err
+	c, err := m.Fitted.Chances(p)
+	return &harm.Estimates{
+		Outcome: c.Outcome, Placement: c.Placement, Unconditional: c.Unconditional, Shares: c.Shares, PoolsDiffer: m.Fitted.PoolsDiffer(),
+	}, err
 }
 
 // CheckApart refuses models that would judge, without cross-fitting, the outcomes that they learnt from.

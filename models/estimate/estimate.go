@@ -9,7 +9,6 @@ package estimate
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -24,7 +23,8 @@ import (
 var (
 	// ErrTooFewOutcomes marks a history with fewer than 30 known outcomes.
 	ErrTooFewOutcomes = joint.ErrTooFewOutcomes
-	// ErrLocations marks a pool with a location that the first pool of the history lacks.
+	// ErrLocations marks a pool of the history with a location that its first pool lacks, or
+	// another pool with none of the history's locations.
 	ErrLocations = design.ErrLocations
 	// ErrFeature marks a pool without an attribute that Options.Features names.
 	ErrFeature = design.ErrFeature
@@ -40,7 +40,7 @@ const (
 )
 
 // recipe is each fold's. With Gumbel advantages, audits of simulated history understate harm.
-var recipe = joint.Recipe{Pairs: 250_000, Normal: true}
+var recipe = joint.Recipe{Pairs: 250_000, Normal: true, GivenCapacities: true}
 
 // Options are the choices in Fit.
 type Options struct {
@@ -72,10 +72,13 @@ func Fit(ctx context.Context, pools pool.Sequence, options Options) (*Models, er
 	if err != nil {
 		return nil, err
 	}
+	f.Encoder.LearnRecommendations(sample)
 	if options.CrossFit {
 		f.chooseFolds(sample.Outcomes())
+	} else {
+		f.Untried = untried(sample.Outcomes())
 	}
-	if err := f.trainFolds(ctx, sample.Parts, options.CrossFit); err != nil {
+	if err := f.trainFolds(ctx, sample.Parts, options); err != nil {
 		return nil, err
 	}
 	if options.CrossFit {
@@ -91,12 +94,14 @@ func Fit(ctx context.Context, pools pool.Sequence, options Options) (*Models, er
 }
 
 // trainFolds shares nothing between folds but their input, so the order in which they end changes no result.
-func (f *fitted) trainFolds(ctx context.Context, parts []*design.Rows, crossFit bool) error {
+func (f *fitted) trainFolds(ctx context.Context, parts []*design.Rows, options Options) error {
+	recipe := recipe
+	recipe.Unconditional = options.Unconditional || f.Encoder.Recommendations
 	var folds errgroup.Group
 	folds.SetLimit(foldsAtOnce)
 	for fold := range f.Folds {
 		folds.Go(func() error {
-			keep := func(r *design.Rows, c design.Case) bool { return !crossFit || f.fold(r, c) != fold }
+			keep := func(r *design.Rows, c design.Case) bool { return !options.CrossFit || f.fold(r, c) != fold }
 			training, err := joint.Train(ctx, f.Encoder, parts, keep, recipe)
 			if err == nil {
 				f.Folds[fold], err = training.Model(1)
@@ -120,6 +125,16 @@ func (f *fitted) chooseFolds(outcomes design.Outcomes) {
 	}
 }
 
+// untried returns the locations with too few outcomes to be evidence on a move there.
+func untried(outcomes design.Outcomes) (locations []int) {
+	for l, count := range outcomes.ByLocation {
+		if count < threshold.Default.MinAtLocation {
+			locations = append(locations, l)
+		}
+	}
+	return locations
+}
+
 // fold returns the fold whose models did not learn from a case.
 func (f *fitted) fold(r *design.Rows, c design.Case) int {
 	key := r.Key
@@ -127,66 +142,6 @@ func (f *fitted) fold(r *design.Rows, c design.Case) int {
 		key = c.Key
 	}
 	return int(key % uint64(len(f.Folds)))
-}
-
-// Predict returns, for each person and location, the chance of work and the chance
-// that the default policy places them there. The pool's locations may be any of the
-// models', in any order.
-//
-// The pool's outcomes matter only with CrossFit, and only if the fitted pools differ
-// beyond chance. Each case's chances of work then shift with how the pool's other cases did.
-//
-// Recorded locations matter only with CrossFit, and only to the chance of work at a
-// score clipped at 1. There the default policy can tell apart people whom the score
-// cannot, so its choice is evidence, to the degree that other pools' outcomes bear out.
-//
-// Every chance of work is strictly between 0 and 1, also for a forbidden pair. The
-// members of a case share their chances of placement, which are those of a case that
-// is placed: 1 at a fixed location, 0 where forbidden or without room, and summing
-// to 1 unless no location is open.
-func (m *Models) Predict(p *pool.Pool) (outcome, placement pool.Matrix, err error) {
-	f := &m.fitted
-	if f.Encoder == nil {
-		return outcome, placement, fmt.Errorf("%w: it is empty", ErrFormat)
-	}
-	rows, err := f.Encoder.Schema.Read(p)
-	if err != nil {
-		return outcome, placement, err
-	}
-	outcomes, placements := f.predict(rows)
-	if f.Levels != nil {
-		f.Levels.shift(rows, outcomes)
-	}
-	return rows.Restore(outcomes), rows.Restore(placements), nil
-}
-
-// predict gives each case the chances of the models that did not learn from it, in the order of rows.
-func (f *fitted) predict(rows *design.Rows) (outcomes, placements []float64) {
-	v := joint.Borrow()
-	defer v.Release()
-	for fold, model := range f.Folds {
-		leftOut := func(c design.Case) bool { return f.fold(rows, c) == fold }
-		if !slices.ContainsFunc(rows.Cases, leftOut) {
-			continue
-		}
-		v.Look(f.Encoder, model.Placement, rows)
-		predict := model.Outcomes
-		if len(f.Folds) > 1 {
-			predict = model.Audited
-		}
-		foldOutcomes, foldPlacements := predict(v), v.Placements()
-		if outcomes == nil {
-			outcomes, placements = foldOutcomes, foldPlacements
-			continue
-		}
-		for _, c := range rows.Cases {
-			if from, to := int(c.Start)*v.K, int(c.End)*v.K; leftOut(c) {
-				copy(outcomes[from:to], foldOutcomes[from:to])
-				copy(placements[from:to], foldPlacements[from:to])
-			}
-		}
-	}
-	return outcomes, placements
 }
 
 // Locations returns the locations that the models know, sorted.

@@ -41,10 +41,14 @@ func requireChances(t *testing.T, m *estimate.Models, p *pool.Pool) {
 	for _, chance := range outcome.Data {
 		require.True(t, chance > 0 && chance < 1, chance)
 	}
+	taken := p.Occupancy(p.Recorded())
 	for _, c := range p.Cases() {
 		chances, anyOpen := placement.Row(c.Members[0]), false
+		if l := p.People[c.Members[0]].Location; l != pool.None && c.Fixed == pool.None && c.Size <= p.Capacity[l] && !pool.IsForbidden(p.Scores.At(c.Members[0], l)) {
+			require.Positive(t, chances[l], "what happened was possible")
+		}
 		for l, chance := range chances {
-			open := p.Capacity[l] > 0
+			open := max(p.Capacity[l], taken[l]) > 0
 			for _, i := range c.Members {
 				require.Equal(t, chances, placement.Row(i))
 				open = open && !pool.IsForbidden(p.Scores.At(i, l))
@@ -52,7 +56,7 @@ func requireChances(t *testing.T, m *estimate.Models, p *pool.Pool) {
 			if c.Fixed != pool.None {
 				open = l == c.Fixed
 			}
-			require.Equal(t, open, chance > 0)
+			require.True(t, chance == 0 || chance > 0 && open)
 			anyOpen = anyOpen || open
 		}
 		if anyOpen {
@@ -179,7 +183,7 @@ func TestRefusesWhatItCannotUse(t *testing.T) {
 	require.ErrorIs(t, err, context.Canceled)
 
 	m := fit(t, pools, caseloadOptions)
-	pools[0].Locations = []string{"Town", "Coast", "Hills", "Moon"}
+	pools[0].Locations = []string{"Sun", "Mars", "Venus", "Moon"}
 	_, _, err = m.Predict(pools[0])
 	require.ErrorIs(t, err, estimate.ErrLocations)
 	pools[1].Capacity = nil

@@ -13,6 +13,10 @@ import (
 // levelPeople is about how many people the variances are measured on.
 const levelPeople = 50_000
 
+// The least variances. Where nearly all outcomes are alike, the bounds on a predicted chance
+// leave every pool the same residual of up to half a point, which is no difference between them.
+const leastBetween, leastWithin = 1e-4, 1e-4
+
 // levels describes pools that do better or worse as a whole than the outcome model expects.
 type levels struct {
 	// Between is the variance of a pool's level, and Within that of chance, per outcome.
@@ -67,8 +71,7 @@ func (f *fitted) measureLevels(ctx context.Context, parts []*design.Rows) (*leve
 			at, index[part.Key] = len(pools), len(pools)
 			pools = append(pools, moments{})
 		}
-		chances, _ := f.predict(part)
-		byCase, _ := residuals(part, chances)
+		byCase, _ := residuals(part, f.outcomes(part))
 		for _, c := range byCase {
 			pools[at].add(c)
 		}
@@ -89,8 +92,10 @@ func levelsOf(pools []moments) *levels {
 	if pairs == 0 || !(products > threshold.Default.LevelErrors*math.Sqrt(chanceVariance)) {
 		return nil
 	}
-	const leastWithin = 1e-4
 	between := products / pairs
+	if between < leastBetween {
+		return nil
+	}
 	return &levels{Between: between, Within: max((squares-between*countSquares)/count, leastWithin)}
 }
 

@@ -17,6 +17,8 @@ type fitted struct {
 	// Folds holds the models that left out each fold, or one that left out nothing.
 	Folds  []*joint.Model `json:"Folds"`
 	ByCase bool           `json:"ByCase"`
+	// Untried indexes the locations at which models for other pools knew hardly an outcome.
+	Untried []int `json:"Untried,omitempty"`
 	// Levels is nil unless the models are cross-fitted and pools differ beyond chance.
 	Levels   *levels  `json:"Levels,omitempty"`
 	Warnings []string `json:"Warnings"`
@@ -25,6 +27,7 @@ type fitted struct {
 // Valid reports whether decoded models are safe to use.
 func (f fitted) Valid() bool {
 	return f.Encoder != nil && f.Encoder.Valid() && len(f.Folds) > 0 && f.Levels.valid() &&
+		!slices.ContainsFunc(f.Untried, func(l int) bool { return l < 0 || l >= len(f.Encoder.Mean) }) &&
 		!slices.ContainsFunc(f.Folds, func(m *joint.Model) bool { return !m.Valid(f.Encoder) })
 }
 

@@ -1,13 +1,15 @@
 // Package choice is the placement model: the chance that the default policy sends
 // a case to each location.
 //
-// A case is placed either by lottery, in proportion to the places, or deliberately,
-// by a multinomial logit. In each pool the logit has a price for each location, set
-// so that the expected placements respect that pool's capacities.
+// A case follows a logged recommendation, or is placed by lottery, or deliberately by a
+// multinomial logit. The pool's capacities then enter in one of two ways. In a small or middling
+// pool, package intake conditions the chances on them. In a large one the logit has a price for
+// each location, set so that the expected placements respect them.
 package choice
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -27,6 +29,33 @@ type Model struct {
 	Lottery float64 `json:"Lottery"`
 	// Normal picks the form of Advantage. It does not affect the chances.
 	Normal bool `json:"Normal"`
+	// Condition says how capacities enter. Unless it is Priced, Shares holds each location's share of the cases.
+	Condition Condition `json:"Condition,omitempty"`
+	Shares    []float64 `json:"Shares,omitempty"`
+	// Followed is the share of cases that go where recommended without a choice of their own, by pool.Arm.
+	Followed [arms]float64 `json:"Followed,omitzero"`
+}
+
+const arms = pool.MatcherArm + 1
+
+// Condition is what a model's chances take as known of a pool's capacities.
+type Condition int
+
+// The conditions. Their values are stored.
+const (
+	// Priced uses prices in pools of every size, as format version 1 does.
+	Priced Condition = iota
+	// GivenCapacities uses prices in large pools alone.
+	GivenCapacities
+	// Unconditional does not look at capacities.
+	Unconditional
+)
+
+// Valid reports whether a decoded model, whose Arms have the right shape, is safe to use on so many locations.
+func (m *Model) Valid(locations int) bool {
+	shared := len(m.Shares) == locations && slices.Min(m.Shares) > 0
+	return m.Lottery > 0 && m.Lottery <= 1 && slices.Min(m.Followed[:]) >= 0 && slices.Max(m.Followed[:]) < 1 &&
+		(m.Condition == Priced || shared && (m.Condition == GivenCapacities || m.Condition == Unconditional))
 }
 
 // Advantage returns the unrecorded advantage to be expected of a deliberate choice that
@@ -49,24 +78,23 @@ type Choices struct {
 	// Deliberate and Random are the chances under each way of placing. A case's row
 	// sums to 1, or to 0 if no location is open to it.
 	Deliberate, Random []float64
+	// Chances mixes those with the recommendation, which each case follows with the chance in Followed.
+	Chances, Followed []float64
 
+	setting setting
 	market  market
 	scratch []float64
 }
 
-// Predict fills c for a pool. It reads no recorded location or outcome.
+// Predict fills c for a pool. It reads no outcome and, in a Priced model, no recorded location.
 func (m *Model) Predict(c *Choices, t *design.Table) {
 	c.market.prices = xslices.Zeros(c.market.prices, t.K)
-	c.fill(t, m.Arms, predictTolerance)
+	c.setting = m.setting(t, func(design.Case) bool { return true })
+	c.fill(t, m, predictTolerance)
 }
 
-// Chance returns the chance of the case and location at an index into c.
-func (m *Model) Chance(c *Choices, at int) float64 {
-	return m.Lottery*c.Random[at] + (1-m.Lottery)*c.Deliberate[at]
-}
-
-// fill computes the choices, searching from the market's present prices.
-func (c *Choices) fill(t *design.Table, arms [][]float64, tolerance float64) {
+// fill computes the choices in c's setting, searching from the market's present prices.
+func (c *Choices) fill(t *design.Table, m *Model, tolerance float64) {
 	k, cells := t.K, len(t.Cases)*t.K
 	c.Logits, c.Random = xslices.Zeros(c.Logits, cells), xslices.Zeros(c.Random, cells)
 	c.Deliberate, c.scratch = xslices.Zeros(c.Deliberate, cells), xslices.Zeros(c.scratch, k)
@@ -74,17 +102,42 @@ func (c *Choices) fill(t *design.Table, arms [][]float64, tolerance float64) {
 	for j, family := range t.Cases {
 		logits, random, deliberate := c.Logits[j*k:(j+1)*k], c.Random[j*k:(j+1)*k], c.Deliberate[j*k:(j+1)*k]
 		for i, weight := range decidingMembers(t, family) {
-			t.Apply(c.scratch, i, arms)
+			t.Apply(c.scratch, i, m.Arms)
 			floats.AddScaled(logits, weight, c.scratch)
 		}
 		if family.Fixed != pool.None {
 			random[family.Fixed], deliberate[family.Fixed] = 1, 1
-		} else if shareOpenPlaces(random, t, family) {
+		} else if c.setting.lottery(random, t, family) {
 			c.market.sizes[j] = float64(family.Size)
 			softmaxWeights(deliberate, random, logits)
+			if !c.setting.priced {
+				normalise(deliberate)
+			}
 		}
 	}
-	c.market.clear(c.Deliberate, t.Room, tolerance)
+	if c.setting.priced {
+		c.market.clear(c.Deliberate, t.Room, tolerance)
+	}
+	c.mix(t, m)
+}
+
+func (c *Choices) mix(t *design.Table, m *Model) {
+	c.Chances, c.Followed = xslices.Resize(c.Chances, len(c.Random)), xslices.Zeros(c.Followed, len(t.Cases))
+	for at := range c.Chances {
+		c.Chances[at] = m.Lottery*c.Random[at] + (1-m.Lottery)*c.Deliberate[at]
+	}
+	for j, family := range t.Cases {
+		if canFollow(family, c.Random[j*t.K:(j+1)*t.K]) {
+			c.Followed[j] = m.Followed[family.Arm]
+			floats.Scale(1-c.Followed[j], c.Chances[j*t.K:(j+1)*t.K])
+			c.Chances[j*t.K+int(family.Recommended)] += c.Followed[j]
+		}
+	}
+}
+
+// canFollow reports whether a case has a choice, and a recommendation that its lottery leaves open.
+func canFollow(family design.Case, lottery []float64) bool {
+	return family.Fixed == pool.None && family.Recommended != pool.None && lottery[family.Recommended] > 0
 }
 
 // decidingMembers yields the members who decide where a case goes, with weights that sum
@@ -109,19 +162,11 @@ func decidingMembers(t *design.Table, family design.Case) func(yield func(int, f
 	}
 }
 
-// shareOpenPlaces sets each location's share of the places open to a case, if there are any.
-func shareOpenPlaces(shares []float64, t *design.Table, family design.Case) bool {
-	copy(shares, t.Room)
-	for i := int(family.Start); i < int(family.End); i++ {
-		for l, pair := range t.Pairs[i*t.K : (i+1)*t.K] {
-			if pair.Forbidden {
-				shares[l] = 0
-			}
-		}
-	}
-	total := xslices.Sum(shares)
+// normalise scales weights to sum to 1, and reports false if they are all 0.
+func normalise(weights []float64) bool {
+	total := xslices.Sum(weights)
 	if total > 0 {
-		floats.Scale(1/total, shares)
+		floats.Scale(1/total, weights)
 	}
 	return total > 0
 }

@@ -8,13 +8,12 @@ import (
 
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/ridge"
-	"github.com/matchaudit/matchaudit/pool"
 )
 
 const (
 	// fewestPairs is about the least that a round reads, if there are so many.
 	fewestPairs = 40_000
-	// oddsPenalty is the prior precision of the lottery's log-odds.
+	// oddsPenalty is the prior precision of each log-odds of a way of placing.
 	oddsPenalty = 0.25
 	// tuneSteps is the steps on the penalties in each round, and enough the loss not worth a pass.
 	tuneSteps, enough = 3, 1
@@ -33,21 +32,24 @@ var priorScales = func() (scales ridge.Scales) {
 		scales[level][design.Intercept] = 1
 	}
 	scales[ridge.Common][design.Standard], scales[ridge.Common][design.Relative] = 1, 1
+	scales[ridge.Common][design.Recommendation] = 0.5
 	return scales
 }()
 
-// Fit learns from the placements of the cases that keep accepts, by penalised
-// maximum likelihood. It returns a pure lottery unless the data show more.
+// Fit learns from the placements of the cases that keep accepts, by penalised maximum
+// likelihood under a condition. Beside recommendations, it finds a pure lottery unless the data show more.
 func Fit(
-	ctx context.Context, e *design.Encoder, parts []*design.Rows, keep func(*design.Rows, design.Case) bool,
+	ctx context.Context, e *design.Encoder, parts []*design.Rows, keep func(*design.Rows, design.Case) bool, condition Condition,
 ) (*Model, error) {
-	f := &likelihood{layout: ridge.Layout{Locations: len(e.Mean), Kinds: e.Kinds()}}
-	examples, pairs := newExamples(e, parts, keep)
-	lottery := &Model{Arms: f.layout.NewArms(), Lottery: 1}
+	f := newLikelihood(e, parts, keep, condition)
+	examples, pairs := f.examples, 0
 	if len(examples) == 0 {
-		return lottery, nil
+		return f.lottery, nil
 	}
-	fit := fitting{likelihood: f, parameters: make([]float64, f.layout.Size()+1), scales: priorScales}
+	for _, x := range examples {
+		pairs += len(x.Pairs)
+	}
+	fit := fitting{likelihood: f, parameters: make([]float64, f.layout.Size()+mixing), scales: priorScales}
 	for _, round := range rounds {
 		divisor := min(round.divisor, 1+pairs/fewestPairs)
 		f.examples = examples[:(len(examples)+divisor-1)/divisor]
@@ -56,30 +58,9 @@ func Fit(
 		}
 	}
 	if !fit.beatsLottery {
-		return lottery, nil
+		return f.lottery, nil
 	}
 	return f.model(fit.parameters), nil
-}
-
-// newExamples encodes the pools in which some case had a choice, and counts their pairs.
-func newExamples(
-	e *design.Encoder, parts []*design.Rows, keep func(*design.Rows, design.Case) bool,
-) (examples []*example, pairs int) {
-	shares := make([]float64, len(e.Mean))
-	for _, part := range parts {
-		x := &example{chosen: slices.Repeat([]int{pool.None}, len(part.Cases)), prices: make([]float64, len(shares))}
-		e.Encode(&x.Table, part)
-		for j, family := range part.Cases {
-			if family.Fixed == pool.None && family.Location != pool.None && keep(part, family) &&
-				shareOpenPlaces(shares, &x.Table, family) && shares[family.Location] > 0 {
-				x.chosen[j] = int(family.Location)
-			}
-		}
-		if slices.Max(x.chosen) != pool.None {
-			examples, pairs = append(examples, x), pairs+len(x.Pairs)
-		}
-	}
-	return examples, pairs
 }
 
 type fitting struct {
@@ -91,7 +72,7 @@ type fitting struct {
 
 // improve retunes the penalties on a quadratic approximation of the loss, then descends.
 func (f *fitting) improve(ctx context.Context, passes int) error {
-	last := len(f.parameters) - 1
+	last := f.layout.Size()
 	start := point{at: f.parameters}
 	start.loss, start.gradient = f.loss(start.at)
 	sums, oddsCurvature := f.information(start.at)
@@ -105,7 +86,7 @@ func (f *fitting) improve(ctx context.Context, passes int) error {
 	if err != nil {
 		return err
 	}
-	penalties := append(slices.Clone(system.Penalties), oddsPenalty)
+	penalties := slices.Concat(system.Penalties, slices.Repeat([]float64{oddsPenalty}, mixing))
 	penalise := func(p point) point {
 		pull := floats.MulTo(make([]float64, len(p.at)), penalties, p.at)
 		floats.Add(p.gradient, pull)
@@ -120,7 +101,11 @@ func (f *fitting) improve(ctx context.Context, passes int) error {
 		precondition: func(gradient []float64) []float64 {
 			// At the start the odds have no curvature, and would leap.
 			const leastCurvature = 10
-			return append(system.Solve(gradient[:last]), gradient[last]/(oddsCurvature+leastCurvature))
+			direction := system.Solve(gradient[:last])
+			for o, curvature := range oddsCurvature {
+				direction = append(direction, gradient[last+o]/(curvature+leastCurvature))
+			}
+			return direction
 		},
 	}
 	best := d.run(ctx, penalise(start), passes, enough)

@@ -2,6 +2,7 @@ package choice
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -12,50 +13,85 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
-// example is a pool to learn from.
-type example struct {
-	design.Table
-	// chosen is each case's recorded location, or None if the case teaches nothing.
-	chosen []int
-	// prices are those last found, from which the next search starts.
-	prices []float64
-}
+// The parameters are the ridge layout's, followed by mixing more: by how much the log-odds of
+// following a recommendation differ from the lottery model's in each arm, and the log-odds of the lottery.
+const (
+	lotteryOdds = int(arms)
+	mixing      = lotteryOdds + 1
+	// maxLogOdds leaves some chance of the lottery, so that no recorded placement is impossible.
+	maxLogOdds = 12
+)
 
-// likelihood scores parameters on recorded placements. The parameters are the
-// ridge layout's, followed by the log-odds of the lottery. The former are the logit's
-// coefficients times the share placed deliberately: on the coefficients themselves, a
+// likelihood scores parameters on recorded placements. The layout's parameters are the
+// logit's coefficients times the share placed deliberately: on the coefficients themselves, a
 // penalty would favour a blunt logit without a lottery over a sharp one with it.
 type likelihood struct {
 	layout   ridge.Layout
 	examples []*example
-	choices  Choices
-	slopes   []float64
+	// lottery is the model without preferences.
+	lottery *Model
+	choices Choices
+	// expected holds the chances of the pool in hand under the model's condition, and slopes the loss's in its logits.
+	expected, slopes []float64
+}
+
+func logistic(logOdds float64) float64 {
+	return 1 / (1 + math.Exp(-design.Clamp(logOdds, -maxLogOdds, maxLogOdds)))
 }
 
 func (f *likelihood) model(parameters []float64) *Model {
-	// Some chance of the lottery always remains, so that no recorded placement is impossible.
-	const maxLogOdds = 12
-	odds := design.Clamp(parameters[len(parameters)-1], -maxLogOdds, maxLogOdds)
-	m := &Model{Arms: f.layout.Combine(parameters), Lottery: 1 / (1 + math.Exp(-odds))}
+	m, odds := *f.lottery, parameters[f.layout.Size():]
+	m.Arms = f.layout.Combine(parameters)
+	m.Lottery = logistic(odds[lotteryOdds])
 	for _, arm := range m.Arms {
 		floats.Scale(1/(1-m.Lottery), arm)
 	}
-	return m
+	for arm, followed := range m.Followed {
+		if followed > 0 {
+			m.Followed[arm] = logistic(math.Log(followed/(1-followed)) + odds[arm])
+		}
+	}
+	return &m
 }
 
-func (f *likelihood) predict(m *Model, e *example) {
-	f.choices.market.prices = e.prices
-	f.choices.fill(&e.Table, m.Arms, fitTolerance)
+// predict fills choices and expected, and returns the negative log-likelihood of the pool's placements:
+//
+//	log Z - sum over the cases of log chance
+//
+// Z sums over every placement that fits. It is 1 where prices stand in for that, or capacities are ignored.
+func (f *likelihood) predict(m *Model, e *example) (loss float64, ok bool) {
+	c := &f.choices
+	c.setting, c.market.prices = e.setting, e.prices
+	c.fill(&e.Table, m, fitTolerance)
+	f.expected = append(f.expected[:0], c.Chances...)
+	if e.sum != nil {
+		loss, ok = e.setting.condition(f.expected, e.sum)
+		if !ok {
+			return 0, false
+		}
+	}
+	for j, l := range e.chosen {
+		if l != pool.None {
+			loss -= math.Log(c.Chances[j*e.K+l])
+		}
+	}
+	return loss, true
 }
 
-// loss returns the negative log-likelihood, less that of a pure lottery, and its gradient.
+// loss returns the negative log-likelihood, less that of the lottery model, and its gradient.
 func (f *likelihood) loss(parameters []float64) (loss float64, gradient []float64) {
 	m, sums := f.model(parameters), f.layout.NewArms()
-	var oddsSlope float64
+	var oddsSlopes [mixing]float64
 	for _, e := range f.examples {
-		f.predict(m, e)
-		poolLoss, poolSlope := f.differentiate(m, e)
-		loss, oddsSlope = loss+poolLoss, oddsSlope+poolSlope
+		poolLoss, ok := f.predict(m, e)
+		if !ok {
+			continue
+		}
+		loss += poolLoss - e.lotteryLoss
+		f.differentiate(m, e, &oddsSlopes)
+		if e.setting.priced {
+			loss -= f.allowForPrices(e.K)
+		}
 		for j, family := range e.Cases {
 			for i, weight := range decidingMembers(&e.Table, family) {
 				e.Accumulate(sums, i, f.slopes[j*e.K:], weight)
@@ -63,28 +99,48 @@ func (f *likelihood) loss(parameters []float64) (loss float64, gradient []float6
 		}
 	}
 	for a, arm := range sums {
-		oddsSlope += m.Lottery * floats.Dot(arm, m.Arms[a])
+		oddsSlopes[lotteryOdds] += m.Lottery * floats.Dot(arm, m.Arms[a])
 		floats.Scale(1/(1-m.Lottery), arm)
 	}
-	return loss, append(f.layout.Spread(sums), oddsSlope)
+	return loss, append(f.layout.Spread(sums), oddsSlopes[:]...)
 }
 
-// differentiate returns one pool's loss and its slope in the lottery's log-odds, and
-// sets its slopes in the logits. Those allow for the prices' response to the logits.
-func (f *likelihood) differentiate(m *Model, e *example) (loss, oddsSlope float64) {
+// differentiate sets the slopes of one pool's loss in the logits, and adds to those in the log-odds.
+// Its slope in the logarithm of a chance is the expected placement less the recorded one.
+func (f *likelihood) differentiate(m *Model, e *example, oddsSlopes *[mixing]float64) {
 	c, k := &f.choices, e.K
 	f.slopes = xslices.Zeros(f.slopes, len(c.Logits))
-	response := xslices.Zeros(c.scratch, k)
-	for j, l := range e.chosen {
-		if l == pool.None {
+	for j, chosen := range e.chosen {
+		if chosen == pool.None {
 			continue
 		}
-		chance := m.Chance(c, j*k+l)
-		deliberate := (1 - m.Lottery) * c.Deliberate[j*k+l] / chance
-		loss -= math.Log(chance / c.Random[j*k+l])
-		oddsSlope += deliberate - (1 - m.Lottery)
-		slopes := floats.ScaleTo(f.slopes[j*k:(j+1)*k], deliberate, c.Deliberate[j*k:(j+1)*k])
-		slopes[l] -= deliberate
+		// At first, slopes holds those in the chances themselves.
+		slopes, chances := f.slopes[j*k:(j+1)*k], c.Chances[j*k:(j+1)*k]
+		for l := 0; e.sum != nil && l < k; l++ {
+			if chances[l] > 0 {
+				slopes[l] = f.expected[j*k+l] / chances[l]
+			}
+		}
+		slopes[chosen] -= 1 / chances[chosen]
+		deliberate, followed := c.Deliberate[j*k:(j+1)*k], c.Followed[j]
+		byDeliberate, byLottery := floats.Dot(slopes, deliberate), floats.Dot(slopes, c.Random[j*k:(j+1)*k])
+		share := (1 - followed) * (1 - m.Lottery)
+		oddsSlopes[lotteryOdds] += share * m.Lottery * (byLottery - byDeliberate)
+		if family := e.Cases[j]; followed > 0 {
+			oddsSlopes[family.Arm] += followed * (slopes[family.Recommended] - floats.Dot(slopes, chances))
+		}
+		for l, chance := range deliberate {
+			slopes[l] = share * chance * (slopes[l] - byDeliberate)
+		}
+	}
+}
+
+// allowForPrices adds the prices' response to the slopes. The prices are inexact, and
+// it returns by how much one more step on them would lower the loss.
+func (f *likelihood) allowForPrices(k int) float64 {
+	c := &f.choices
+	response := xslices.Zeros(c.scratch, k)
+	for slopes := range slices.Chunk(f.slopes, k) {
 		floats.Add(response, slopes)
 	}
 	c.market.solve(response)
@@ -95,39 +151,51 @@ func (f *likelihood) differentiate(m *Model, e *example) (loss, oddsSlope float6
 			slopes[l] -= size * chance * (response[l] - mean)
 		}
 	}
-	// The prices are inexact. This is the loss that one more step on them would give.
-	return loss - floats.Dot(response, c.market.excess), oddsSlope
+	return floats.Dot(response, c.market.excess)
 }
 
 // information approximates the curvature of the loss: as a regression for each arm
-// alone, and for the lottery's log-odds.
-func (f *likelihood) information(parameters []float64) (sums *ridge.Sums, odds float64) {
+// alone, and for each log-odds.
+func (f *likelihood) information(parameters []float64) (sums *ridge.Sums, odds [mixing]float64) {
 	// A pair with a tiny weight adds nothing but time.
 	const negligible = 1e-3
 	m, c := f.model(parameters), &f.choices
 	sums = ridge.NewSums(f.layout)
 	var terms []design.Term
 	for _, e := range f.examples {
-		f.predict(m, e)
+		if _, ok := f.predict(m, e); !ok {
+			continue
+		}
 		for j, family := range e.Cases {
 			if e.chosen[j] == pool.None {
 				continue
 			}
-			odds += m.oddsInformation(c.Deliberate[j*e.K:(j+1)*e.K], c.Random[j*e.K:(j+1)*e.K])
+			own := 1 - c.Followed[j]
+			odds[family.Arm] += own * c.Followed[j]
+			odds[lotteryOdds] += own * m.oddsInformation(c.Deliberate[j*e.K:(j+1)*e.K], c.Random[j*e.K:(j+1)*e.K])
 			for l := range e.K {
-				chance, deliberate := m.Chance(c, j*e.K+l), c.Deliberate[j*e.K+l]
-				slope := deliberate * (1 - deliberate)
-				if chance >= 1 || slope*slope <= negligible*chance*(1-chance) {
+				information := f.pairInformation(j*e.K+l, own)
+				if !(information > negligible) {
 					continue
 				}
 				for i, weight := range decidingMembers(&e.Table, family) {
 					terms = e.Regressors(terms, i, l)
-					sums.Add(e.Pairs[i*e.K+l].Arm, terms, weight*slope*slope/(chance*(1-chance)), 0)
+					sums.Add(e.Pairs[i*e.K+l].Arm, terms, weight*information, 0)
 				}
 			}
 		}
 	}
 	return sums, odds
+}
+
+// pairInformation is the variance of a placement, times the square of the slope of its log-odds.
+func (f *likelihood) pairInformation(at int, own float64) float64 {
+	chance, deliberate, expected := f.choices.Chances[at], f.choices.Deliberate[at], f.expected[at]
+	if chance <= 0 || chance >= 1 {
+		return 0
+	}
+	slope := own * deliberate * (1 - deliberate) / (chance * (1 - chance))
+	return expected * (1 - expected) * slope * slope
 }
 
 // oddsInformation is one case's Fisher information on the lottery's log-odds, at fixed prices.

@@ -10,21 +10,33 @@ import (
 
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/histories"
-	"github.com/matchaudit/matchaudit/models/internal/ridge"
 	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/simulate"
 )
 
 func TestGradientAgreesWithFiniteDifferences(t *testing.T) {
 	const step = 1e-3
 	random := rand.New(rand.NewPCG(3, 3))
-	for _, pools := range [][]*pool.Pool{histories.Caseloads(t, 3, 40), histories.Simulated(t, 3, 0.5, 0.6)} {
-		sample, err := design.Draw(t.Context(), pool.Of(pools...), design.Schema{Features: pools[0].AttributeNames}, 0)
+	settings := simulate.DefaultAgencySettings()
+	settings.Years, settings.Cases, settings.Trial = 1, 300, 0.5
+	agency, err := simulate.NewAgency(settings)
+	require.NoError(t, err)
+	caseloads := histories.Caseloads(t, 3, 40)
+	for _, c := range []struct {
+		pools     []*pool.Pool
+		condition Condition
+	}{
+		{caseloads, Priced}, {histories.Simulated(t, 3, 0.5, 0.6), Priced},
+		{caseloads, GivenCapacities}, {agency.Pools, GivenCapacities}, {agency.Pools, Unconditional},
+	} {
+		sample, err := design.Draw(t.Context(), pool.Of(c.pools...), design.Schema{Features: c.pools[0].AttributeNames}, 0)
 		require.NoError(t, err)
 		e, _ := design.NewEncoder(sample)
-		f := &likelihood{layout: ridge.Layout{Locations: len(e.Mean), Kinds: e.Kinds()}}
-		f.examples, _ = newExamples(e, sample.Parts, func(_ *design.Rows, c design.Case) bool { return c.Key%4 > 0 })
+		e.LearnRecommendations(sample)
+		f := newLikelihood(e, sample.Parts, func(_ *design.Rows, c design.Case) bool { return c.Key%4 > 0 }, c.condition)
+		require.NotEmpty(t, f.examples)
 		draw := func() []float64 {
-			numbers := make([]float64, f.layout.Size()+1)
+			numbers := make([]float64, f.layout.Size()+mixing)
 			for j := range numbers {
 				numbers[j] = 0.1 * random.NormFloat64()
 			}
@@ -32,7 +44,7 @@ func TestGradientAgreesWithFiniteDifferences(t *testing.T) {
 		}
 		for range 5 {
 			at, direction := draw(), draw()
-			direction[len(direction)-1] = 1
+			copy(direction[f.layout.Size():], []float64{1, 1, 1, 1})
 			_, gradient := f.loss(at)
 			above, _ := f.loss(floats.AddScaledTo(draw(), at, step, direction))
 			below, _ := f.loss(floats.AddScaledTo(draw(), at, -step, direction))

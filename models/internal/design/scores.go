@@ -8,7 +8,8 @@ import (
 const (
 	// maxStandardScore bounds a standardised score, so that an outlier cannot decide a fit.
 	maxStandardScore = 8
-	// A score from ceiling to 1 counts as clipped.
+	// A score from ceiling to 1 counts as clipped: it is 1, to the four decimals that scores are commonly
+	// written with. Such a score is censored, and says only "high". Data without any are not affected.
 	ceiling = 0.9999
 	// tinyScore is the mean given to a location whose scores are all 0.
 	tinyScore = 1e-6

@@ -64,10 +64,10 @@ func Prepare(s *design.Sample) (*design.Encoder, []string, error) {
 
 // Training is a fitted placement model with the statistics of the outcome model.
 type Training struct {
-	placement *choice.Model
-	rate      float64
-	sums      *ridge.Sums
-	scales    ridge.Scales
+	placement, unconditional *choice.Model
+	rate                     float64
+	sums                     *ridge.Sums
+	scales                   ridge.Scales
 }
 
 // Recipe is where audits and the calibrated policy differ in their fitting.
@@ -77,6 +77,10 @@ type Recipe struct {
 	Pairs int
 	// Normal is as in choice.Model.
 	Normal bool
+	// GivenCapacities conditions the placement model on each pool's capacities. Otherwise prices stand in for that.
+	GivenCapacities bool
+	// Unconditional fits a second placement model, which ignores them.
+	Unconditional bool
 }
 
 // Train learns from the cases that keep accepts.
@@ -86,7 +90,11 @@ func Train(
 	parts = slices.DeleteFunc(slices.Clone(parts), func(part *design.Rows) bool {
 		return !slices.ContainsFunc(part.Cases, func(family design.Case) bool { return keep(part, family) })
 	})
-	placement, err := choice.Fit(ctx, e, design.Head(parts, recipe.Pairs/len(e.Mean)), keep)
+	condition, head := choice.Priced, design.Head(parts, recipe.Pairs/len(e.Mean))
+	if recipe.GivenCapacities {
+		condition = choice.GivenCapacities
+	}
+	placement, err := choice.Fit(ctx, e, head, keep, condition)
 	if err != nil {
 		return nil, err
 	}
@@ -101,6 +109,12 @@ func Train(
 		})
 	}
 	t := &Training{placement: placement, rate: work / known, sums: ridge.NewSums(layout(e))}
+	if recipe.Unconditional {
+		t.unconditional, err = choice.Fit(ctx, e, head, keep, choice.Unconditional)
+		if err != nil {
+			return nil, err
+		}
+	}
 	variance := max(squares/known-t.rate*t.rate, minChance)
 	var v View
 	var terms []design.Term
@@ -141,5 +155,5 @@ func (t *Training) Model(regularisation float64) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Model{Placement: t.placement, Rate: t.rate, Arms: arms}, nil
+	return &Model{Placement: t.placement, Unconditional: t.unconditional, Rate: t.rate, Arms: arms}, nil
 }

@@ -22,6 +22,8 @@ func ClampChance(chance float64) float64 { return design.Clamp(chance, minChance
 // Model is a fitted outcome model and placement model.
 type Model struct {
 	Placement *choice.Model `json:"Placement"`
+	// Unconditional is a placement model that ignores capacities, if the recipe asked for one.
+	Unconditional *choice.Model `json:"Unconditional,omitempty"`
 	// Rate is the share employed, and Arms the coefficients for the difference from it.
 	Rate float64     `json:"Rate"`
 	Arms [][]float64 `json:"Arms"`
@@ -30,8 +32,8 @@ type Model struct {
 // Valid reports whether a decoded model is safe to use with an encoder.
 func (m *Model) Valid(e *design.Encoder) bool {
 	y := layout(e)
-	return m != nil && m.Placement != nil && y.Fits(m.Arms) && y.Fits(m.Placement.Arms) &&
-		m.Placement.Lottery > 0 && m.Placement.Lottery <= 1
+	return m != nil && m.Placement != nil && y.Fits(m.Arms) && y.Fits(m.Placement.Arms) && m.Placement.Valid(y.Locations) &&
+		(m.Unconditional == nil || y.Fits(m.Unconditional.Arms) && m.Unconditional.Valid(y.Locations))
 }
 
 func layout(e *design.Encoder) ridge.Layout {

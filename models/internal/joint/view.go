@@ -44,14 +44,14 @@ func (v *View) Look(e *design.Encoder, placement *choice.Model, r *design.Rows) 
 	}
 }
 
-// Chance returns the chance that case j is placed at l.
-func (v *View) Chance(j, l int) float64 { return v.placement.Chance(&v.choices, j*v.K+l) }
+// Chance returns the chance that case j is placed at l, with no more regard to capacities than prices give.
+func (v *View) Chance(j, l int) float64 { return v.choices.Chances[j*v.K+l] }
 
 func (v *View) preference(j, l int) float64 { return v.choices.Logits[j*v.K+l] - v.meanLogit[j] }
 
 // deliberate returns the chance that case j, if it is at l, was put there on purpose.
 func (v *View) deliberate(j, l int) float64 {
-	chosen := (1 - v.placement.Lottery) * v.choices.Deliberate[j*v.K+l]
+	chosen := (1 - v.choices.Followed[j]) * (1 - v.placement.Lottery) * v.choices.Deliberate[j*v.K+l]
 	if chosen == 0 {
 		return 0
 	}
@@ -79,13 +79,13 @@ func (v *View) revealed(j, l int) float64 {
 	return -v.deliberate(j, chosen) * chance * v.placement.Advantage(chance) / (1 - chance)
 }
 
-// Placements returns the chance of each placement, by person and location.
+// Placements returns the chance of each placement under the model's condition, by person and location.
 func (v *View) Placements() []float64 {
-	chances := make([]float64, len(v.Pairs))
+	byCase, chances := v.choices.Conditioned(&v.Table), make([]float64, len(v.Pairs))
 	for j, family := range v.Cases {
 		for i := int(family.Start); i < int(family.End); i++ {
 			for l := range v.K {
-				chances[i*v.K+l] = min(v.Chance(j, l), 1)
+				chances[i*v.K+l] = min(byCase[j*v.K+l], 1)
 			}
 		}
 	}

@@ -1,0 +1,200 @@
+package choice
+
+import (
+	"slices"
+
+	"github.com/matchaudit/matchaudit/internal/xslices"
+	"github.com/matchaudit/matchaudit/models/internal/design"
+	"github.com/matchaudit/matchaudit/models/internal/intake"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+const (
+	// An exact sum may take so many steps. A fit repeats it some thirty times, and keeps it in memory.
+	predictSteps, fitSteps = 50_000, 10_000
+	// Prices serve for cases of one size, if there are manyCases and manyAtLocation for each open location.
+	manyCases, manyAtLocation = 30, 4
+)
+
+// setting is how one pool's capacities enter its chances: by prices, by a sum over its placements, or not at all.
+type setting struct {
+	// base is each location's weight in a lottery.
+	base   []float64
+	priced bool
+	// mustFit closes a location to a case that is larger than its room.
+	mustFit bool
+	// cases indexes those of the sum, and pool holds their sizes and the room that they share.
+	cases []int
+	pool  intake.Pool
+	// summed says that there is a sum.
+	summed bool
+}
+
+// setting leaves the cases that include refuses at their recorded locations.
+func (m *Model) setting(t *design.Table, include func(design.Case) bool) setting {
+	switch m.Condition {
+	case Priced:
+		return setting{base: t.Room, priced: true}
+	case Unconditional:
+		return setting{base: m.Shares}
+	}
+	s := setting{base: m.Shares, summed: true}
+	s.gather(t, include)
+	if s.evenAndLarge() || !intake.Tractable(s.pool) {
+		return setting{base: t.Room, priced: true, mustFit: true}
+	}
+	// A pool that is exactly full may have its intake for capacities. That is a result of the
+	// choices and no cause of them. Spare places show that capacities were set beforehand.
+	if s.hasSpare() {
+		s.base = make([]float64, t.K)
+		for l, room := range s.pool.Room {
+			s.base[l] = float64(room)
+		}
+	}
+	return s
+}
+
+// gather takes the cases that had a choice and were placed, or all that have one if the pool is yet to be
+// placed. Room is raised where the record passes it, so that the record is always among the placements.
+func (s *setting) gather(t *design.Table, include func(design.Case) bool) {
+	recorded := slices.ContainsFunc(t.Cases, func(c design.Case) bool { return c.Fixed == pool.None && c.Location != pool.None })
+	taken, room := make([]int, t.K), make([]int, t.K)
+	for l := range room {
+		room[l] = int(t.Room[l])
+	}
+	for j, family := range t.Cases {
+		size, l := int(family.Size), int(family.Location)
+		switch {
+		case family.Fixed != pool.None, recorded && l == pool.None:
+			continue
+		case recorded && !(include(family) && allowed(t, family, l)):
+			room[l] -= size
+			continue
+		case recorded:
+			taken[l] += size
+		}
+		s.cases = append(s.cases, j)
+		s.pool.Sizes = append(s.pool.Sizes, size)
+	}
+	for l := range room {
+		room[l] = max(room[l], taken[l])
+	}
+	s.pool.Room = room
+}
+
+func (s *setting) evenAndLarge() bool {
+	open := 0
+	for _, room := range s.pool.Room {
+		open += min(room, 1)
+	}
+	return len(s.cases) >= max(manyCases, manyAtLocation*open) && slices.Min(s.pool.Sizes) == slices.Max(s.pool.Sizes)
+}
+
+func (s *setting) hasSpare() bool {
+	spare := 0
+	for _, room := range s.pool.Room {
+		spare += room
+	}
+	for _, size := range s.pool.Sizes {
+		spare -= size
+	}
+	return spare > 0
+}
+
+func allowed(t *design.Table, family design.Case, l int) bool {
+	for i := int(family.Start); i < int(family.End); i++ {
+		if t.Pairs[i*t.K+l].Forbidden {
+			return false
+		}
+	}
+	return true
+}
+
+// lottery sets a case's chances in a lottery, and reports false if no location is open to it.
+func (s *setting) lottery(chances []float64, t *design.Table, family design.Case) bool {
+	copy(chances, s.base)
+	for i := int(family.Start); i < int(family.End); i++ {
+		for l, pair := range t.Pairs[i*t.K : (i+1)*t.K] {
+			if pair.Forbidden {
+				chances[l] = 0
+			}
+		}
+	}
+	if s.mustFit {
+		keepFitting(chances, t.Room, family)
+	}
+	return normalise(chances)
+}
+
+// keepFitting clears a case's chances where it does not fit or, if it fits nowhere, where there is no room at all.
+func keepFitting(chances, room []float64, family design.Case) {
+	needed := 0.0
+	for l, chance := range chances {
+		if chance > 0 && room[l] >= float64(family.Size) {
+			needed = float64(family.Size)
+		}
+	}
+	for l := range chances {
+		if room[l] < needed || room[l] == 0 {
+			chances[l] = 0
+		}
+	}
+}
+
+// newSum returns the sum over the pool's placements, or nil if it has none.
+func (s *setting) newSum(t *design.Table, steps int) intake.Sum {
+	p := s.pool
+	p.Allowed = make([]bool, 0, len(s.cases)*t.K)
+	for _, j := range s.cases {
+		for l := range t.K {
+			p.Allowed = append(p.Allowed, allowed(t, t.Cases[j], l))
+		}
+	}
+	return intake.New(p, steps)
+}
+
+// condition replaces the chances of the sum's cases with those given the capacities, and returns log Z.
+func (s *setting) condition(chances []float64, sum intake.Sum) (logTotal float64, ok bool) {
+	k := len(s.base)
+	weights := make([]float64, 0, 2*len(s.cases)*k)
+	for _, j := range s.cases {
+		weights = append(weights, chances[j*k:(j+1)*k]...)
+	}
+	given := weights[len(weights):cap(weights)]
+	logTotal, ok = sum.Chances(given, weights)
+	for c := 0; ok && c < len(s.cases); c++ {
+		copy(chances[s.cases[c]*k:], given[c*k:(c+1)*k])
+	}
+	return logTotal, ok
+}
+
+// Conditioned returns the chances under the model's condition, by case and location. A case that
+// was left unplaced, or any in a pool with no placement that fits, keeps its own where it has room.
+func (c *Choices) Conditioned(t *design.Table) []float64 {
+	if !c.setting.summed {
+		return c.Chances
+	}
+	chances := slices.Clone(c.Chances)
+	conditioned := false
+	if sum := c.setting.newSum(t, predictSteps); sum != nil {
+		_, conditioned = c.setting.condition(chances, sum)
+	}
+	for j, family := range t.Cases {
+		row := chances[j*t.K : (j+1)*t.K]
+		if _, inSum := slices.BinarySearch(c.setting.cases, j); family.Fixed == pool.None && !(inSum && conditioned) {
+			keepFitting(row, t.Room, family)
+			normalise(row)
+		}
+		settle(row)
+	}
+	return chances
+}
+
+// settle removes the rounding from the chances of a case with one feasible location, so that it adds no noise.
+func settle(chances []float64) {
+	const rounding = 1e-12
+	if l := slices.Index(chances, slices.Max(chances)); chances[l] > 0 && xslices.Sum(chances)-chances[l] < rounding {
+		clear(chances)
+		chances[l] = 1
+	}
+}

@@ -1,0 +1,199 @@
+package intake
+
+import (
+	"math"
+
+	"github.com/matchaudit/matchaudit/internal/xslices"
+)
+
+const (
+	// A sweep costs the cases times the places that can be taken, which mostCells bounds.
+	// mostPlaces bounds those of one location, so that their sums do not underflow.
+	mostCells, mostPlaces = 250_000, 250
+	// Sweeps end when no chance changes by tolerance. After plainSweeps they are damped, in case they oscillate.
+	tolerance               = 1e-3
+	plainSweeps, mostSweeps = 15, 60
+	// certain bounds odds. A case or a location that has no choice sends it, or its inverse.
+	certain = 1e30
+)
+
+// beliefs is belief propagation between cases and locations (Yedidia, Freeman and Weiss 2005). A case
+// tells each location its odds of going there. A location sums exactly over the sets of cases that
+// fit, and tells each case by how much that changes its odds. Sweeps start from the last call's answers.
+type beliefs struct {
+	places
+	alone []float64
+	// fitting holds the cases that fit each location, and ends the weight of each number of places taken there.
+	fitting [][]int
+	ends    [][]float64
+	// weights, odds and answers go by case and then location. totals sums each case's weights times answers.
+	weights, odds, answers, totals []float64
+	// filled is each location's sum over its sets, at the chances that the odds give.
+	filled            []float64
+	forward, backward []float64
+}
+
+// Tractable reports whether a pool has room for its cases, and is small enough for the approximate sum.
+// It does not read Allowed.
+func Tractable(p Pool) bool {
+	m, cells := measure(p), 0
+	for _, most := range m.most {
+		cells += len(p.Sizes) * most
+		if most > mostPlaces {
+			return false
+		}
+	}
+	return m.spare >= 0 && cells <= mostCells
+}
+
+func approximate(p Pool) Sum {
+	if !Tractable(p) {
+		return nil
+	}
+	b, k := &beliefs{places: measure(p)}, len(p.Room)
+	b.alone = b.places.alone()
+	b.fitting, b.ends = make([][]int, k), make([][]float64, k)
+	for l := range k {
+		for j := range p.Sizes {
+			if b.fits(j, l) {
+				b.fitting[l] = append(b.fitting[l], j)
+			}
+		}
+		b.ends[l] = make([]float64, b.most[l]+1)
+		for taken := max(0, p.Room[l]-b.spare); taken <= b.most[l]; taken++ {
+			b.ends[l][taken] = b.crowding(l, taken)
+		}
+	}
+	b.weights, b.odds = make([]float64, len(p.Allowed)), make([]float64, len(p.Allowed))
+	b.answers = xslices.Filled(b.answers, len(p.Allowed), 1)
+	b.totals, b.filled = make([]float64, len(p.Sizes)), make([]float64, k)
+	return b
+}
+
+// Chances returns the beliefs, and the Bethe approximation of log Z.
+func (b *beliefs) Chances(out, weights []float64) (logTotal float64, ok bool) {
+	k := len(b.Room)
+	for at, weight := range weights {
+		b.weights[at] = weight * b.alone[at]
+	}
+	for sweep := range mostSweeps {
+		b.total()
+		var change float64
+		for l := range k {
+			change = max(change, b.update(l, sweep >= plainSweeps))
+		}
+		if change < tolerance {
+			break
+		}
+	}
+	b.total()
+	for j, total := range b.totals {
+		product := total
+		for at := j * k; at < (j+1)*k; at++ {
+			out[at] = b.weights[at] * b.answers[at] / total
+			product *= (1 + b.odds[at]) / (1 + b.odds[at]*b.answers[at])
+		}
+		logTotal += math.Log(product)
+	}
+	for _, filled := range b.filled {
+		logTotal += math.Log(filled)
+	}
+	if math.IsNaN(logTotal) || math.IsInf(logTotal, 0) {
+		b.answers = xslices.Filled(b.answers, len(b.answers), 1)
+		return 0, false
+	}
+	return logTotal, true
+}
+
+func (b *beliefs) total() {
+	for j := range b.totals {
+		b.totals[j] = b.elsewhere(j, -1)
+	}
+}
+
+// elsewhere sums a case's weights times answers, but for one location.
+func (b *beliefs) elsewhere(j, except int) (sum float64) {
+	k := len(b.Room)
+	answers := b.answers[j*k : (j+1)*k]
+	for l, weight := range b.weights[j*k : (j+1)*k] {
+		if l != except {
+			sum += weight * answers[l]
+		}
+	}
+	return sum
+}
+
+// listen sets the cases' odds of a location, and takes it out of their totals.
+func (b *beliefs) listen(l int) {
+	// Below this share of the total, a difference has lost too many digits.
+	const cancelled = 1e-3
+	for _, j := range b.fitting[l] {
+		at := j*len(b.Room) + l
+		rest := b.totals[j] - b.weights[at]*b.answers[at]
+		if rest < cancelled*b.totals[j] {
+			rest = b.elsewhere(j, l)
+		}
+		b.totals[j] = rest
+		b.odds[at] = bounded(b.weights[at] / rest)
+	}
+}
+
+// update renews one location's answers, and returns the greatest change in a chance.
+func (b *beliefs) update(l int, damped bool) (change float64) {
+	b.listen(l)
+	k, width, cases := len(b.Room), b.most[l]+1, b.fitting[l]
+	// Row c of forward holds the chance that the cases before the c-th take each number of places.
+	b.forward = xslices.Resize(b.forward, (len(cases)+1)*width)
+	clear(b.forward[:width])
+	b.forward[0] = 1
+	for c, j := range cases {
+		before, after := b.forward[c*width:(c+1)*width], b.forward[(c+1)*width:(c+2)*width]
+		size, away := b.Sizes[j], 1/(1+b.odds[j*k+l])
+		here := away * b.odds[j*k+l]
+		for taken, chance := range before[:size] {
+			after[taken] = away * chance
+		}
+		later, same := after[size:], before[size:]
+		for taken, chance := range before[:len(later)] {
+			later[taken] = away*same[taken] + here*chance
+		}
+	}
+	// backward holds the weight of what the later cases can add to each number of places.
+	b.backward = append(b.backward[:0], b.ends[l]...)
+	for c := len(cases) - 1; c >= 0; c-- {
+		j := cases[c]
+		at, size, before := j*k+l, b.Sizes[j], b.forward[c*width:(c+1)*width]
+		odds := b.odds[at]
+		away := 1 / (1 + odds)
+		var with, without float64
+		backward := b.backward[:len(before)]
+		for taken, chance := range before {
+			weight := backward[taken]
+			without += chance * weight
+			if taken+size < len(backward) {
+				with += chance * backward[taken+size]
+				weight += odds * backward[taken+size]
+			}
+			backward[taken] = away * weight
+		}
+		answer, last := bounded(with/without), b.answers[at]
+		change = max(change, math.Abs(1/(1+odds*answer)-1/(1+odds*last)))
+		if damped {
+			answer = math.Sqrt(answer * last)
+		}
+		b.answers[at] = answer
+		b.totals[j] += b.weights[at] * answer
+	}
+	b.filled[l] = b.backward[0]
+	return change
+}
+
+func bounded(odds float64) float64 {
+	if odds > certain {
+		return certain
+	}
+	if odds < 1/certain {
+		return 1 / certain
+	}
+	return odds
+}
