@@ -2,6 +2,9 @@ package checks
 
 import "fmt"
 
+// minLateDates is the fewest dates, or undated pools, that make a period.
+const minLateDates = 3
+
 // checkOutcomesDue looks for a date from which almost nobody works, as when a system writes 0 until follow-up.
 // It takes the likeliest change point among those after which the rate of work is under DueRatio of the earlier one.
 func (r *record) checkOutcomesDue() {
@@ -27,13 +30,20 @@ func (r *record) checkOutcomesDue() {
 	var late, idle rate
 	var from int64
 	var errors float64
+	dates := 0
 	for i := len(s.seekers) - 1; i > 0; i-- {
 		person := &s.seekers[i]
 		if person.known {
 			late.add(person.work)
 		}
 		early := all.without(late)
-		if s.seekers[i-1].when == person.when || early.people < minOutcomes || late.mean() > limits.DueRatio*early.mean() {
+		if s.seekers[i-1].when == person.when {
+			continue
+		}
+		dates++
+		// A pool or two may do badly for reasons of their own, unless they are the newest and nobody at all works.
+		enough := dates >= minLateDates || s.dated && late.sum == 0
+		if !enough || early.people < minOutcomes || late.mean() > limits.DueRatio*early.mean() {
 			continue
 		}
 		if apart := errorsApart(early, late, s.clustering); apart > errors {

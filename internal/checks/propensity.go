@@ -26,13 +26,16 @@ type weighted struct {
 }
 
 func (h *heaviest) add(p *pool.Pool) {
-	last := ""
+	var last pool.Person
 	for i := range p.People {
 		person := &p.People[i]
-		if person.Propensity == 0 || !person.Counted() || person.CaseID != "" && person.CaseID == last {
+		if person.Propensity == 0 || !person.Counted() {
 			continue
 		}
-		last = person.CaseID
+		if person.CaseID != "" && person.CaseID == last.CaseID && person.Propensity == last.Propensity {
+			continue
+		}
+		last = *person
 		h.cases++
 		if len(h.kept) > mostAbsurd && person.Propensity >= h.kept[mostAbsurd].propensity {
 			continue

@@ -9,11 +9,11 @@ import (
 
 const (
 	// mostKeys bounds the memory of each count of matches.
-	mostKeys = 1 << 15
+	mostKeys = 1 << 14
 	// Two pools of at least minCopied job seekers are not alike by chance.
 	minCopied = 8
 	// maxChanceRepeats is how many matches chance may be expected to give, if a single one is to count.
-	maxChanceRepeats = 0.002
+	maxChanceRepeats = 0.02
 )
 
 // matches counts the rows that share a key. Once there are too many keys it follows a random share of them.
@@ -23,16 +23,17 @@ type matches struct {
 	halvings int
 }
 
-// add returns how many earlier rows had the key, or 0 if the key is not followed.
-func (m *matches) add(key uint64) int32 {
+// add reports whether the key is followed, and an earlier row had it.
+func (m *matches) add(key uint64) (again bool) {
 	if key > math.MaxUint64>>m.halvings {
-		return 0
+		return false
 	}
 	if m.rows == nil {
 		m.rows = map[uint64]int32{}
 	}
-	earlier := m.rows[key]
-	m.rows[key] = earlier + 1
+	keys := len(m.rows)
+	m.rows[key]++
+	again = len(m.rows) == keys
 	if len(m.rows) > mostKeys {
 		m.halvings++
 		for key := range m.rows {
@@ -41,7 +42,7 @@ func (m *matches) add(key uint64) int32 {
 			}
 		}
 	}
-	return earlier
+	return again
 }
 
 // totals estimates the pairs of rows that share a key, and the rows beyond the first of each key.
@@ -61,7 +62,7 @@ type likeness struct {
 
 func (l *likeness) add(description, id uint64, p *pool.Pool, person *pool.Person) {
 	l.alone.add(stablehash.Mix(description))
-	if l.withID.add(stablehash.Mix(description+id)) > 0 && l.example == "" {
+	if l.withID.add(stablehash.Mix(description+id)) && l.example == "" {
 		l.example = rowOf(p, person)
 	}
 }
@@ -106,7 +107,7 @@ func (c *repeatCensus) add(p *pool.Pool, arrivals bool) {
 		// Locations and outcomes alone may match by chance.
 		whole += uint64(p.Date.Unix())
 	}
-	if people >= minCopied && (!p.Unscored || !p.Date.IsZero()) && c.pools.add(stablehash.Mix(whole)) > 0 {
+	if people >= minCopied && (!p.Unscored || !p.Date.IsZero()) && c.pools.add(stablehash.Mix(whole)) {
 		c.copied += math.Ldexp(float64(people), c.pools.halvings)
 		c.copiedPool = p.ID
 	}
