@@ -36,6 +36,6 @@ func (a *attempt) takeSnapshot(ctx context.Context, in step.IngestInput) (step.I
 	})
 	return step.IngestResult{
 		Snapshot: ref, Locations: summary.Locations, HasTruth: summary.HasTruth, HasBaseline: summary.HasBaseline,
-		From: in.Source.From.UTC(), To: in.Source.To.UTC(), Warnings: summary.Warnings,
+		From: in.Source.From.UTC(), To: in.Source.To.UTC(), Warnings: summary.Warnings, Checks: summary.Checks,
 	}, err
 }

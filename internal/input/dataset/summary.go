@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
@@ -55,6 +56,8 @@ type Summary struct {
 	Quotas   *QuotaSummary  `json:"quotas,omitempty"`
 	Tables   []TableSummary `json:"tables"`
 	Warnings []string       `json:"warnings"`
+	// Checks are those on the record. Reading does not put their messages among the Warnings.
+	Checks []api.Check `json:"checks,omitempty"`
 }
 
 // TableSummary is what was understood of one table.

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/input/dataset"
 	"github.com/matchaudit/matchaudit/internal/policy/placing"
 )
@@ -44,10 +45,25 @@ func Dataset(s dataset.Summary, arrivals bool) string {
 	add(s.HasPropensity, "Propensities", "yes")
 	add(len(s.Attributes) > 0, "Attributes", "%s", strings.Join(s.Attributes, ", "))
 	add(true, "Unused columns", "%s", cmp.Or(strings.Join(s.UnusedColumns, ", "), "none"))
+	failed := len(api.Failures(s.Checks))
+	add(len(s.Checks) > 0, "Checks on the record", "%d passed, %d failed", countPassed(s.Checks), failed)
 	var p Page
 	p.Table(facts...)
-	p.Line("The data are ready to use.")
+	if failed > 0 {
+		p.Line("The data can be read, but they fail %s. The warnings say what to do.", Count(failed, "check", "checks"))
+	} else {
+		p.Line("The data are ready to use.")
+	}
 	return p.String()
+}
+
+func countPassed(checks []api.Check) (passed int) {
+	for _, check := range checks {
+		if check.Status == api.Passed {
+			passed++
+		}
+	}
+	return passed
 }
 
 // Placed sums up a placement.

@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/internal/policy"
@@ -33,6 +34,8 @@ type Result struct {
 	Trial    *Trial       `json:"trial,omitempty"`
 	Quotas   *QuotaResult `json:"quotas,omitempty"`
 	Warnings []string     `json:"warnings"`
+	// Checks lists the checks on the arrivals.
+	Checks []api.Check `json:"checks,omitempty"`
 
 	unproven int
 	// underQuotas is nil without quotas.

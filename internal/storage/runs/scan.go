@@ -3,8 +3,10 @@ package runs
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"slices"
 	"strings"
 	"time"
@@ -12,6 +14,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/internal/parquetfile"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
@@ -53,13 +56,17 @@ func view(ctx context.Context, s *store.Store, runID, table string, read func(*p
 	if whole, err := s.Exists(ctx, keys.Table(marker, runID)); err != nil || !whole {
 		return cmp.Or(err, unknown)
 	}
-	return s.View(ctx, keys.Table(table, runID), func(r *io.SectionReader) error {
+	err := s.View(ctx, keys.Table(table, runID), func(r *io.SectionReader) error {
 		file, err := schemas.Open(r, table)
 		if err != nil {
 			return err
 		}
 		return read(file)
 	})
+	if errors.Is(err, fs.ErrNotExist) && table == (schemas.Check{}).Table() {
+		return fault.BadInput("run %q was made before there were checks on the record; audit its data again to get them (%w)", runID, fs.ErrNotExist)
+	}
+	return err
 }
 
 // Columns returns the columns of a published table, as its file has them.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -9,6 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/checks"
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/input"
 	"github.com/matchaudit/matchaudit/internal/input/dataset"
@@ -23,6 +26,7 @@ func (a *app) check() *cobra.Command {
 		name              string
 		features, groupBy []string
 		arrivals          bool
+		fittedUntil       time.Time
 	)
 	command := &cobra.Command{
 		Use: "check [DATA]", Short: "Validate data and say what was read, without a server", Args: cobra.MaximumNArgs(1),
@@ -32,8 +36,9 @@ func (a *app) check() *cobra.Command {
 	flags.SortFlags = false
 	flags.StringVar(&name, "name", "", "check the data of an audit of temporal.yaml")
 	flags.BoolVar(&arrivals, "arrivals", false, "check people to be placed, who need no location or outcome")
-	flags.StringSliceVar(&features, "features", nil, "attribute `columns` that must be there")
-	flags.StringSliceVar(&groupBy, "group-by", nil, "more attribute `columns`")
+	flags.StringSliceVar(&features, "features", nil, "`columns` that an audit would use as features")
+	flags.StringSliceVar(&groupBy, "group-by", nil, "`columns` that it would group by")
+	flags.Var(dateFlag(&fittedUntil), "scores-fitted-until", "leave out the pools before this date, which the scores' model has seen")
 	from.addQuotas(flags)
 	from.add(flags)
 	command.RunE = a.stored(func(ctx context.Context, c *config.Config, storage *store.Store, args []string) error {
@@ -46,7 +51,15 @@ func (a *app) check() *cobra.Command {
 		if err := from.apply(c, &in.Source, args); err != nil {
 			return err
 		}
-		request := input.Request{Source: in.Source.At(time.Now()), Attributes: slices.Concat(in.Features, in.GroupBy, features, groupBy), Arrivals: arrivals}
+		in.Features = slices.Concat(in.Features, features)
+		in.GroupBy = slices.Concat(in.GroupBy, groupBy)
+		in.ScoresFittedUntil = cmp.Or(fittedUntil, in.ScoresFittedUntil)
+		now := time.Now()
+		audited, err := in.AuditedSource(now)
+		if err != nil {
+			return usage(err)
+		}
+		request := input.Request{Source: audited.At(now), Attributes: slices.Concat(in.Features, in.GroupBy), Arrivals: arrivals}
 		request.Quotas = true
 		request.ShowCells = true
 		request.AllowEmpty = request.Source.Bounded()
@@ -58,8 +71,17 @@ func (a *app) check() *cobra.Command {
 			return err
 		}
 		defer func() { _ = data.Close() }()
-		a.warn(data.Summary().Warnings...)
-		return emit(a, data.Summary(), func(s dataset.Summary) string { return terminal.Dataset(s, arrivals) })
+		options := checks.OptionsFor(in.AuditSettings)
+		options.Arrivals = arrivals
+		found, err := checks.Run(ctx, data.Pools(), options)
+		if err != nil {
+			return err
+		}
+		summary := data.Summary()
+		summary.Checks = slices.Concat(summary.Checks, found.Checks)
+		summary.Warnings = append(summary.Warnings, slices.Concat(api.Failures(summary.Checks), found.Details)...)
+		a.warn(summary.Warnings...)
+		return emit(a, summary, func(s dataset.Summary) string { return terminal.Dataset(s, arrivals) })
 	})
 	return command
 }

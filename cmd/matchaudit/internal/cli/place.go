@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/checks"
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/input"
 	"github.com/matchaudit/matchaudit/internal/input/source"
@@ -120,6 +121,10 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 			return result, err
 		}
 	}
+	found, err := checkRecord(ctx, storage, data.Pools(), checks.Options{Arrivals: true}, card)
+	if err != nil {
+		return result, err
+	}
 	options.Policies = policies
 	earlier := &histories{config: c, storage: storage}
 	defer earlier.close()
@@ -128,7 +133,9 @@ func (f *placeFlags) run(ctx context.Context, c *config.Config, storage *store.S
 		return result, err
 	}
 	result, err = placing.Place(ctx, data.Pools(), options)
-	result.Warnings = append(result.Warnings, summary.Warnings...)
+	found.Checks = slices.Concat(summary.Checks, found.Checks)
+	result.Checks = found.Checks
+	result.Warnings = append(result.Warnings, slices.Concat(found.Warnings(), summary.Warnings)...)
 	if f.model != "" {
 		result.Model = card.String()
 		if !card.BeatsMatcher {
