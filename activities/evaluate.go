@@ -9,8 +9,10 @@ import (
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/audit"
+	"github.com/matchaudit/matchaudit/internal/deployment"
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/keys"
+	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -31,8 +33,13 @@ func (a *attempt) evaluate(ctx context.Context, run step.Audit) (api.AuditResult
 	id, data := run.Identity.ID, run.Data
 	checked := run.Checked
 	checked.Checks = slices.Concat(data.Checks, checked.Checks, run.Fit.Checks)
+	review, err := deployment.Read(snapshot.All(ctx, a.store, data.Snapshot), data.Survey, run.Settings, checked)
+	if err != nil {
+		return api.AuditResult{}, err
+	}
 	found := audit.Conclude(audit.Frame{
 		RunID: id, Settings: run.Settings, Sliding: run.Sliding, Warnings: slices.Concat(data.Warnings, run.Fit.Warnings), Checked: checked,
+		Deployment: review,
 	}, all)
 	found.Report, found.Tables = a.store.Locate(keys.Report(id, reportFile)), a.store.Locate(keys.Results)
 	found.InputDigest, found.Batches = data.Snapshot.Digest, data.Snapshot.Batches

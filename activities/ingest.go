@@ -3,6 +3,8 @@ package activities
 import (
 	"context"
 
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/deployment"
 	"github.com/matchaudit/matchaudit/internal/input"
 	"github.com/matchaudit/matchaudit/internal/input/dataset"
 	"github.com/matchaudit/matchaudit/internal/step"
@@ -20,9 +22,14 @@ func (a *attempt) ingest(ctx context.Context, in step.IngestInput) (step.IngestR
 
 func (a *attempt) takeSnapshot(ctx context.Context, in step.IngestInput) (step.IngestResult, error) {
 	var summary dataset.Summary
+	var survey api.Survey
 	ref, err := snapshot.Stream(ctx, a.store, keys.Snapshots, in.BatchPools, func(add func(*pool.Pool) error) error {
+		note := func(p *pool.Pool) error {
+			deployment.Note(&survey, p)
+			return add(p)
+		}
 		data, err := input.Read(ctx, a.config, a.store, input.Request{
-			Source: in.Source, Attributes: in.Attributes, AllowEmpty: in.AllowEmpty, Checked: add, Progress: a.done.Store,
+			Source: in.Source, Attributes: in.Attributes, AllowEmpty: in.AllowEmpty, Checked: note, Progress: a.done.Store,
 		})
 		if err != nil {
 			return err
@@ -34,8 +41,9 @@ func (a *attempt) takeSnapshot(ctx context.Context, in step.IngestInput) (step.I
 		}
 		return nil
 	})
+	survey.StatedCapacities = summary.HasCapacities
 	return step.IngestResult{
 		Snapshot: ref, Locations: summary.Locations, HasTruth: summary.HasTruth, HasBaseline: summary.HasBaseline,
-		From: in.Source.From.UTC(), To: in.Source.To.UTC(), Warnings: summary.Warnings, Checks: summary.Checks,
+		From: in.Source.From.UTC(), To: in.Source.To.UTC(), Warnings: summary.Warnings, Checks: summary.Checks, Survey: survey,
 	}, err
 }

@@ -49,7 +49,7 @@ func (a *attempt) solve(ctx context.Context, in step.SolveInput) (step.SpanResul
 	}
 	judge := audit.Judge{
 		RunID: run.Identity.ID, Settings: run.Settings, Models: models, Earlier: run.Earlier, Checked: run.Checked,
-		Policies: policy.Set{Yardsticks: true, Baseline: run.Data.HasBaseline},
+		Policies: policy.Set{Yardsticks: true, Baseline: run.Data.HasBaseline, Survey: run.Data.Survey},
 	}
 	if run.Model != nil {
 		model, err := a.loadAudited(ctx, *run.Model)

@@ -12,6 +12,7 @@ type record struct {
 	Counted    int     `json:"Counted"`
 	Employed   int     `json:"Employed"`
 	Idle       float64 `json:"Idle,omitempty"`
+	Unscored   bool    `json:"Unscored,omitempty"`
 	// Scored is the counted with a score at their location, and Oversized those whose score passes 1.
 	Scored     int                        `json:"Scored"`
 	Oversized  int                        `json:"Oversized"`
@@ -38,9 +39,9 @@ func (b *scoreBin) add(o scoreBin) {
 	b.Score += o.Score
 }
 
-// scoreAt returns a score, and false if the person is unplaced or the pair forbidden.
+// scoreAt returns a score, and false if the person is unplaced, the pair forbidden or the pool unscored.
 func scoreAt(p *pool.Pool, i, l int) (float64, bool) {
-	if l == pool.None || pool.IsForbidden(p.Scores.At(i, l)) {
+	if l == pool.None || p.Unscored || pool.IsForbidden(p.Scores.At(i, l)) {
 		return 0, false
 	}
 	return p.Scores.At(i, l), true
@@ -48,6 +49,7 @@ func scoreAt(p *pool.Pool, i, l int) (float64, bool) {
 
 func (r *record) add(p *pool.Pool, order []int) {
 	r.Pools++
+	r.Unscored = r.Unscored || p.Unscored
 	r.People += len(p.People)
 	locations := make([]*locationRecord, len(p.Locations))
 	for _, i := range order {
@@ -80,6 +82,7 @@ func (r *record) add(p *pool.Pool, order []int) {
 
 func (r *record) merge(o *record) {
 	r.Pools += o.Pools
+	r.Unscored = r.Unscored || o.Unscored
 	r.People += o.People
 	r.JobSeekers += o.JobSeekers
 	r.Counted += o.Counted

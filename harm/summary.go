@@ -32,7 +32,9 @@ type Recorded struct {
 	Unknown  int `json:"unknown"`
 	Employed int `json:"employed"`
 	// Shares is true if some outcome lies between 0 and 1. Employed then counts those above 0.
-	Shares     bool    `json:"shares,omitempty"`
+	Shares bool `json:"shares,omitempty"`
+	// Unscored is true if the data have no scores. Every total score is then 0.
+	Unscored   bool    `json:"unscored,omitempty"`
 	TotalScore float64 `json:"total_score"`
 }
 
@@ -90,7 +92,7 @@ func (t *Tally) Summary() Summary {
 		Pools: r.Pools, People: r.People, Evidence: s.evidence(), Policies: map[string]PolicySummary{},
 		Recorded: Recorded{
 			Utility: share(float64(r.Employed)-r.Idle, r.Counted), Counted: r.Counted, Unknown: r.JobSeekers - r.Counted,
-			Employed: r.Employed, Shares: r.Idle > 0, TotalScore: r.TotalScore,
+			Employed: r.Employed, Shares: r.Idle > 0, Unscored: r.Unscored, TotalScore: r.TotalScore,
 		},
 		Warnings: s.warnings(), Dispersion: s.dispersion(),
 	}
@@ -111,6 +113,9 @@ func (s *state) summarise(name string) PolicySummary {
 		TotalScore: policy.TotalScore, UsesOutcomes: policy.UsesOutcomes,
 		ClaimedUtility: share(policy.Claimed, c.Counted), ClaimedGain: share(policy.ClaimedGain, c.Counted),
 		Overlap: in.overlap(c, unsupported),
+	}
+	if s.Record.Unscored {
+		out.ClaimedUtility, out.ClaimedGain = nil, nil
 	}
 	if c.Counted == 0 || c.Pools == 0 {
 		return out

@@ -44,9 +44,6 @@ func (s *state) warnOfPolicy(w *warnings, name string) {
 	policy, in := s.Policies[name], s.inference(name)
 	c := &policy.Whole
 	switch fault := in.overlapFault(c, s.unsupported(policy)); {
-	case fault != "" && name == Deployed && in.modelRatio == 0:
-		w.addf("Poor overlap for the deployed matcher: %s. A deterministic matcher leaves little overlap with any other policy; "+
-			"fit the models on a period before it was deployed, with --fit-on.", fault)
 	case fault != "":
 		w.addf("Poor overlap for the %s policy: %s. Its estimates lean on the outcome model and may be far off.", name, fault)
 	case name == Deployed && in.hasOverlap(c) && in.modelRatio == 0:

@@ -143,6 +143,19 @@ func (p *Pool) Recorded() Placement {
 	return recorded
 }
 
+// AsRecommended returns Recommended, with the record for those who have no recommendation, and marks them.
+func (p *Pool) AsRecommended() (placement Placement, lacking []bool) {
+	placement = p.Recorded()
+	lacking = make([]bool, len(p.People))
+	for i := range placement {
+		lacking[i] = p.Recommended == nil || p.Recommended[i] == None
+		if !lacking[i] {
+			placement[i] = p.Recommended[i]
+		}
+	}
+	return placement, lacking
+}
+
 // Occupancy returns the places that a placement takes at each location.
 func (p *Pool) Occupancy(placement Placement) []int {
 	taken := make([]int, len(p.Locations))

@@ -48,6 +48,14 @@ type (
 	Check = api.Check
 	// CheckStatus is "passed", "failed" or "not_applicable".
 	CheckStatus = api.CheckStatus
+	// TrialEffect is what a randomised trial shows.
+	TrialEffect = api.TrialEffect
+	// TrialArm describes one side of a trial.
+	TrialArm = api.TrialArm
+	// Recommendations says how often caseworkers followed the matcher.
+	Recommendations = api.Recommendations
+	// Alarm says whether the policy in use is shown to be worse.
+	Alarm = api.Alarm
 	// TrainInput starts training: a Run, a Source and TrainSettings.
 	TrainInput = api.TrainInput
 	// TrainSettings are the keys of a training in temporal.yaml.

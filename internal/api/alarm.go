@@ -6,8 +6,12 @@ import (
 	"github.com/matchaudit/matchaudit/harm"
 )
 
+// TrialAlarm stands for the policy in an Alarm that rests on a trial.
+const TrialAlarm = "trial"
+
 // Alarm says whether the policy in use is worse, on evidence that holds however often the audit is repeated.
 type Alarm struct {
+	// Policy is TrialAlarm where a trial judges.
 	Policy          string        `json:"policy"`
 	MonitorInterval harm.Interval `json:"monitor_interval"`
 	Fired           bool          `json:"fired"`
@@ -17,11 +21,15 @@ type Alarm struct {
 
 func (a Alarm) String() string {
 	gain := fmt.Sprintf("its gain lies between %+.1f and %+.1f points", 100*a.MonitorInterval[0], 100*a.MonitorInterval[1])
+	subject := fmt.Sprintf("the policy %q", a.Policy)
+	if a.Policy == TrialAlarm {
+		subject = "the trial's matcher arm"
+	}
 	switch {
 	case a.Fired:
-		return fmt.Sprintf("the policy %q is worse: %s, however often the audit is repeated", a.Policy, gain)
+		return fmt.Sprintf("%s is worse: %s, however often the audit is repeated", subject, gain)
 	case a.Withheld != "":
-		return fmt.Sprintf("the policy %q looks worse, but the evidence is not sound. %s", a.Policy, a.Withheld)
+		return fmt.Sprintf("%s looks worse, but the evidence is not sound. %s", subject, a.Withheld)
 	}
-	return fmt.Sprintf("the policy %q is not shown to be worse: %s", a.Policy, gain)
+	return fmt.Sprintf("%s is not shown to be worse: %s", subject, gain)
 }

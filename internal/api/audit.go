@@ -146,6 +146,11 @@ type AuditResult struct {
 	Checks []Check `json:"checks"`
 	// Limit is set if the audit had a max_harmed_share and could judge it.
 	Limit *Limit `json:"limit,omitempty"`
+	// Trial is set if cases were randomised, and Recommendations if the data log them.
+	Trial           *TrialEffect     `json:"trial,omitempty"`
+	Recommendations *Recommendations `json:"recommendations,omitempty"`
+	// TrialNeeded is the size of a trial that would judge a deployed matcher whose own history cannot.
+	TrialNeeded *harm.SampleSize `json:"trial_needed,omitempty"`
 	// Alarm is set if the audit had alarm_if_worse and could judge it.
 	Alarm   *Alarm `json:"alarm,omitempty"`
 	Batches int    `json:"batches"`

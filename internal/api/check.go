@@ -34,6 +34,8 @@ type Check struct {
 	// A verdict that so much would overturn is inconclusive.
 	Bias     float64 `json:"bias,omitempty"`
 	PartBias float64 `json:"part_bias,omitempty"`
+	// OfOutcomes marks a check on the outcomes, or on who is counted, whose failure undermines a trial too.
+	OfOutcomes bool `json:"of_outcomes,omitempty"`
 }
 
 // Failures returns the message of each check that failed.

@@ -1,6 +1,10 @@
 package api
 
-import "github.com/matchaudit/matchaudit/harm"
+import (
+	"time"
+
+	"github.com/matchaudit/matchaudit/harm"
+)
 
 // TrialEffect is what a randomised trial shows of offering the matcher. Effects are differences
 // in the mean outcome, and are nil while an arm has too few outcomes.
@@ -50,4 +54,19 @@ type Recommendations struct {
 	OverriddenUtility *float64 `json:"overridden_utility"`
 	// PoolsPastCapacity counts the pools in which the recommendations do not fit the places.
 	PoolsPastCapacity int `json:"pools_past_capacity"`
+}
+
+// Survey is what reading notes of a deployment, for the steps that follow. It holds totals alone.
+type Survey struct {
+	Unscored         bool `json:"unscored,omitempty"`
+	Recommended      bool `json:"recommended,omitempty"`
+	Trial            bool `json:"trial,omitempty"`
+	StatedCapacities bool `json:"stated_capacities,omitempty"`
+	// DifferingPools are those with a recommendation that was not followed.
+	DifferingPools    int `json:"differing_pools,omitempty"`
+	PoolsPastCapacity int `json:"pools_past_capacity,omitempty"`
+	// WorkSquares sums the squared outcomes. With the dates it sizes a trial.
+	WorkSquares float64   `json:"work_squares,omitempty"`
+	First       time.Time `json:"first,omitzero"`
+	Last        time.Time `json:"last,omitzero"`
 }

@@ -9,7 +9,9 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/deployment"
 	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/internal/trial"
 	"github.com/matchaudit/matchaudit/models/estimate"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 	"github.com/matchaudit/matchaudit/pool"
@@ -37,6 +39,8 @@ type Findings struct {
 // Details are the breakdowns for the report and the tables. They hold attribute values, so they stay out of Temporal's history.
 type Details struct {
 	harm.Details
+	TrialGroups []trial.Group          `json:"trial_groups,omitempty"`
+	Following   []deployment.Following `json:"following,omitempty"`
 }
 
 // Run audits pools as one batch.
@@ -49,6 +53,7 @@ func Run(ctx context.Context, r Request) (Findings, error) {
 			return Findings{}, err
 		}
 		hasTruth = !p.Truth.Empty()
+		deployment.Note(&judge.Policies.Survey, p)
 		if slices.ContainsFunc(p.People, func(person pool.Person) bool { return person.Baseline != pool.None }) {
 			judge.Policies.Baseline = true
 		}
@@ -65,7 +70,12 @@ func Run(ctx context.Context, r Request) (Findings, error) {
 	if err != nil {
 		return Findings{}, err
 	}
-	return Conclude(Frame{RunID: r.RunID, Settings: r.Settings, Warnings: judge.Models.Warnings, Checked: judge.Checked}, batch), nil
+	frame := Frame{RunID: r.RunID, Settings: r.Settings, Warnings: judge.Models.Warnings, Checked: judge.Checked}
+	frame.Deployment, err = deployment.Read(r.Pools, judge.Policies.Survey, r.Settings, judge.Checked)
+	if err != nil {
+		return Findings{}, err
+	}
+	return Conclude(frame, batch), nil
 }
 
 // fitChecked fits the models on the features that the checks allow, and adds the checks of the fit.

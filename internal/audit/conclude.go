@@ -6,6 +6,7 @@ import (
 
 	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/deployment"
 	"github.com/matchaudit/matchaudit/internal/policy"
 )
 
@@ -18,7 +19,8 @@ type Frame struct {
 	// Warnings are those of earlier stages, and come first.
 	Warnings []string
 	// Checked holds every check on the record. Each failure becomes a warning, and may withhold verdicts.
-	Checked api.Checked
+	Checked    api.Checked
+	Deployment deployment.Review
 }
 
 // Conclude sums up all of an audit's pools.
@@ -35,10 +37,12 @@ func Conclude(frame Frame, all Batch) Findings {
 	if limit := frame.Settings.MaxHarmedShare; limit != nil && result.Pools > 0 {
 		applyLimit(&result, *limit)
 	}
+	found := Findings{AuditResult: result, Details: Details{Details: details}, PoolRows: all.Pools}
+	found.addDeployment(frame)
 	if frame.Settings.AlarmIfWorse && result.Pools > 0 {
-		applyAlarm(&result)
+		applyAlarm(&found.AuditResult)
 	}
-	return Findings{AuditResult: result, Details: Details{Details: details}, PoolRows: all.Pools}
+	return found
 }
 
 func dropMonitorIntervals(summary harm.Summary) {
@@ -79,25 +83,4 @@ func doubtOfHarmedShare(result *api.AuditResult, audited harm.PolicySummary, mos
 		return "its 95% interval includes the limit"
 	}
 	return ""
-}
-
-// applyAlarm asks for the verdict as well as the interval, since all that withholds a verdict must also silence the alarm.
-func applyAlarm(result *api.AuditResult) {
-	name := policy.InUse(result.Names())
-	audited := result.Policies[name]
-	interval := audited.MonitorInterval
-	if result.Evidence == harm.Bounds {
-		interval = audited.GainBounds
-	}
-	if interval == nil {
-		return
-	}
-	// The monitor interval is wider than the verdict's, so a bias that spares the verdict may still reach it.
-	monitored := harm.Comparison{GainInterval: interval, Verdict: audited.Verdict, Reason: audited.Reason}
-	d := doubtOf(result.Checks)
-	d.withhold(&monitored, d.bias)
-	result.Alarm = &api.Alarm{Policy: name, MonitorInterval: *interval, Fired: interval[1] < 0 && monitored.Verdict == harm.Worse}
-	if interval[1] < 0 && !result.Alarm.Fired {
-		result.Alarm.Withheld = monitored.Reason
-	}
 }

@@ -32,7 +32,7 @@ func TestOneRowAddsAPolicyEverywhere(t *testing.T) {
 	released := policy.Table
 	t.Cleanup(func() { policy.Table = released })
 	policy.Table = append(slices.Clone(released), policy.Spec{
-		Name: "contrary", Place: byLowestScores, Precedence: 15, Label: "Contrary matcher", Description: "Takes the lowest scores.",
+		Name: "contrary", Place: byLowestScores, Precedence: 17, Label: "Contrary matcher", Description: "Takes the lowest scores.",
 	})
 
 	simulator, err := simulate.New(simulate.Settings{Pools: 30, Size: 40, Noise: 0.5, Seed: 1})

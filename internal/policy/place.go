@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/deployment"
 	"github.com/matchaudit/matchaudit/models/calibrated"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/solver"
@@ -23,6 +24,11 @@ func byScores(p *pool.Pool, _ Inputs) (Choice, error) { return Match(p, p.Scores
 
 func asRecorded(p *pool.Pool, _ Inputs) (Choice, error) {
 	return Choice{Policy: harm.Policy{Placement: p.Recorded()}}, nil
+}
+
+func asRecommended(p *pool.Pool, in Inputs) (Choice, error) {
+	placement, lacking := p.AsRecommended()
+	return Choice{Policy: harm.Policy{Placement: placement, Abstains: lacking, IgnoresIntake: deployment.IgnoresIntake(in.Survey)}}, nil
 }
 
 func byModel(p *pool.Pool, in Inputs) (Choice, error) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/models/calibrated"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/solver"
@@ -19,6 +20,8 @@ type Set struct {
 	Yardsticks bool
 	// Baseline says that the record is a deployed matcher's, and that people have a Baseline.
 	Baseline bool
+	// Survey says whether the record has recommendations and scores.
+	Survey api.Survey
 	// Arrivals says that recorded locations are proposals, which must be valid. History need not be.
 	Arrivals bool
 }
@@ -60,6 +63,7 @@ func (s Set) Names(truth bool) (names []string) {
 		_, hasModel := s.Model(spec.Needs.Model)
 		switch needs := spec.Needs; {
 		case spec.Yardstick && !s.Yardsticks, needs.Truth && !truth, needs.Baseline && !s.Baseline:
+		case needs.Recommendations && !s.Survey.Recommended, s.Survey.Unscored && !spec.Scoreless:
 		case needs.Model != "" && !hasModel, needs.HarmLimit && s.MaxHarm == nil:
 		default:
 			names = append(names, spec.Name)

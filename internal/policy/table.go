@@ -14,6 +14,10 @@ var Table = []Spec{
 		Label: "Matcher", Description: "The placement with the highest total score.",
 	},
 	{
+		Name: harm.Recommended, Needs: Needs{Recommendations: true}, Place: asRecommended, Precedence: 15, Scoreless: true,
+		Label: "Logged recommendations", Description: "What the matcher proposed at the time, had it always been followed.",
+	},
+	{
 		Name: harm.Transformer, Needs: Needs{Model: harm.Transformer}, Place: byModel, Precedence: 20,
 		Label: "Transformer", Description: "The matcher, on scores adjusted by a network trained to avoid harm.",
 	},
@@ -26,7 +30,7 @@ var Table = []Spec{
 		Label: "Advised moves", Description: "The calibrated model, moving people only within a limit on the chance of harm.",
 	},
 	{
-		Name: harm.Oracle, Needs: Needs{Truth: true}, Place: byTruth, Yardstick: true,
+		Name: harm.Oracle, Needs: Needs{Truth: true}, Place: byTruth, Scoreless: true, Yardstick: true,
 		Label: "Oracle", Description: "Knows the true chances. A yardstick, not an option.",
 	},
 	{
@@ -34,7 +38,7 @@ var Table = []Spec{
 		Label: "Hindsight", Description: "Knows who found work and leaves them in place. A yardstick, not an option.",
 	},
 	{
-		Name: harm.Deployed, Needs: Needs{Baseline: true}, Place: asRecorded, Estimator: AgainstBaseline, Precedence: 50,
+		Name: harm.Deployed, Needs: Needs{Baseline: true}, Place: asRecorded, Scoreless: true, Estimator: AgainstBaseline, Precedence: 50,
 		Label: "Deployed matcher", Description: "The placements that were made, against the default policy’s.",
 	},
 }
@@ -52,6 +56,8 @@ type Spec struct {
 	Precedence int
 	// Yardstick marks a policy that cannot place new people.
 	Yardstick bool
+	// Scoreless marks one that can do without scores.
+	Scoreless bool
 	// SharesModel marks one that places by the kind of outcome model that judges it.
 	SharesModel bool
 	// Label and Description are for reports.
@@ -61,8 +67,8 @@ type Spec struct {
 // Needs says what a policy cannot do without.
 type Needs struct {
 	// Model is a kind of trained model, or blank.
-	Model                      string
-	HarmLimit, Truth, Baseline bool
+	Model                                       string
+	HarmLimit, Truth, Baseline, Recommendations bool
 }
 
 // Estimator says how a policy's gain is estimated where the true chances are unknown.

@@ -24,13 +24,14 @@ type IngestInput struct {
 
 // IngestResult describes a snapshot.
 type IngestResult struct {
-	Snapshot    Snapshot  `json:"snapshot"`
-	Locations   []string  `json:"locations"`
-	HasTruth    bool      `json:"has_truth,omitempty"`
-	HasBaseline bool      `json:"has_baseline,omitempty"`
-	From        time.Time `json:"from,omitzero"`
-	To          time.Time `json:"to,omitzero"`
-	Warnings    []string  `json:"warnings,omitempty"`
+	Snapshot    Snapshot   `json:"snapshot"`
+	Locations   []string   `json:"locations"`
+	HasTruth    bool       `json:"has_truth,omitempty"`
+	HasBaseline bool       `json:"has_baseline,omitempty"`
+	From        time.Time  `json:"from,omitzero"`
+	To          time.Time  `json:"to,omitzero"`
+	Warnings    []string   `json:"warnings,omitempty"`
+	Survey      api.Survey `json:"survey,omitzero"`
 	// Checks are those on the record that reading makes. Their messages are not among the Warnings.
 	Checks []api.Check `json:"checks,omitempty"`
 }

@@ -46,6 +46,9 @@ type Set struct {
 	MinCompliers float64 `json:"min_compliers"`
 	// Where capacities are taken as placed, recommendations pass them if they send a location MaxExcess times its whole intake.
 	MaxExcess float64 `json:"max_excess"`
+	// A matcher that would move under MinMoved of the people, or was followed for over MinFollowed, is taken to have made the history.
+	MinMoved    float64 `json:"min_moved"`
+	MinFollowed float64 `json:"min_followed"`
 
 	// MaxUnknown is the share of missing outcomes, and MaxOversized of scores over 1, that passes without a warning.
 	MaxUnknown   float64 `json:"max_unknown"`
@@ -76,7 +79,7 @@ var Default = Set{
 	SupportRatio: 0.25, MinAtLocation: 5, MaxUnsupported: 0.1, MinEffectiveSample: 30, MinCoverage: 0.5,
 	MaxCoverage: 2, CoverageErrors: 4, OffsetErrors: 2, GainToDetect: 0.02, Power: 0.8,
 	MaxDispersion: 1.5, DispersionErrors: 4, LevelErrors: 4,
-	TrialImbalance: 0.005, MinLogged: 0.9, MinCompliers: 0.05, MaxExcess: 1.5,
+	TrialImbalance: 0.005, MinLogged: 0.9, MinCompliers: 0.05, MaxExcess: 1.5, MinMoved: 0.1, MinFollowed: 0.75,
 	MaxUnknown: 0.2, MaxOversized: 0.05, MaxGroups: 500,
 	MinOutcomesToFit: 30, MinPoolsToCrossFit: 10, MinPoolsToTrain: 10, MinValidated: 10, ThinHistory: 500, LowTrust: 0.5,
 	LateStart: 0.1,

@@ -1,0 +1,107 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/threshold"
+	"github.com/matchaudit/matchaudit/internal/trial"
+)
+
+// addDeployment adds a trial and the overrides to findings that have their policies and checks.
+func (f *Findings) addDeployment(frame Frame) {
+	review := frame.Deployment
+	f.Recommendations = review.Recommendations
+	f.Details.Following = review.Following
+	f.Warnings = append(f.Warnings, review.Warnings...)
+	if review.Survey.Unscored {
+		f.Warnings = append(f.Warnings, "The data have no scores, so the policies that need them are left out: the matcher, "+
+			"hindsight and any model. To judge those too, add a score_ column for each location.")
+	}
+	if review.Trial != nil {
+		f.addTrial(*review.Trial, frame)
+	} else if f.cannotJudgeDeployment() {
+		f.suggestTrial(review.Survey)
+	}
+}
+
+func (f *Findings) addTrial(found trial.Findings, frame Frame) {
+	d := doubtOfTrial(f.Checks)
+	whole := harm.Comparison{GainInterval: found.EffectInterval, Verdict: found.Verdict}
+	if d.withhold(&whole, d.bias) {
+		found.Verdict, found.Reason, found.ToDetect = whole.Verdict, whole.Reason, nil
+	}
+	f.Details.TrialGroups = slices.Clone(found.Groups)
+	for i := range f.Details.TrialGroups {
+		group := &f.Details.TrialGroups[i]
+		part := harm.Comparison{GainInterval: group.EffectInterval, Verdict: group.Verdict}
+		d.withhold(&part, d.partBias)
+		group.Verdict = part.Verdict
+	}
+	if frame.Sliding {
+		found.MonitorInterval = nil
+	}
+	for _, check := range found.Checks {
+		f.Checks = append(f.Checks, trialCheck(check))
+		if check.Cause != "" {
+			f.Warnings = append(f.Warnings, check.Cause+" "+check.Remedy)
+		}
+	}
+	f.Trial = &found.TrialEffect
+}
+
+// doubtOfTrial leaves out faults in the scores and in the model of placement, which randomisation cures.
+func doubtOfTrial(checks []api.Check) doubt {
+	return doubtOf(slices.DeleteFunc(slices.Clone(checks), func(c api.Check) bool { return !c.OfOutcomes }))
+}
+
+// trialCheck sets no Withholds, which speaks of every verdict: the trial has withheld its own.
+func trialCheck(check trial.Check) api.Check {
+	listed := api.Check{Name: check.Name, Label: check.Title, Status: api.NotApplicable, Message: "No case has a trial_chance."}
+	if check.Chance == nil {
+		return listed
+	}
+	listed.Status, listed.Message = api.Passed, ""
+	listed.Measure, listed.Statistic, listed.Threshold = "p-value", check.Chance, new(threshold.Default.TrialImbalance)
+	if check.Cause != "" {
+		listed.Status, listed.Message = api.Failed, check.Cause+" "+check.Remedy
+	}
+	return listed
+}
+
+// cannotJudgeDeployment reports whether a matcher made this history, and it gives no verdict on that matcher.
+func (f *Findings) cannotJudgeDeployment() bool {
+	names := f.Names()
+	if len(names) == 0 || f.Evidence == harm.Truth || f.Recorded.Counted < threshold.Default.MinOutcomes {
+		return false
+	}
+	subject := f.Policies[names[0]]
+	agrees := subject.MovedShare != nil && *subject.MovedShare < threshold.Default.MinMoved
+	followed := f.Recommendations != nil && f.Recommendations.FollowedShare != nil && *f.Recommendations.FollowedShare > threshold.Default.MinFollowed
+	return subject.Verdict == harm.Inconclusive && (agrees || followed || names[0] == harm.Deployed)
+}
+
+func (f *Findings) suggestTrial(survey api.Survey) {
+	utility, counted := *f.Recorded.Utility, f.Recorded.Counted
+	meanSquare := cmp.Or(survey.WorkSquares/float64(counted), utility)
+	size := harm.SampleSize{Gain: threshold.Default.GainToDetect, MoreOutcomes: max(trial.Size(meanSquare-utility*utility), threshold.Default.MinOutcomes)}
+	size.Months = trial.Months(size.MoreOutcomes, counted, survey.Last.Sub(survey.First).Hours()/24)
+	f.TrialNeeded = &size
+	var text strings.Builder
+	text.WriteString("This history gives no verdict on the matcher, since it holds few other placements to compare with. " +
+		"The ways out: fit the estimates on the years before the matcher (--fit-before or --fit-on, with --baseline random); " +
+		"log each placement's chance as propensity, if the matcher draws lots; or run a trial with `matchaudit place --trial 0.5`. ")
+	fmt.Fprintf(&text, "A trial needs about %d outcomes to detect %g points", roughly(size.MoreOutcomes), 100*size.Gain)
+	if size.Months != nil {
+		fmt.Fprintf(&text, ", or %.0f months of arrivals", max(*size.Months, 1))
+	}
+	fmt.Fprintf(&text, ", and a quarter of that to detect %g.", 200*size.Gain)
+	f.Warnings = append(f.Warnings, text.String())
+}
+
+// roughly rounds up to a hundred.
+func roughly(count int) int { return (count + 99) / 100 * 100 }
