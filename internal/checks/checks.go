@@ -126,6 +126,11 @@ func (c *result) of(column string) *result {
 	return c
 }
 
+func (c *result) ofOutcomes() *result {
+	c.OfOutcomes = true
+	return c
+}
+
 func (c *result) measure(what string, statistic, threshold float64) {
 	c.Measure, c.Statistic, c.Threshold = what, &statistic, &threshold
 }

@@ -54,7 +54,7 @@ func lastKnown(seekers []seeker) int {
 }
 
 func (r *record) checkBlanksByLocation(due []seeker) {
-	c := begin("missing_outcomes", "Outcomes are missing evenly by location")
+	c := begin("missing_outcomes", "Outcomes are missing evenly by location").ofOutcomes()
 	defer r.report(c)
 	s := r.sample
 	if lastKnown(due) < 0 {
@@ -107,7 +107,7 @@ func (s *sample) mostPlaceable(figure []float64) float64 {
 }
 
 func (r *record) checkBlanksByGroup(due []seeker, name string) {
-	c := begin("missing_outcomes_by_group", "Outcomes are missing evenly by group").of(name)
+	c := begin("missing_outcomes_by_group", "Outcomes are missing evenly by group").ofOutcomes().of(name)
 	defer r.report(c)
 	if lastKnown(due) < 0 {
 		c.skip("No outcome is known.")

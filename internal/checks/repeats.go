@@ -137,7 +137,7 @@ func (c *repeatCensus) repeated(l *likeness) float64 {
 
 // checkRepeats looks for people who stand in more than one pool.
 func (r *record) checkRepeats() {
-	c := begin("repeated_people", "Nobody is counted twice")
+	c := begin("repeated_people", "Nobody is counted twice").ofOutcomes()
 	defer r.report(c)
 	census := &r.repeats
 	if census.people == 0 {
