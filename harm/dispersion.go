@@ -42,5 +42,8 @@ func (s *state) dispersion() *Dispersion {
 	}
 	ratio, standardError := e.ByPool.DD/e.ByCase.DD, math.Sqrt(2/e.ByPool.units(&e.sums))
 	poor := ratio > max(threshold.Default.MaxDispersion, 1+threshold.Default.DispersionErrors*standardError)
+	// Where nearly all outcomes are alike, every pool shares an error of under a point, from the bounds on a chance.
+	const leastError = 0.01
+	poor = poor && e.ByPool.DD > leastError*leastError*e.ByPool.NN
 	return &Dispersion{Ratio: ratio, Poor: poor, PoolsDiffer: s.PoolsDiffer}
 }

@@ -78,6 +78,7 @@ func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *api.Model
 		return audit, err
 	}
 	fit.Features = audit.Checked.Usable(fit.Features)
+	fit.Categories = in.Categories
 	r.report("fitting the outcome and placement models")
 	audit.Fit, err = call(ctx, step.Fit, fit)
 	return audit, err

@@ -45,7 +45,7 @@ func (r *run) train(ctx workflow.Context, in TrainInput) (TrainResult, error) {
 		return TrainResult{}, err
 	}
 	checked, err := r.check(ctx, step.CheckInput{
-		Snapshot: data.Snapshot, Settings: api.AuditSettings{Features: in.Features},
+		Snapshot: data.Snapshot, Settings: api.AuditSettings{Categories: in.Categories, Features: in.Features},
 	})
 	if err != nil {
 		return TrainResult{}, err
@@ -58,7 +58,7 @@ func (r *run) train(ctx workflow.Context, in TrainInput) (TrainResult, error) {
 		return TrainResult{}, err
 	}
 	r.report("fitting the outcome and placement models")
-	fit, err := call(ctx, step.Fit, step.FitInput{Work: r.work(), Snapshot: data.Snapshot, Features: in.Features, CrossFit: true})
+	fit, err := call(ctx, step.Fit, step.FitInput{Work: r.work(), Snapshot: data.Snapshot, Features: in.Features, Categories: in.Categories, CrossFit: true})
 	if err != nil {
 		return TrainResult{}, err
 	}

@@ -28,7 +28,9 @@ type AuditSettings struct {
 	Model string `json:"model,omitempty" yaml:"model"`
 	// Features are the attributes that the outcome and placement models may use.
 	Features []string `json:"features,omitempty" yaml:"features"`
-	GroupBy  []string `json:"group_by,omitempty" yaml:"group_by"`
+	// Categories names those of the features whose numbers are codes, and no quantities.
+	Categories []string `json:"categories,omitempty" yaml:"categories"`
+	GroupBy    []string `json:"group_by,omitempty" yaml:"group_by"`
 	// Baseline is "random" to judge the recorded placements against a lottery drawn from Seed.
 	Baseline string `json:"baseline,omitempty" yaml:"baseline"`
 	Seed     uint64 `json:"seed,omitempty" yaml:"seed"`
@@ -77,6 +79,8 @@ func (in AuditInput) Validate() error {
 		return errors.New("max_harm needs a calibrated model")
 	case in.Confounding != 0 && !(in.Confounding >= 1 && in.Confounding <= harm.MaxConfounding):
 		return fmt.Errorf("confounding must be from 1, for no unrecorded knowledge, to %d", harm.MaxConfounding)
+	case !allAmong(in.Categories, in.Features):
+		return errCategories
 	case in.PlannedOutcomes < 0:
 		return errors.New("planned_outcomes must not be negative")
 	case in.AlarmIfWorse && in.Source.Sliding():

@@ -32,6 +32,8 @@ type TrainSettings struct {
 	Policy string `json:"policy,omitempty" yaml:"policy"`
 	// Features are attributes for the calibrated policy and for judging either. The transformer sees none.
 	Features []string `json:"features,omitempty" yaml:"features"`
+	// Categories names those of the features whose numbers are codes, and no quantities.
+	Categories []string `json:"categories,omitempty" yaml:"categories"`
 	// Epochs is 50 by default.
 	Epochs int `json:"epochs,omitempty" yaml:"epochs"`
 	// Epsilon is the repair's margin. 0 chooses it on the validation pools.
@@ -49,6 +51,8 @@ func (in TrainInput) Validate() error {
 	switch {
 	case in.Policy != "" && in.Policy != Transformer && in.Policy != Calibrated:
 		return fmt.Errorf("policy %q is unknown: use transformer or calibrated", in.Policy)
+	case !allAmong(in.Categories, in.Features):
+		return errCategories
 	case in.Epochs < 0:
 		return errors.New("epochs must be at least 1")
 	case !(in.Epsilon >= 0) || math.IsInf(in.Epsilon, 1):

@@ -96,10 +96,10 @@ func (r Request) fitChecked(ctx context.Context, checked *api.Checked) (Models, 
 
 func (r Request) fit(ctx context.Context) (Models, error) {
 	if r.Earlier == nil {
-		return Fit(ctx, r.Pools, estimate.Options{Features: r.Settings.Features, CrossFit: true})
+		return Fit(ctx, r.Pools, estimate.Options{Features: r.Settings.Features, Categories: r.Settings.Categories, CrossFit: true})
 	}
 	if err := CheckApart(r.Earlier, r.Pools); err != nil {
 		return Models{}, err
 	}
-	return Fit(ctx, r.Earlier, estimate.Options{Features: r.Settings.Features})
+	return Fit(ctx, r.Earlier, estimate.Options{Features: r.Settings.Features, Categories: r.Settings.Categories})
 }

@@ -36,7 +36,7 @@ type Options struct {
 // OptionsFor returns the options for an audit's record.
 func OptionsFor(settings api.AuditSettings) Options {
 	return Options{
-		Features: settings.Features, GroupBy: settings.GroupBy,
+		Features: settings.Features, Categories: settings.Categories, GroupBy: settings.GroupBy,
 		ScoresVouched: !settings.ScoresFittedUntil.IsZero(),
 	}
 }

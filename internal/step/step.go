@@ -71,6 +71,9 @@ type CheckInput struct {
 
 // FitInput asks for the outcome and placement models.
 type FitInput struct {
+	// Categories names those of the Features whose numbers are codes.
+	Categories []string `json:"categories,omitempty"`
+
 	Work     keys.Work `json:"work"`
 	Snapshot Snapshot  `json:"snapshot"`
 	Features []string  `json:"features,omitempty"`

@@ -39,6 +39,7 @@ An interrupted audit goes on from its finished batches when it is run again.`,
 	f.StringVar(&f.name, "name", "", "an audit of temporal.yaml or, with DATA, a name that ties runs together")
 	f.StringVar(&f.given.Model, "model", "", "also audit a trained model, as `NAME` or NAME@VERSION")
 	f.StringSliceVar(&f.given.Features, "features", nil, "`columns` that the estimates may use")
+	f.StringSliceVar(&f.given.Categories, "categories", nil, "`features` whose numbers are codes, and no quantities")
 	f.StringSliceVar(&f.given.GroupBy, "group-by", nil, "`columns` whose values are each judged as a group")
 	f.Var(shareFlag(&f.given.MaxHarmedShare), "max-harmed-share", "exit with code 3 if more of the pools are harmed")
 	f.BoolVar(&f.given.AlarmIfWorse, "alarm-if-worse", false, "exit with code 3 if the policy is worse, on evidence that holds however often the audit is repeated")

@@ -37,6 +37,7 @@ from its last epoch when it is run again.`,
 	flags.StringVar(&given.Model, "name", "", "the model's name")
 	flags.StringVar(&given.Policy, "policy", api.Transformer, "transformer or calibrated")
 	flags.StringSliceVar(&given.Features, "features", nil, "`columns` for the calibrated policy, and for judging either")
+	flags.StringSliceVar(&given.Categories, "categories", nil, "`features` whose numbers are codes, and no quantities")
 	flags.IntVar(&given.Epochs, "epochs", api.DefaultEpochs, "the transformer's passes over the training pools")
 	flags.Float64Var(&given.Epsilon, "epsilon", 0, "the repair's margin (default: chosen on the validation pools)")
 	flags.Uint64Var(&given.Seed, "seed", 0, "seed of the split, the first weights and the shuffles")
