@@ -123,7 +123,6 @@ func TestAGroupsHarmedShareIsNearItsTruth(t *testing.T) {
 	for g, group := range found.Details.Groups {
 		want := *truth.Details.Groups[g].HarmedShare
 		require.InDelta(t, want, *group.HarmedShare, 0.06)
-		t.Log(*featured.Details.Groups[g].HarmedShare)
 		require.InDelta(t, *featured.Details.Groups[g].HarmedShare, *group.HarmedShare, 0.04)
 		require.True(t, group.HarmedShareInterval[0] < want && want < group.HarmedShareInterval[1])
 	}
