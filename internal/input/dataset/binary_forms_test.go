@@ -171,10 +171,10 @@ func TestWorkbookCellsThatOnlyLookBlank(t *testing.T) {
 	require.NoError(t, book.MergeCell("people", "B1", "F1"))
 	mustRead(t, files{"people.xlsx": saved(t, book)}.write(t), Spec{})
 
-	require.NoError(t, book.MergeCell("people", "E4", "E5"))
-	require.EqualError(t, refusal(t, files{"people.xlsx": saved(t, book)}, Spec{}),
+	require.NoError(t, book.MergeCell("people", "E4", "F5"))
+	require.ErrorContains(t, refusal(t, files{"people.xlsx": saved(t, book)}, Spec{}),
 		"people.xlsx row 4, column case_id: the cell is merged with others; unmerge them and fill in each")
 
 	require.EqualError(t, refusal(t, files{"people.xlsx": readFile(t, "testdata/openpyxl.xlsx")}, Spec{Dialect: source.Dialect{Sheet: "formulas"}}),
-		"people.xlsx row 2, column score_Lyon: the formula has no saved value; open the workbook in a spreadsheet program and save it")
+		"people.xlsx row 2, column score_Lyon: the formula has no saved value; open the workbook in a spreadsheet program, recalculate it and save it")
 }

@@ -38,21 +38,23 @@ var (
 // decodeText unpacks a file and converts a known encoding to UTF-8. Where the
 // encoding is not known, the textDecoder works it out a line at a time.
 func decodeText(in *input, d Dialect, gzipped bool) (io.Reader, *textDecoder, error) {
-	file := io.NewSectionReader(in, 0, in.size)
-	raw := bufio.NewReader(file)
+	raw := bufio.NewReader(io.NewSectionReader(in, 0, in.size))
 	if gzipped {
-		unpacked, err := gzip.NewReader(raw)
+		unpacked, err := openGzip(in)
 		if err != nil {
-			return nil, nil, io.ErrUnexpectedEOF
+			return nil, nil, err
 		}
-		raw = bufio.NewReader(&unpackGuard{name: in.name, packed: file, unpacked: unpacked})
+		raw = bufio.NewReader(unpacked)
 	}
-	start, err := raw.Peek(512)
+	start, err := raw.Peek(signatureBytes)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, nil, err
 	}
 	if bytes.HasPrefix(start, []byte(zipMagic)) || bytes.HasPrefix(start, []byte(parquetMagic)) || bytes.HasPrefix(start, []byte(gzipMagic)) {
 		return nil, nil, Faultf(in.name, "gzip is read around CSV only; unpack the file first")
+	}
+	if cause := foreignBinary(in.name, start); cause != "" {
+		return nil, nil, Faultf(in.name, "%s", cause)
 	}
 	found := findCharset(start, d)
 	if bytes.HasPrefix(start, []byte(found.mark)) {
@@ -93,6 +95,26 @@ func findCharset(start []byte, d Dialect) namedCharset {
 	}
 }
 
+// openGzip first tests a small file whole, since it may hold millions of rows before its damage.
+func openGzip(in *input) (io.Reader, error) {
+	open := func() (io.Reader, error) {
+		file := io.NewSectionReader(in, 0, in.size)
+		unpacked, err := gzip.NewReader(bufio.NewReader(file))
+		if err != nil {
+			return nil, errDamaged
+		}
+		return &unpackGuard{name: in.name, packed: file, unpacked: unpacked}, nil
+	}
+	unpacked, err := open()
+	if err != nil || in.size > smallFileBytes {
+		return unpacked, err
+	}
+	if _, err := io.Copy(io.Discard, unpacked); err != nil {
+		return nil, err
+	}
+	return open()
+}
+
 // unpackGuard stops a gzip stream at the limits.
 type unpackGuard struct {
 	name     string
@@ -103,7 +125,7 @@ type unpackGuard struct {
 
 func (g *unpackGuard) Read(p []byte) (int, error) {
 	consumed, _ := g.packed.Seek(0, io.SeekCurrent)
-	if err := checkUnpacked(g.name, uint64(consumed), g.total); err != nil {
+	if err := checkUnpacked(g.name, uint64(consumed), g.total, maxGzipRatio); err != nil {
 		return 0, err
 	}
 	n, err := g.unpacked.Read(p)

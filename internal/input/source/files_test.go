@@ -115,7 +115,7 @@ func TestRefusedFiles(t *testing.T) {
 		{"a.xlsx", sheet(`<row><c><v>1</v></c></row>`), "a.xlsx: the xlsx file is cut short or damaged"},
 		{"a.xlsx", sheet(`<row><c r="ZZZ1"><v>1</v></c></row>`), "the limit of 4096 columns"},
 		{"a.xlsx", sheet(`<row><c><v>` + strings.Repeat("1", maxRowMarkup+MaxRowBytes)), "a.xlsx row 1: the row is longer than the limit"},
-		{"a.xlsx", sheet(strings.Repeat(longRow, pastLimit)), "a.xlsx: it unpacks to more than the limit of 200 times its size"},
+		{"a.xlsx", sheet(strings.Repeat(longRow, pastLimit)), "a.xlsx: it unpacks to more than the limit of 100 times its size"},
 		{"a.parquet", parquetOf(t, []struct{ Visits []int32 }{{[]int32{1}}}), "a.parquet, column Visits: it holds lists or records"},
 	} {
 		_, err := readAll(t, inMemory(c[0], c[1]), Dialect{})

@@ -1,7 +1,7 @@
 package source
 
 import (
-	"errors"
+	"cmp"
 	"io"
 	"io/fs"
 	"net/url"
@@ -12,26 +12,37 @@ import (
 	"strings"
 )
 
-// folderTable reads Parquet parts one after another. Folders named key=value add columns.
+// folderTable reads the parts of one table, in any formats, one after another. Folders named key=value add columns.
 type folderTable struct {
-	root  string
-	parts []string
+	root    string
+	role    Role
+	dialect Dialect
+	parts   []string
 	// next is the index of the part after the open one.
 	next    int
 	part    Table
 	columns []string
+	keys    []columnKey
 	needed  []bool
+	// closed sums up the parts before the open one.
+	closed Form
 	// from gives each column's index in the part, or -1 where cells holds a partition's value.
 	from  []int
 	cells []Cell
 }
 
-func openFolder(root string) (Table, error) {
+// columnKey matches a column across parts, however it is spelt. A repeated name counts its repeats.
+type columnKey struct {
+	key    string
+	repeat int
+}
+
+func openFolder(root string, role Role, d Dialect) (Table, error) {
 	parts, err := listParts(root)
 	if err != nil {
 		return nil, err
 	}
-	t := &folderTable{root: root, parts: parts}
+	t := &folderTable{root: root, role: role, dialect: d, parts: parts}
 	if err := t.openNext(); err != nil {
 		_ = t.Close()
 		return nil, err
@@ -52,13 +63,13 @@ func listParts(root string) ([]string, error) {
 			return Faultf(root, "it holds _temporary, so the job that writes it has not finished")
 		case isBookkeeping(entry.Name()) && entry.IsDir():
 			return fs.SkipDir
-		case !isBookkeeping(entry.Name()) && !entry.IsDir():
+		case !isBookkeeping(entry.Name()) && !isDocument(entry.Name()) && !entry.IsDir():
 			parts = append(parts, name)
 		}
 		return nil
 	})
 	if err == nil && len(parts) == 0 {
-		err = Faultf(root, "the folder has no Parquet parts")
+		err = Faultf(root, "the folder has no files of data")
 	}
 	return parts, err
 }
@@ -78,28 +89,62 @@ func (t *folderTable) openNext() error {
 	name := t.parts[t.next]
 	part, err := openFile(filepath.Join(t.root, name), func(in *input) (Table, error) {
 		in.name = t.partName(name)
-		return openParquet(in)
+		return in.open(t.role, t.dialect)
 	})
 	if err != nil {
 		return err
 	}
-	_ = t.Close()
+	if t.part != nil {
+		t.closed = t.Form()
+		_ = t.part.Close()
+	}
 	t.part = part
 	t.next++
+	if t.next > 1 && part.Form().Date1904 != t.closed.Date1904 {
+		return Faultf(part.Name(), "only one of it and %s counts its dates from 1904; save both as CSV", t.partName(t.parts[0]))
+	}
+	return t.matchColumns(withPartitions(part.Columns(), path.Dir(name)))
+}
 
-	columns, values := withPartitions(part.Columns(), path.Dir(name))
+// matchColumns finds the first part's columns in the open one. Parts may differ only in columns that are not used.
+func (t *folderTable) matchColumns(columns []string, partitions map[string]Cell) error {
+	namer, repeats, index := NewNamer(t.dialect), map[string]int{}, map[columnKey]int{}
+	var keys []columnKey
+	for i, column := range columns {
+		key := namer.Header(column).Key
+		keys = append(keys, columnKey{key, repeats[key]})
+		index[keys[i]] = i
+		repeats[key]++
+	}
 	if t.columns == nil {
-		t.columns, t.from, t.cells = columns, make([]int, len(columns)), make([]Cell, len(columns))
+		t.columns, t.keys = columns, keys
+		t.from, t.cells = make([]int, len(columns)), make([]Cell, len(columns))
 	}
-	if !slices.Equal(slices.Sorted(slices.Values(columns)), slices.Sorted(slices.Values(t.columns))) {
-		return Faultf(part.Name(), "its columns differ from those of %s", t.partName(t.parts[0]))
+	for i, key := range t.keys {
+		at, found := index[key]
+		delete(index, key)
+		t.from[i], t.cells[i] = -1, Cell{}
+		switch {
+		case found && at < len(t.part.Columns()):
+			t.from[i] = at
+		case found:
+			t.cells[i] = partitions[columns[at]]
+		case t.needed == nil || t.needed[i]:
+			return t.columnsDiffer("lacks", t.columns[i])
+		}
 	}
-	for i, column := range t.columns {
-		t.from[i] = slices.Index(part.Columns(), column)
-		t.cells[i] = values[column]
+	for i, key := range keys {
+		if _, extra := index[key]; extra && namer.Header(columns[i]).Known() {
+			return t.columnsDiffer("adds", columns[i])
+		}
 	}
 	t.Select(t.needed)
 	return nil
+}
+
+func (t *folderTable) columnsDiffer(how, column string) error {
+	return Faultf(t.part.Name(), "its columns differ from those of %s: it %s %q; give every file the same columns, or move it out of the folder",
+		t.partName(t.parts[0]), how, column)
 }
 
 // withPartitions adds the keys in a part's folders to its columns, unless it holds them itself.
@@ -142,7 +187,7 @@ func (t *folderTable) Select(needed []bool) {
 
 func (t *folderTable) Next() ([]Cell, error) {
 	row, err := t.part.Next()
-	for errors.Is(err, io.EOF) && t.next < len(t.parts) {
+	for err == io.EOF && t.next < len(t.parts) { //nolint:errorlint // Only a bare io.EOF ends a table.
 		err = t.openNext()
 		if err == nil {
 			row, err = t.part.Next()
@@ -163,7 +208,21 @@ func (t *folderTable) FolderName() string { return filepath.Base(t.root) }
 func (t *folderTable) Name() string       { return t.part.Name() }
 func (t *folderTable) Columns() []string  { return t.columns }
 func (t *folderTable) Row() int64         { return t.part.Row() }
-func (t *folderTable) Form() Form         { return Form{Format: FormatParquet, Parts: len(t.parts)} }
+
+// Form is that of the open part, with the counts and doubts of those before it.
+func (t *folderTable) Form() Form {
+	form, before := t.part.Form(), t.closed
+	form.Parts = len(t.parts)
+	form.TitleRows += before.TitleRows
+	form.BlankRows += before.BlankRows
+	form.Warnings = slices.Concat(before.Warnings, form.Warnings)
+	form.Warnings = form.Warnings[:min(len(form.Warnings), MaxFaults)]
+	form.Delimiter = cmp.Or(form.Delimiter, before.Delimiter)
+	if before.EncodingAssumed {
+		form.Encoding, form.EncodingAssumed = before.Encoding, true
+	}
+	return form
+}
 
 func (t *folderTable) Close() error {
 	if t.part == nil {

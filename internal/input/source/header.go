@@ -55,6 +55,9 @@ func (g headerGuess) spansPeriod() bool {
 
 // offer weighs a row, and reports whether the search should go on.
 func (s *headerSearch) offer(row int64, cells []Cell) bool {
+	if allEmpty(cells) {
+		return true
+	}
 	guess := headerGuess{row: row, titleRows: s.rows}
 	for i := range cells {
 		name := string(cells[i].AppendText(nil))
@@ -70,9 +73,6 @@ func (s *headerSearch) offer(row int64, cells []Cell) bool {
 			guess.known++
 			guess.keys = append(guess.keys, header.Key)
 		}
-	}
-	if guess.filled == 0 {
-		return true
 	}
 	if guess.beats(s.best) {
 		s.best = guess

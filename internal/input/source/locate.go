@@ -4,6 +4,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -18,7 +19,7 @@ type Files struct {
 	Quotas     string `json:"quotas,omitempty"`
 }
 
-// Locate finds the tables of DATA: a people file, a folder of its Parquet
+// Locate finds the tables of DATA: a people file, a folder of its
 // parts, or a folder with people.* and perhaps capacities.* and scores.*.
 func Locate(data string) (Files, error) {
 	info, err := os.Stat(data)
@@ -68,16 +69,56 @@ func LocateNames(folder string, names []string) (Files, error) {
 		return append(found, "")[0]
 	}
 	files := Files{People: find(People), Capacities: find(Capacities), Scores: find(Scores), Quotas: find(Quotas)}
-	if files == (Files{}) && slices.ContainsFunc(entries, isPart) {
+	if files == (Files{}) && (slices.ContainsFunc(entries, isPart) || isSeries(entries)) {
 		files.People = "."
 	}
 	if files.People == "" {
-		faults.Add(Faultf(folder, "the folder has no people file, such as people.csv, people.xlsx or people.parquet"))
+		faults.Add(noPeople(folder, entries))
 	}
 	if err := faults.Err(); err != nil {
 		return Files{}, err
 	}
 	return files, nil
+}
+
+func noPeople(folder string, entries []string) *Fault {
+	fault := Faultf(folder, "the folder has no people file, such as people.csv, people.xlsx or people.parquet")
+	tables := slices.DeleteFunc(slices.Clone(entries), func(entry string) bool {
+		isTable := hasExtension(entry, readExtensions) || hasExtension(entry, foreignExtensions)
+		role := resembledRole(entry, headerGuess{})
+		return isPart(entry) && !isTable || isDocument(entry) || role != People && (role != "" || !isTable)
+	})
+	if len(tables) > 0 {
+		fault.Cause += "; it has " + listNames(tables) + ", so name the right file, or put several in a folder called people"
+	}
+	return fault
+}
+
+// seriesPattern matches what differs between the names of a series: a year, a month, a number or Spark's part id.
+var seriesPattern = regexp.MustCompile(`^part-\d[^.]*|\d+`)
+
+// isSeries is true of names such as 2024.csv and 2025.csv, which plainly are the parts of one table.
+func isSeries(entries []string) bool {
+	shapes, parts := map[string]bool{}, 0
+	for _, entry := range entries {
+		if isDocument(entry) {
+			continue
+		}
+		if !hasExtension(entry, readExtensions) || !seriesPattern.MatchString(entry) {
+			return false
+		}
+		stem, _, _ := strings.Cut(entry, ".")
+		shapes[dialect.Fold(seriesPattern.ReplaceAllString(stem, "0"))] = true
+		parts++
+	}
+	return len(shapes) == 1 && (parts > 1 || slices.ContainsFunc(entries, func(entry string) bool { return strings.HasPrefix(entry, "part-") }))
+}
+
+// isDocument is true of the notes, settings and scripts that people keep beside their data.
+func isDocument(name string) bool {
+	extensions := []string{".md", ".pdf", ".docx", ".yaml", ".yml", ".log", ".py", ".r", ".sql", ".do", ".ipynb", ".sh"}
+	stem, _, _ := strings.Cut(strings.ToLower(name), ".")
+	return hasExtension(name, extensions) || stem == "readme" || stem == "license"
 }
 
 // entriesFor prefers names that can be read. Failing those it returns the others,
@@ -88,7 +129,7 @@ func entriesFor(role Role, entries []string) []string {
 		stem, _, _ := strings.Cut(entry, ".")
 		switch {
 		case dialect.Fold(stem) != string(role):
-		case path.Ext(entry) == "" || hasExtension(entry, slices.Concat(textExtensions, parquetExtensions, workbookExtensions)):
+		case path.Ext(entry) == "" || hasExtension(entry, readExtensions):
 			readable = append(readable, entry)
 		default:
 			others = append(others, entry)
@@ -104,8 +145,9 @@ func isPart(entry string) bool {
 	return hasExtension(entry, parquetExtensions) || strings.Contains(entry, "=")
 }
 
-// isBookkeeping is true of _SUCCESS, checksums and the like.
+// isBookkeeping is true of _SUCCESS, checksums, an open workbook's lock and the like.
 func isBookkeeping(name string) bool {
 	return strings.HasPrefix(name, ".") || strings.HasSuffix(name, "_$folder$") ||
+		strings.HasPrefix(name, "~$") || strings.EqualFold(name, "Thumbs.db") || strings.EqualFold(name, "desktop.ini") ||
 		strings.HasPrefix(name, "_") && !strings.Contains(name, "=")
 }

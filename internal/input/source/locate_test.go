@@ -54,10 +54,10 @@ func TestFolders(t *testing.T) {
 
 	for want, parts := range map[string]map[string]string{
 		"people/1.parquet: its columns differ from those of people/0.parquet": {"0.parquet": ab, "1.parquet": parquetOf(t, typedRows)},
-		"people/1.parquet: the Parquet file is cut short":                     {"0.parquet": ab, "1.parquet": ""},
+		"people/1.parquet: the Parquet file is cut short":                     {"0.parquet": ab, "1.parquet": ab[:20]},
 		"keeps deleted rows":   {"0.parquet": ab, "_delta_log/0.json": ""},
 		"has not finished":     {"0.parquet": ab, "_temporary/0": ""},
-		"has no Parquet parts": {"_SUCCESS": ""},
+		"has no files of data": {"_SUCCESS": ""},
 	} {
 		_, err := read(parts)
 		require.ErrorIs(t, err, ErrBadInput)

@@ -3,6 +3,7 @@ package source
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -12,7 +13,7 @@ import (
 	"syscall"
 )
 
-// OpenAs returns the table in a file, or in a folder of Parquet parts. A file's
+// OpenAs returns the table in a file, or in a folder of parts. A file's
 // content decides its format, whatever its name. The role decides the sheet of a workbook.
 func OpenAs(role Role, path string, d Dialect) (Table, error) {
 	if err := d.Validate(); err != nil {
@@ -23,7 +24,7 @@ func OpenAs(role Role, path string, d Dialect) (Table, error) {
 		return nil, pathFault(path, err)
 	}
 	if info.IsDir() {
-		return openFolder(path)
+		return openFolder(path, role, d)
 	}
 	return openFile(path, func(in *input) (Table, error) { return in.open(role, d) })
 }
@@ -77,10 +78,15 @@ func (in *input) ReadAt(p []byte, offset int64) (int, error) {
 		return 0, io.EOF
 	}
 	n, err := in.file.ReadAt(p, offset)
-	if err != nil && !errors.Is(err, io.EOF) {
-		in.failure = err
+	if err == nil || err == io.EOF && offset+int64(n) >= in.size { //nolint:errorlint // A lost connection may wrap io.EOF.
+		return n, err
 	}
-	return n, err
+	in.failure = err
+	if errors.Is(err, io.EOF) {
+		// It is not wrapped, so that no caller can take it for the end.
+		in.failure = fmt.Errorf("reading %s stopped before its end: %v", in.name, err)
+	}
+	return n, in.failure
 }
 
 // classify replaces a decoder's error, whose own words may quote the data.
@@ -99,6 +105,7 @@ var (
 	parquetExtensions  = []string{".parquet", ".parq", ".pq"}
 	workbookExtensions = []string{".xlsx", ".xlsm"}
 	textExtensions     = []string{".csv", ".tsv", ".txt", ".tab", ".psv", ".gz"}
+	readExtensions     = slices.Concat(textExtensions, parquetExtensions, workbookExtensions)
 )
 
 func hasExtension(name string, extensions []string) bool {
@@ -111,35 +118,25 @@ const (
 	gzipMagic    = "\x1f\x8b"
 )
 
-// refusedForms gives the cause for each start of a file that is not read.
-var refusedForms = map[string]string{
-	"\xd0\xcf\x11\xe0":    "it is an old .xls workbook or has a password; save it as .xlsx without one",
-	"PARE\x15":            "it is an encrypted Parquet file; decrypt it first",
-	"SQLite format 3\x00": "it is a SQLite database; name it under warehouses in temporal.yaml",
-	"%PDF-":               "it is a PDF document, not a table",
-	"\x28\xb5\x2f\xfd":    "it is packed with zstd; unpack it, or use gzip",
-	"\xfd7zXZ":            "it is packed with xz; unpack it, or use gzip",
-	"BZh91AY":             "it is packed with bzip2; unpack it, or use gzip",
-}
-
 func (in *input) open(role Role, d Dialect) (Table, error) {
-	start := make([]byte, 16)
+	start := make([]byte, signatureBytes)
 	n, _ := in.ReadAt(start, 0)
-	begins := func(magic string) bool { return bytes.HasPrefix(start[:n], []byte(magic)) }
-	for magic, cause := range refusedForms {
-		if begins(magic) {
-			return nil, Faultf(in.name, "%s", cause)
-		}
-	}
-	switch {
+	start = start[:n]
+	begins := func(magic string) bool { return bytes.HasPrefix(start, []byte(magic)) }
+	hasLine := isText(start) && bytes.ContainsAny(start, "\r\n")
+	switch cause := foreignBinary(in.name, start); {
 	case in.failure != nil:
 		return nil, in.failure
 	case n == 0:
 		return nil, Faultf(in.name, "the file is empty")
+	case cause != "":
+		return nil, Faultf(in.name, "%s", cause)
 	case begins(zipMagic):
 		return openWorkbook(in, role, d)
-	case begins(parquetMagic) || hasExtension(in.name, parquetExtensions) && !begins(gzipMagic):
+	case begins(parquetMagic) || hasExtension(in.name, parquetExtensions) && !begins(gzipMagic) && !hasLine:
 		return openParquet(in)
+	case hasExtension(in.name, workbookExtensions) && !begins(gzipMagic) && !isText(start):
+		return nil, in.classify(errDamaged, FormatXLSX)
 	default:
 		return openText(in, d, begins(gzipMagic))
 	}

@@ -37,6 +37,11 @@ func openText(in *input, d Dialect, gzipped bool) (Table, error) {
 		return nil, t.classify(err)
 	}
 	delimiter, header := findHeader(sample, d, *decoder)
+	if header.known < 2 {
+		if cause := foreignText(sample); cause != "" {
+			return nil, Faultf(in.name, "%s", cause)
+		}
+	}
 	whole := bufio.NewReaderSize(io.MultiReader(bytes.NewReader(sample), text), 1<<16)
 	t.scanner = &scanner{name: in.name, text: whole, delimiter: delimiter, decoder: decoder}
 	t.form.Delimiter = cmp.Or(dialect.DelimiterNames[delimiter], string(delimiter))
@@ -88,6 +93,8 @@ func (t *textTable) readHeader(row int64) error {
 		case rowErr && t.scanner.row < row:
 		case err != nil:
 			return t.classify(err)
+		case t.form.BlankRows > maxBlankRows:
+			return t.tooManyBlankRows()
 		case allEmpty(cells):
 			t.form.BlankRows++
 		case t.scanner.row >= row:
@@ -105,6 +112,10 @@ func (t *textTable) readHeader(row int64) error {
 	return nil
 }
 
+func (t *textTable) tooManyBlankRows() error {
+	return t.scanner.fault(fmt.Sprintf("there are more blank rows together than the limit of %d", maxBlankRows))
+}
+
 func (t *textTable) classify(err error) error {
 	if t.form.Gzip {
 		return t.in.classify(err, "gzip")
@@ -114,7 +125,10 @@ func (t *textTable) classify(err error) error {
 
 func (t *textTable) Next() ([]Cell, error) {
 	cells, err := t.scanner.next()
-	for err == nil && allEmpty(cells) {
+	for run := 0; err == nil && allEmpty(cells); run++ {
+		if run > maxBlankRows {
+			return nil, t.tooManyBlankRows()
+		}
 		t.form.BlankRows++
 		cells, err = t.scanner.next()
 	}

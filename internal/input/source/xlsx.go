@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
@@ -13,174 +12,174 @@ import (
 // sheetTable reads one sheet of a workbook.
 type sheetTable struct {
 	in     *input
+	book   *workbook
 	rows   *sheetRows
 	header headerGuess
+	survey *survey
+	merges merges
 	needed []bool
 	form   Form
+	cells  []Cell
+	// filled lists the columns of cells that the row's own values are in.
+	filled []int
 	// lastRow is the number of the last row that had a value.
 	lastRow int64
+	// doubted is true once a formula's 0 has had its warning.
+	doubted bool
 }
+
+const (
+	recalculate = "open the workbook in a spreadsheet program, recalculate it and save it"
+	unmerge     = "the cell is merged with others; unmerge them and fill in each"
+)
 
 func openWorkbook(in *input, role Role, d Dialect) (Table, error) {
 	t := &sheetTable{in: in}
-	if err := t.open(role, d); err != nil {
+	if err := t.open(role, d); err != nil || in.failure != nil {
 		return nil, in.classify(err, FormatXLSX)
 	}
 	return t, nil
 }
 
-func (t *sheetTable) open(role Role, d Dialect) error {
-	book, err := readWorkbook(t.in)
+func (t *sheetTable) open(role Role, d Dialect) (err error) {
+	t.book, err = readWorkbook(t.in)
 	if err != nil {
 		return err
 	}
-	sheet, err := book.chooseSheet(role, d)
+	sheet, err := t.book.chooseSheet(role, d)
 	if err != nil {
 		return err
 	}
-	t.header, err = book.findHeader(sheet, d)
+	t.header, err = t.book.findHeader(sheet, d)
 	if err != nil {
 		return err
 	}
 	if t.header.row == 0 {
 		return Faultf(t.in.name, "the sheet %q is empty", sheet.name)
 	}
-	t.form = Form{Format: FormatXLSX, Sheet: sheet.name, TitleRows: t.header.titleRows, Date1904: book.date1904}
-	t.form.BlankRows, t.lastRow = int(t.header.row)-1-t.header.titleRows, t.header.row
-	for _, other := range book.sheets {
-		if other != sheet {
-			t.form.OtherSheets = append(t.form.OtherSheets, other.name)
-		}
-	}
-	t.rows, err = book.openRows(sheet)
-	return err
-}
-
-func (b *workbook) findHeader(sheet worksheet, d Dialect) (headerGuess, error) {
-	rows, err := b.openRows(sheet)
+	t.survey, err = t.book.survey(sheet, t.header)
 	if err != nil {
-		return headerGuess{}, err
+		return err
 	}
-	defer func() { _ = rows.part.Close() }()
-	search := headerSearch{namer: NewNamer(d)}
-	for {
-		cells, err := rows.next()
-		if err != nil && !errors.Is(err, io.EOF) {
-			return headerGuess{}, err
-		}
-		if err != nil || !search.offer(rows.row, cells) {
-			return search.best, nil
-		}
-	}
-}
-
-// chooseSheet takes the sheet that is named, or else the only one with the wanted table's columns.
-func (b *workbook) chooseSheet(role Role, d Dialect) (worksheet, error) {
-	wanted, set := string(role), role == People && d.Sheet != ""
-	if set {
-		wanted = d.Sheet
-	}
-	if i := slices.IndexFunc(b.sheets, func(s worksheet) bool { return dialect.Fold(s.name) == dialect.Fold(wanted) }); i >= 0 {
-		return b.sheets[i], nil
-	}
-	if set {
-		return worksheet{}, Faultf(b.in.name, "it has no sheet %q; set --sheet to one of %s", d.Sheet, listSheets(b.sheets))
-	}
-	fitting, err := b.sheetsFor(role, d)
-	switch {
-	case err != nil:
-		return worksheet{}, err
-	case len(fitting) == 1:
-		return fitting[0], nil
-	case len(fitting) == 0:
-		return worksheet{}, Faultf(b.in.name, "no visible sheet has any rows")
-	case role == People:
-		return worksheet{}, Faultf(b.in.name, "the people could be on any of the sheets %s; set --sheet", listSheets(fitting))
-	default:
-		return worksheet{}, Faultf(b.in.name, "the %s could be on any of the sheets %s; name the right one %q", role, listSheets(fitting), role)
-	}
-}
-
-// sheetsFor returns the visible sheets with a role's columns or, failing that, with any rows.
-func (b *workbook) sheetsFor(role Role, d Dialect) ([]worksheet, error) {
-	var filled, fitting []worksheet
-	for _, sheet := range b.sheets {
-		if sheet.hidden {
-			continue
-		}
-		header, err := b.findHeader(sheet, d)
-		if err != nil {
-			return nil, err
-		}
-		if header.holds(role) {
-			fitting = append(fitting, sheet)
-		} else if header.row > 0 {
-			filled = append(filled, sheet)
-		}
-	}
-	if len(fitting) > 0 {
-		return fitting, nil
-	}
-	return filled, nil
-}
-
-func listSheets(sheets []worksheet) string {
-	names := make([]string, len(sheets))
-	for i, sheet := range sheets {
-		names[i] = fmt.Sprintf("%q", sheet.name)
-	}
-	return strings.Join(names, ", ")
+	t.merges = newMerges(t.survey.merged, role, t.header.names, NewNamer(d))
+	t.cells = make([]Cell, len(t.header.names))
+	t.lastRow = t.header.row
+	t.form = Form{Format: FormatXLSX, Sheet: sheet.name, TitleRows: t.header.titleRows, Date1904: t.book.date1904}
+	t.form.BlankRows = int(t.header.row) - 1 - t.header.titleRows
+	t.book.describeOthers(sheet, role, d, &t.form)
+	t.rows, err = t.book.openRows(sheet)
+	return err
 }
 
 func (t *sheetTable) Next() ([]Cell, error) {
 	for {
-		cells, err := t.rows.next()
+		err := t.rows.next()
 		switch {
 		case errors.Is(err, io.EOF):
-			return nil, t.checkMerged()
+			return nil, io.EOF
 		case err != nil:
 			return nil, t.in.classify(err, FormatXLSX)
 		case t.rows.row <= t.header.row:
 			continue
 		}
-		if i := slices.IndexFunc(t.rows.uncomputed, t.needs); i >= 0 {
-			return nil, &RowError{Fault: t.fault(t.rows.row, t.rows.uncomputed[i],
-				"the formula has no saved value; open the workbook in a spreadsheet program and save it")}
+		t.dropTotals()
+		if err := t.convertRow(); err != nil {
+			return nil, t.in.classify(err, FormatXLSX)
 		}
+		if len(t.filled) > 0 {
+			t.countRow()
+			t.merges.advance(t.rows.row, t.cells)
+		}
+		if err := t.checkFormulas(); err != nil {
+			return nil, err
+		}
+		if len(t.filled) == 0 {
+			continue
+		}
+		if column := t.merges.apply(t.rows.row, t.cells, len(t.filled), t.needs); column >= 0 {
+			return nil, t.rowError(column, unmerge)
+		}
+		return t.cells, nil
+	}
+}
+
+func (t *sheetTable) countRow() {
+	t.form.BlankRows += int(max(t.rows.row-t.lastRow-1, 0))
+	t.lastRow = t.rows.row
+}
+
+// dropTotals removes the cells of an Excel table's totals row. Those beside it stay, since it may be another table's.
+func (t *sheetTable) dropTotals() {
+	for s := t.survey; len(s.totals) > 0 && s.totals[0].top <= t.rows.row; s.totals = s.totals[1:] {
+		totals, before := s.totals[0], len(t.rows.stored)
+		if totals.top < t.rows.row || totals.left >= len(t.cells) {
+			continue
+		}
+		t.rows.stored = slices.DeleteFunc(t.rows.stored, func(cell storedCell) bool { return totals.hasColumn(cell.column) })
+		if before > 0 && (len(t.rows.stored) == 0 || t.rows.stored[0].column >= len(t.cells)) {
+			t.countRow()
+			t.warn("%s row %d is the totals row of an Excel table, and was left out", t.in.name, t.rows.row)
+		}
+	}
+}
+
+func (t *sheetTable) convertRow() error {
+	for _, column := range t.filled {
+		t.cells[column] = Cell{}
+	}
+	for i := range t.merges.open {
+		t.cells[t.merges.open[i].left] = Cell{}
+	}
+	t.filled = t.filled[:0]
+	for i := range t.rows.stored {
+		stored := &t.rows.stored[i]
 		// Like any column without a name, those past the header's end are not read.
-		width := len(t.header.names)
-		cells = cells[:min(len(cells), width)]
-		if !allEmpty(cells) {
-			t.form.BlankRows += int(t.rows.row - t.lastRow - 1)
-			t.lastRow = t.rows.row
-			t.rows.cells = append(cells, make([]Cell, width-len(cells))...)
-			return t.rows.cells, nil
+		if stored.column >= len(t.cells) {
+			break
 		}
+		cell, err := t.book.convert(stored)
+		if err != nil {
+			return err
+		}
+		if !cell.empty() {
+			t.cells[stored.column] = cell
+			t.filled = append(t.filled, stored.column)
+		}
+	}
+	return nil
+}
+
+// checkFormulas refuses a needed formula that was never calculated. A library that cannot calculate saves no value,
+// or saves 0 and asks the next program to calculate. One other value in the column shows that something did.
+func (t *sheetTable) checkFormulas() error {
+	for i := range t.rows.stored {
+		switch cell := &t.rows.stored[i]; {
+		case !cell.formula || !t.needs(cell.column):
+		case !cell.saved:
+			return t.rowError(cell.column, "the formula has no saved value; "+recalculate)
+		case !t.book.uncalculated || !cell.mayBePlaceholder():
+		case !t.survey.calculated[cell.column]:
+			return t.rowError(cell.column, "the formula has no saved value, only the placeholder of a program that does not calculate; "+recalculate)
+		case !t.doubted && len(cell.value) > 0:
+			t.doubted = true
+			t.warn("%v", t.rowError(cell.column, "the formula's 0 may be a placeholder, since the workbook asks to be calculated; to be sure, "+recalculate))
+		}
+	}
+	return nil
+}
+
+func (t *sheetTable) warn(format string, args ...any) {
+	if len(t.form.Warnings) < MaxFaults {
+		t.form.Warnings = append(t.form.Warnings, fmt.Sprintf(format, args...))
 	}
 }
 
 func (t *sheetTable) needs(column int) bool {
-	return column < len(t.header.names) && (t.needed == nil || t.needed[column])
+	return column < len(t.cells) && (t.needed == nil || t.needed[column])
 }
 
-// checkMerged returns io.EOF, unless merged cells made values look blank.
-func (t *sheetTable) checkMerged() error {
-	for _, merged := range t.rows.merged {
-		from, to, _ := strings.Cut(merged, ":")
-		firstColumn, firstRow := splitReference(from)
-		lastColumn, _ := splitReference(to)
-		for column := max(firstColumn, 0); column <= min(lastColumn, len(t.header.names)); column++ {
-			if firstRow > t.header.row && firstRow <= t.lastRow && t.needs(column) {
-				fault := t.fault(firstRow, column, "the cell is merged with others; unmerge them and fill in each")
-				return &fault
-			}
-		}
-	}
-	return io.EOF
-}
-
-func (t *sheetTable) fault(row int64, column int, cause string) Fault {
-	return Fault{File: t.in.name, Row: row, Column: dialect.Tidy(t.header.names[column]), Cause: cause}
+func (t *sheetTable) rowError(column int, cause string) error {
+	return &RowError{Fault: Fault{File: t.in.name, Row: t.rows.row, Column: dialect.Tidy(t.header.names[column]), Cause: cause}}
 }
 
 func (t *sheetTable) Select(needed []bool) { t.needed = needed }

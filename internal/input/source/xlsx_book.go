@@ -1,28 +1,22 @@
 package source
 
-import (
-	"archive/zip"
-	"encoding/xml"
-	"errors"
-	"io"
-	"path"
-	"strings"
-)
+import "path"
 
 // workbook is the parts of an xlsx file that its sheets share. It is read here
 // and not by excelize, whose stream of rows drops each cell's type and takes a
 // sheet that is cut short for a whole one.
 type workbook struct {
-	in       *input
-	parts    map[string]*zip.File
+	*archive
 	sheets   []worksheet
 	date1904 bool
-	strings  sharedStrings
+	// uncalculated is true if the writer asks for every formula to be calculated on opening.
+	uncalculated bool
+	strings      sharedStrings
 	// formats is indexed by a cell's style.
-	formats []numberFormat
+	formats []*numberFormat
+	// headers holds what findHeader found, by part.
+	headers map[string]headerGuess
 }
-
-var errDamaged = errors.New("damaged file")
 
 type worksheet struct {
 	name, part string
@@ -30,100 +24,82 @@ type worksheet struct {
 }
 
 func readWorkbook(in *input) (*workbook, error) {
-	archive, err := zip.NewReader(in, in.size)
+	parts, err := openArchive(in)
 	if err != nil {
 		return nil, err
 	}
-	b := &workbook{in: in, parts: map[string]*zip.File{}}
-	for _, part := range archive.File {
-		b.parts[partKey(part.Name)] = part
-	}
-	if b.parts["xl/workbook.xml"] == nil {
-		return nil, Faultf(in.name, "it is a zip archive but no xlsx workbook; unpack it, or save it as .xlsx or CSV")
-	}
-	var relations struct {
-		List []struct {
-			ID     string `xml:"Id,attr"`
-			Type   string `xml:"Type,attr"`
-			Target string `xml:"Target,attr"`
-		} `xml:"Relationship"`
-	}
-	if err := b.decodePart("xl/_rels/workbook.xml.rels", func(d *xml.Decoder) error { return d.Decode(&relations) }); err != nil {
-		return nil, err
-	}
-	sheetParts := map[string]string{}
-	for _, relation := range relations.List {
-		target := relation.Target
-		if !path.IsAbs(target) {
-			target = path.Join("xl", target)
-		}
-		switch path.Base(relation.Type) {
-		case "worksheet":
-			sheetParts[relation.ID] = target
-		case "sharedStrings":
-			err = errors.Join(err, b.decodePart(target, b.strings.read))
-		case "styles":
-			err = errors.Join(err, b.decodePart(target, b.readStyles))
-		}
-	}
+	b := &workbook{archive: parts, headers: map[string]headerGuess{}}
+	main, err := b.mainPart()
 	if err != nil {
 		return nil, err
 	}
-	return b, b.decodePart("xl/workbook.xml", func(d *xml.Decoder) error { return b.readSheets(d, sheetParts) })
-}
-
-func partKey(name string) string {
-	return strings.ToLower(strings.TrimPrefix(strings.ReplaceAll(name, `\`, "/"), "/"))
-}
-
-func (b *workbook) readSheets(decoder *xml.Decoder, parts map[string]string) error {
-	var book struct {
-		Properties struct {
-			Date1904 bool `xml:"date1904,attr"`
-		} `xml:"workbookPr"`
-		Sheets []struct {
-			Name  string `xml:"name,attr"`
-			State string `xml:"state,attr"`
-			ID    string `xml:"id,attr"`
-		} `xml:"sheets>sheet"`
+	relations, err := b.relations(main)
+	if err != nil {
+		return nil, err
 	}
-	if err := decoder.Decode(&book); err != nil {
-		return err
-	}
-	b.date1904 = book.Properties.Date1904
-	for _, sheet := range book.Sheets {
-		if part, found := parts[sheet.ID]; found {
-			b.sheets = append(b.sheets, worksheet{sheet.Name, part, sheet.State != "" && sheet.State != "visible"})
-		}
-	}
-	return nil
-}
-
-// openPart relies on archive/zip to stop a part that outgrows its stated size.
-func (b *workbook) openPart(name string) (io.ReadCloser, error) {
-	part := b.parts[partKey(name)]
-	if part == nil {
+	if len(relations) == 0 {
 		return nil, errDamaged
 	}
-	if err := checkUnpacked(b.in.name, min(part.CompressedSize64, uint64(b.in.size)), part.UncompressedSize64); err != nil {
-		return nil, err
+	sheetParts, shared := map[string]string{}, map[string]string{}
+	for _, r := range relations {
+		if r.kind == "worksheet" {
+			sheetParts[r.id] = r.target
+		} else {
+			shared[r.kind] = r.target
+		}
 	}
-	return part.Open()
+	if part, found := shared["sharedStrings"]; found {
+		if err := b.readStrings(part); err != nil {
+			return nil, err
+		}
+	}
+	if part, found := shared["styles"]; found {
+		if err := b.readStyles(part); err != nil {
+			return nil, err
+		}
+	}
+	return b, b.readSheets(main, sheetParts)
 }
 
-// decodePart reads a part whose content stays in memory.
-func (b *workbook) decodePart(name string, decode func(*xml.Decoder) error) error {
-	if part := b.parts[partKey(name)]; part != nil && part.UncompressedSize64 > MaxHeldBytes {
-		return Faultf(b.in.name, "its strings or styles unpack to more than the limit of %d MiB; save it as CSV", MaxHeldBytes>>20)
-	}
-	reader, err := b.openPart(name)
+// mainPart returns the part that lists the sheets, which the format lets a writer put anywhere.
+func (b *workbook) mainPart() (string, error) {
+	relations, err := b.relations("")
 	if err != nil {
-		return err
+		return "", err
 	}
-	defer func() { _ = reader.Close() }()
-	if err := decode(xml.NewDecoder(reader)); err != nil {
-		return err
+	main := "xl/workbook.xml"
+	for _, r := range relations {
+		if r.kind == "officeDocument" && b.part(r.target) != nil {
+			main = r.target
+		}
 	}
-	_, err = io.Copy(io.Discard, reader) // The checksum is tested at the end.
-	return err
+	for part, cause := range foreignArchives {
+		if b.part(part) != nil && (b.part(main) == nil || partKey(main) == part) {
+			return "", Faultf(b.in.name, "%s", cause)
+		}
+	}
+	if b.part(main) == nil || path.Ext(main) == ".bin" {
+		return "", Faultf(b.in.name, "it is a zip archive but no xlsx workbook; unpack it, or save it as .xlsx or CSV")
+	}
+	return main, nil
+}
+
+func (b *workbook) readSheets(main string, parts map[string]string) error {
+	return b.eachTag(main, func(m *markup) error {
+		switch {
+		case m.opens("workbookPr") && m.depth == 2:
+			b.date1904 = m.flag("date1904")
+		case m.opens("calcPr"):
+			completed := m.rawAttribute("calcCompleted")
+			b.uncalculated = m.flag("fullCalcOnLoad") || completed != nil && !isTrue(completed)
+		case m.opens("sheet"):
+			if part, found := parts[m.attribute("id")]; found {
+				state := m.attribute("state")
+				b.sheets = append(b.sheets, worksheet{m.attribute("name"), part, state != "" && state != "visible"})
+				delete(parts, m.attribute("id"))
+			}
+			return b.hold(recordBytes + len(m.content))
+		}
+		return nil
+	})
 }

@@ -2,34 +2,38 @@ package source
 
 import (
 	"bytes"
-	"encoding/xml"
-	"regexp"
 	"strconv"
-	"strings"
+	"unicode/utf8"
 )
 
 // sharedStrings holds a workbook's texts end to end.
 type sharedStrings struct {
 	text []byte
-	ends []int
+	ends []uint32
 }
 
-func (s *sharedStrings) read(decoder *xml.Decoder) error {
-	for {
-		token, err := decoder.RawToken()
+func (b *workbook) readStrings(part string) error {
+	s := &b.strings
+	var item []byte
+	return b.eachTag(part, func(m *markup) (err error) {
+		if !m.opens("si") {
+			return nil
+		}
+		item, err = appendRichText(item[:0], m, "si")
 		if err != nil {
 			return err
 		}
-		if start, ok := token.(xml.StartElement); ok && start.Name.Local == "si" {
-			s.text, err = appendRichText(s.text, decoder, "si")
-			if err != nil {
-				return err
-			}
-			s.ends = append(s.ends, len(s.text))
-		} else if end, ok := token.(xml.EndElement); ok && end.Name.Local == "sst" {
-			return nil
+		// An end is counted twice, for the copy that growing leaves behind.
+		if err := b.hold(len(item) + 8); err != nil {
+			return err
 		}
-	}
+		if len(s.text)+len(item) > smallFileBytes && cap(s.text) < 2*smallFileBytes {
+			s.text = append(make([]byte, 0, max(min(b.part(part).UncompressedSize64, b.mostHeld()), 2*smallFileBytes)), s.text...)
+		}
+		s.text = append(s.text, item...)
+		s.ends = append(s.ends, uint32(len(s.text)))
+		return nil
+	})
 }
 
 func (s *sharedStrings) at(i int) ([]byte, bool) {
@@ -43,84 +47,49 @@ func (s *sharedStrings) at(i int) ([]byte, bool) {
 	}
 }
 
-// escapePattern is how a workbook writes a character that XML cannot hold.
-var escapePattern = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
-
 // appendRichText appends the text up to the end of an element, without its formatting and phonetic guides.
-func appendRichText(to []byte, decoder *xml.Decoder, element string) ([]byte, error) {
+func appendRichText(to []byte, m *markup, element string) ([]byte, error) {
 	inText, inGuide := element == "v", false
-	for {
-		token, err := decoder.RawToken()
-		if err != nil {
+	for start, depth := len(to), m.depth; len(to) <= maxRowMarkup; {
+		if err := m.next(); err != nil {
 			return to, err
 		}
-		switch token := token.(type) {
-		case xml.StartElement:
-			inText, inGuide = token.Name.Local == "t", inGuide || token.Name.Local == "rPh"
-		case xml.EndElement:
-			if token.Name.Local == element {
-				return to, nil
-			}
-			inText, inGuide = false, inGuide && token.Name.Local != "rPh"
-		case xml.CharData:
-			if inText && !inGuide {
-				to = append(to, unescapeText(token)...)
-			}
+		switch {
+		case m.depth < depth && !m.closes(element):
+			return to, errDamaged
+		case m.depth < depth:
+			return to[:start+len(resolveEscapes(to[start:]))], nil
+		case m.token == openTag:
+			inText, inGuide = m.opens("t"), inGuide || m.opens("rPh")
+		case m.token == closeTag:
+			inText, inGuide = false, inGuide && !m.closes("rPh")
+		case !inText || inGuide:
+		case m.token == escapedText:
+			to = appendUnescaped(to, m.content)
+		case m.token == literalText:
+			to = append(to, m.content...)
 		}
 	}
+	return to, errLongToken
 }
 
-func unescapeText(text []byte) []byte {
-	if !bytes.Contains(text, []byte("_x")) {
+// resolveEscapes replaces each _xHHHH_, by which a workbook writes a character that XML cannot hold, in place.
+func resolveEscapes(text []byte) []byte {
+	const length = len("_x000A_")
+	if len(text) < length || !bytes.Contains(text, []byte("_x")) {
 		return text
 	}
-	return escapePattern.ReplaceAllFunc(text, func(escape []byte) []byte {
-		code, _ := strconv.ParseUint(string(escape[2:6]), 16, 16)
-		return []byte(string(rune(code)))
-	})
-}
-
-// numberFormat is what a cell's format says about its number.
-type numberFormat struct {
-	date bool
-	// zeros is the width to which a format such as 00000 pads an id.
-	zeros int
-}
-
-func (b *workbook) readStyles(decoder *xml.Decoder) error {
-	type format struct {
-		ID   int    `xml:"numFmtId,attr"`
-		Code string `xml:"formatCode,attr"`
-	}
-	var styles struct {
-		Custom []format `xml:"numFmts>numFmt"`
-		Cells  []format `xml:"cellXfs>xf"`
-	}
-	if err := decoder.Decode(&styles); err != nil {
-		return err
-	}
-	custom := map[int]numberFormat{}
-	for _, f := range styles.Custom {
-		custom[f.ID] = parseFormat(f.Code)
-	}
-	for _, f := range styles.Cells {
-		parsed, found := custom[f.ID]
-		if !found {
-			// These are the built-in formats that show a date.
-			parsed.date = f.ID >= 14 && f.ID <= 17 || f.ID == 22 || f.ID >= 27 && f.ID <= 31 || f.ID == 36 || f.ID >= 50 && f.ID <= 58
+	resolved := text[:0]
+	for len(text) > 0 {
+		if len(text) >= length && text[0] == '_' && text[1] == 'x' && text[length-1] == '_' {
+			if code, err := strconv.ParseUint(string(text[2:length-1]), 16, 16); err == nil {
+				resolved = utf8.AppendRune(resolved, rune(code))
+				text = text[length:]
+				continue
+			}
 		}
-		b.formats = append(b.formats, parsed)
+		resolved = append(resolved, text[0])
+		text = text[1:]
 	}
-	return nil
-}
-
-// literalPattern matches the quoted text, colours, locales and escaped characters of a format.
-var literalPattern = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
-
-func parseFormat(code string) numberFormat {
-	const widestID = 40
-	if len(code) <= widestID && strings.Trim(code, "0") == "" {
-		return numberFormat{zeros: len(code)}
-	}
-	return numberFormat{date: strings.ContainsAny(literalPattern.ReplaceAllString(code, ""), "dDyY")}
+	return resolved
 }

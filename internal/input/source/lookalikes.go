@@ -1,0 +1,151 @@
+package source
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
+)
+
+// roleWords gives the table that a word in the name of a file or a sheet suggests.
+var roleWords = map[string]Role{
+	"people": People, "peoples": People, "persons": People, "person": People,
+	"capacities": Capacities, "capacity": Capacities, "capacitys": Capacities, "capacites": Capacities,
+	"scores": Scores, "score": Scores,
+}
+
+// resembledRole returns the table that a header or else a name suggests, or "".
+func resembledRole(name string, header headerGuess) Role {
+	isPlacement := slices.Contains(header.keys, Score) && slices.Contains(header.names, "reason")
+	switch {
+	case isPlacement: // It is our own output.
+		return ""
+	case header.holds(Scores):
+		return Scores
+	case header.holds(Capacities) && header.known > 1:
+		return Capacities
+	case header.holds(People) && header.known > 2:
+		return People
+	}
+	for word := range strings.FieldsFuncSeq(dialect.Fold(name), func(r rune) bool { return !unicode.IsLetter(r) }) {
+		if role, found := roleWords[word]; found {
+			return role
+		}
+	}
+	return ""
+}
+
+// foreignExtensions are those of tables that are not read.
+var foreignExtensions = slices.Concat(slices.Collect(maps.Keys(binaryByExtension)),
+	[]string{".xls", ".xlsb", ".ods", ".numbers", ".xpt", ".feather", ".arrow", ".avro", ".jsonl", ".zip", ".zst", ".xz", ".bz2"})
+
+// LookalikeNames returns the entries of a folder whose names suggest one of the tables, whether it is read or not.
+// The names are as for LocateNames.
+func LookalikeNames(names []string) []string {
+	var found []string
+	for _, name := range names {
+		entry, below, _ := strings.Cut(strings.TrimPrefix(name, "/"), "/")
+		isTable := below != "" || path.Ext(entry) == "" || hasExtension(entry, readExtensions) || hasExtension(entry, foreignExtensions)
+		holdsTable := !strings.Contains(below, "/") && hasExtension(below, readExtensions) && len(entriesFor(People, []string{below})) > 0
+		if !isBookkeeping(entry) && (holdsTable || isTable && resembledRole(entry, headerGuess{}) != "") {
+			found = append(found, entry)
+		}
+	}
+	slices.Sort(found)
+	return slices.Compact(found)
+}
+
+// Lookalikes is LookalikeNames for a folder on this disk, where a file's header counts too.
+func Lookalikes(folder string, d Dialect) []string {
+	const mostOpened = 100
+	entries, _ := os.ReadDir(folder) // Locate reports a folder that cannot be listed.
+	var found []string
+	opened := 0
+	for _, entry := range entries {
+		name := entry.Name()
+		switch {
+		case isBookkeeping(name):
+		case entry.IsDir():
+			found = append(found, LookalikeNames(namesBelow(folder, name))...)
+		case hasExtension(name, readExtensions) && opened < mostOpened:
+			opened++
+			if resembledRole(name, headerOf(filepath.Join(folder, name), d)) != "" {
+				found = append(found, name)
+			}
+		default:
+			found = append(found, LookalikeNames([]string{name})...)
+		}
+	}
+	return found
+}
+
+func namesBelow(root, folder string) (names []string) {
+	entries, _ := os.ReadDir(filepath.Join(root, folder))
+	for _, entry := range entries {
+		names = append(names, folder+"/"+entry.Name())
+	}
+	return names
+}
+
+// headerOf returns no header for a file that cannot be read, or for a workbook that is slow to open.
+func headerOf(file string, d Dialect) headerGuess {
+	info, err := os.Stat(file)
+	if err != nil || !info.Mode().IsRegular() || hasExtension(file, workbookExtensions) && info.Size() > smallFileBytes {
+		return headerGuess{}
+	}
+	table, err := OpenAs(People, file, d)
+	if err != nil {
+		return headerGuess{}
+	}
+	defer func() { _ = table.Close() }()
+	var cells []Cell
+	for _, name := range table.Columns() {
+		cells = append(cells, TextCell([]byte(name)))
+	}
+	search := headerSearch{namer: NewNamer(d)}
+	search.offer(1, cells)
+	return search.best
+}
+
+// listNames shows the first few of many names.
+func listNames(names []string) string {
+	const most = 5
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}
+
+// WithUnread returns a table whose Form warns of the lookalikes beside it that were not read.
+func WithUnread(table Table, unread []string) Table {
+	if len(unread) == 0 {
+		return table
+	}
+	return warnedTable{table, fmt.Sprintf("the folder also holds %s, which looked like input and went unread; "+
+		"only people.*, capacities.* and the like are read, so rename a file, or put several files of one table in a folder of that name",
+		listNames(unread))}
+}
+
+type warnedTable struct {
+	Table
+	warning string
+}
+
+func (t warnedTable) Form() Form {
+	form := t.Table.Form()
+	form.Warnings = append(slices.Clip(form.Warnings), t.warning)
+	return form
+}
+
+func (t warnedTable) FolderName() string {
+	if folder, ok := t.Table.(Folder); ok {
+		return folder.FolderName()
+	}
+	return t.Name()
+}
