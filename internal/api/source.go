@@ -30,6 +30,8 @@ type Source struct {
 	Scores     Table `json:"scores,omitzero" yaml:"scores"`
 	// Quotas holds places for periods of many pools. It too wins over Data.
 	Quotas Table `json:"quotas,omitzero" yaml:"quotas"`
+	// Unread names the files that look like tables and were left in Data when a command replaced it by its tables.
+	Unread []string `json:"unread,omitempty" yaml:"-"`
 	// Input settles what the files leave open.
 	Input dialect.Dialect `json:"input,omitzero" yaml:"input"`
 	// Window is the length of a period that ends OutcomeLag before the run's time.

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/api"
@@ -15,14 +16,43 @@ import (
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
-// useFiles replaces a source's Data by its files, for each table that is not named already.
-func useFiles(s *api.Source, files source.Files) {
+// useFiles replaces a source's Data by its files, for each table that is not named already. Of the lookalikes in Data,
+// it notes those that are no table.
+func useFiles(s *api.Source, files source.Files, lookalikes []string) {
 	for i, file := range []string{files.People, files.Capacities, files.Scores, files.Quotas} {
 		if table := api.AllTables(s)[i]; *table == (api.Table{}) {
 			table.File = file
 		}
+		lookalikes = slices.DeleteFunc(lookalikes, func(name string) bool {
+			return name == baseName(file) || name == baseName(api.AllTables(s)[i].File)
+		})
 	}
 	s.Data = ""
+	s.Unread = lookalikes
+}
+
+// baseName returns the last element of a path or of a bucket's URL.
+func baseName(location string) string {
+	if _, local := store.LocalPath(location); !local {
+		if address, err := url.Parse(location); err == nil {
+			return path.Base(address.Path)
+		}
+	}
+	return filepath.Base(location)
+}
+
+// useLocalFiles is useFiles for a Data on this disk.
+func useLocalFiles(s *api.Source, data string) error {
+	files, err := source.Locate(data)
+	if err != nil {
+		return err
+	}
+	var lookalikes []string
+	if filepath.Clean(files.People) != filepath.Clean(data) {
+		lookalikes = source.Lookalikes(data, s.Input)
+	}
+	useFiles(s, files, lookalikes)
+	return nil
 }
 
 // openBucket opens the bucket of a URL, and returns the URL's key in it.
@@ -69,9 +99,7 @@ func (r *reader) locate(ctx context.Context) error {
 		return nil
 	}
 	if path, ok := store.LocalPath(data); ok {
-		files, err := source.Locate(path)
-		useFiles(&r.source, files)
-		return err
+		return useLocalFiles(&r.source, path)
 	}
 	bucket, key, err := r.openBucket(ctx, data)
 	if err != nil {
@@ -88,6 +116,10 @@ func (r *reader) locate(ctx context.Context) error {
 			return err
 		}
 	}
+	var lookalikes []string
+	if files.People != "." {
+		lookalikes = source.LookalikeNames(names)
+	}
 	for _, name := range []*string{&files.People, &files.Capacities, &files.Scores, &files.Quotas} {
 		if *name != "" {
 			address, _ := url.Parse(data) // openBucket has parsed it.
@@ -95,7 +127,7 @@ func (r *reader) locate(ctx context.Context) error {
 			*name = address.String()
 		}
 	}
-	useFiles(&r.source, files)
+	useFiles(&r.source, files, lookalikes)
 	return nil
 }
 

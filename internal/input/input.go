@@ -90,7 +90,11 @@ func (r *reader) opener(role source.Role, table api.Table) dataset.Opener {
 		if err != nil {
 			return nil, err
 		}
-		return source.OpenAs(role, path, r.source.Input)
+		opened, err := source.OpenAs(role, path, r.source.Input)
+		if err != nil || role != source.People {
+			return opened, err
+		}
+		return source.WithUnread(opened, r.source.Unread), nil
 	}
 }
 

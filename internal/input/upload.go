@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/api"
-	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 )
 
@@ -38,11 +37,9 @@ func ForgetCopies(s *api.Source) {
 // Upload copies those of a source's files that are on this machine to a folder in storage, and notes the copies in it.
 func Upload(ctx context.Context, to *store.Store, folder string, s *api.Source) error {
 	if path, exists := existingPath(s.Data); exists {
-		files, err := source.Locate(path)
-		if err != nil {
+		if err := useLocalFiles(s, path); err != nil {
 			return err
 		}
-		useFiles(s, files)
 	}
 	for i, table := range api.AllTables(s) {
 		root, exists := existingPath(table.File)

@@ -17,7 +17,7 @@ import (
 var roleWords = map[string]Role{
 	"people": People, "peoples": People, "persons": People, "person": People,
 	"capacities": Capacities, "capacity": Capacities, "capacitys": Capacities, "capacites": Capacities,
-	"scores": Scores, "score": Scores,
+	"scores": Scores, "score": Scores, "quotas": Quotas, "quota": Quotas,
 }
 
 // resembledRole returns the table that a header or else a name suggests, or "".
@@ -26,6 +26,8 @@ func resembledRole(name string, header headerGuess) Role {
 	switch {
 	case isPlacement: // It is our own output.
 		return ""
+	case header.holds(Quotas):
+		return Quotas
 	case header.holds(Scores):
 		return Scores
 	case header.holds(Capacities) && header.known > 1:
@@ -48,9 +50,12 @@ var foreignExtensions = slices.Concat(slices.Collect(maps.Keys(binaryByExtension
 // LookalikeNames returns the entries of a folder whose names suggest one of the tables, whether it is read or not.
 // The names are as for LocateNames.
 func LookalikeNames(names []string) []string {
-	var found []string
+	var found, results []string
 	for _, name := range names {
 		entry, below, _ := strings.Cut(strings.TrimPrefix(name, "/"), "/")
+		if below == "runs.parquet" { // An audit's results have a people table too.
+			results = append(results, entry)
+		}
 		isTable := below != "" || path.Ext(entry) == "" || hasExtension(entry, readExtensions) || hasExtension(entry, foreignExtensions)
 		holdsTable := !strings.Contains(below, "/") && hasExtension(below, readExtensions) && len(entriesFor(People, []string{below})) > 0
 		if !isBookkeeping(entry) && (holdsTable || isTable && resembledRole(entry, headerGuess{}) != "") {
@@ -58,7 +63,7 @@ func LookalikeNames(names []string) []string {
 		}
 	}
 	slices.Sort(found)
-	return slices.Compact(found)
+	return slices.DeleteFunc(slices.Compact(found), func(entry string) bool { return slices.Contains(results, entry) })
 }
 
 // Lookalikes is LookalikeNames for a folder on this disk, where a file's header counts too.
@@ -127,8 +132,8 @@ func WithUnread(table Table, unread []string) Table {
 	if len(unread) == 0 {
 		return table
 	}
-	return warnedTable{table, fmt.Sprintf("the folder also holds %s, which looked like input and went unread; "+
-		"only people.*, capacities.* and the like are read, so rename a file, or put several files of one table in a folder of that name",
+	return warnedTable{table, fmt.Sprintf("not read, though like one of the tables: %s. "+
+		"Only people.*, capacities.*, scores.* and quotas.* are read; rename the file, or put the files of one table in a folder such as people/",
 		listNames(unread))}
 }
 
