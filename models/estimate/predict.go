@@ -160,7 +160,7 @@ func (f *fitted) shares(rows *design.Rows) []float64 {
 func narrowed(p *pool.Pool, known []int) *pool.Pool {
 	index := func(l int) int { return slices.Index(known, l) } // None is -1 too.
 	narrow := &pool.Pool{
-		ID: p.ID, Unscored: p.Unscored, AttributeNames: p.AttributeNames,
+		ID: p.ID, Date: p.Date, Unscored: p.Unscored, AttributeNames: p.AttributeNames,
 		People: slices.Clone(p.People), Scores: pool.NewMatrix(len(p.People), len(known)),
 	}
 	for to, l := range known {

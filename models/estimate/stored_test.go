@@ -45,3 +45,25 @@ func TestReadsVersion1AndRefusesOthers(t *testing.T) {
 	assert.InDeltaSlice(t, []float64{0.3138523, 0.4800625, 0.5014648, 0.6481519}, outcome.Data, 1e-6)
 	assert.InDeltaSlice(t, []float64{0.5716011, 0.4283989, 0.4258731, 0.5741269}, placement.Data, 1e-6)
 }
+
+func TestReadsVersion2(t *testing.T) {
+	data, err := os.ReadFile("testdata/v2.json")
+	require.NoError(t, err)
+	var m estimate.Models
+	for _, damaged := range [][]byte{
+		bytes.Replace(data, []byte(`"Shares":[`), []byte(`"Shares":[1,`), 1),
+		bytes.Replace(data, []byte(`"Untried":[`), []byte(`"Untried":[4,`), 1),
+		bytes.Replace(data, []byte(`"Condition":2`), []byte(`"Condition":3`), 1),
+	} {
+		require.ErrorIs(t, m.UnmarshalBinary(damaged), estimate.ErrFormat)
+	}
+
+	require.NoError(t, m.UnmarshalBinary(data))
+	p := histories.Stored()
+	p.Recommended = []int{1, 0}
+	c, err := m.Chances(p)
+	require.NoError(t, err)
+	assert.InDeltaSlice(t, []float64{0.3214802, 0.3537025, 0.4542610, 0.4801796}, c.Outcome.Data, 1e-6)
+	assert.InDeltaSlice(t, []float64{0.0667792, 0.9332208, 0.9332208, 0.0667792}, c.Placement.Data, 1e-6)
+	assert.InDeltaSlice(t, []float64{0.2384987, 0.7615013, 0.8166643, 0.1833357}, c.Unconditional.Data, 1e-6)
+}

@@ -32,6 +32,8 @@ type Model struct {
 	// Condition says how capacities enter. Unless it is Priced, Shares holds each location's share of the cases.
 	Condition Condition `json:"Condition,omitempty"`
 	Shares    []float64 `json:"Shares,omitempty"`
+	// Monthly replaces Shares where they clearly change over time. It is sorted.
+	Monthly []MonthShares `json:"Monthly,omitempty"`
 	// Followed is the share of cases that go where recommended without a choice of their own, by pool.Arm.
 	Followed [arms]float64 `json:"Followed,omitzero"`
 }
@@ -53,7 +55,8 @@ const (
 
 // Valid reports whether a decoded model, whose Arms have the right shape, is safe to use on so many locations.
 func (m *Model) Valid(locations int) bool {
-	shared := len(m.Shares) == locations && slices.Min(m.Shares) > 0
+	whole := func(shares []float64) bool { return len(shares) == locations && slices.Min(shares) > 0 }
+	shared := whole(m.Shares) && !slices.ContainsFunc(m.Monthly, func(month MonthShares) bool { return !whole(month.Shares) })
 	return m.Lottery > 0 && m.Lottery <= 1 && slices.Min(m.Followed[:]) >= 0 && slices.Max(m.Followed[:]) < 1 &&
 		(m.Condition == Priced || shared && (m.Condition == GivenCapacities || m.Condition == Unconditional))
 }

@@ -27,7 +27,7 @@ func newLikelihood(e *design.Encoder, parts []*design.Rows, keep func(*design.Ro
 	f := &likelihood{layout: ridge.Layout{Locations: len(e.Mean), Kinds: e.Kinds()}}
 	f.lottery = &Model{Arms: f.layout.NewArms(), Lottery: 1, Condition: condition}
 	if condition != Priced {
-		f.lottery.Shares = locationShares(len(e.Mean), parts, keep)
+		f.lottery.learnShares(len(e.Mean), parts, keep)
 	}
 	var agreements [arms]agreement
 	for _, part := range parts {
@@ -46,20 +46,6 @@ func newLikelihood(e *design.Encoder, parts []*design.Rows, keep func(*design.Ro
 		x.lotteryLoss, _ = f.predict(f.lottery, x)
 	}
 	return f
-}
-
-// locationShares returns each location's share of the cases that had a choice, with half a case added to each.
-func locationShares(k int, parts []*design.Rows, keep func(*design.Rows, design.Case) bool) []float64 {
-	shares := slices.Repeat([]float64{0.5}, k)
-	for _, part := range parts {
-		for _, family := range part.Cases {
-			if family.Fixed == pool.None && family.Location != pool.None && keep(part, family) {
-				shares[family.Location]++
-			}
-		}
-	}
-	normalise(shares)
-	return shares
 }
 
 // newExample returns nil if the pool teaches nothing.

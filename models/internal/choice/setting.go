@@ -36,9 +36,9 @@ func (m *Model) setting(t *design.Table, include func(design.Case) bool) setting
 	case Priced:
 		return setting{base: t.Room, priced: true}
 	case Unconditional:
-		return setting{base: m.Shares}
+		return setting{base: m.sharesIn(t.Month)}
 	}
-	s := setting{base: m.Shares, summed: true}
+	s := setting{base: m.sharesIn(t.Month), summed: true}
 	s.gather(t, include)
 	if s.evenAndLarge() || !intake.Tractable(s.pool) {
 		return setting{base: t.Room, priced: true, mustFit: true}

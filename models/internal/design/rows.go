@@ -23,6 +23,9 @@ var (
 // Beyond these, a score or a capacity would only cost the sums their precision.
 const largestScore, largestRoom = 1e9, 10_000_000
 
+// Undated is the Month of a pool with no date.
+const Undated = 0
+
 // Schema names what a model reads from a pool.
 type Schema struct {
 	// Locations are sorted, so that the order of a pool's columns changes nothing.
@@ -48,6 +51,8 @@ func (s Schema) Index(location string) (index int, known bool) {
 type Rows struct {
 	// Key is a hash of the pool's id.
 	Key uint64
+	// Month counts calendar months from the year 0, or is Undated.
+	Month int
 	// Column gives the schema's index for each of the pool's locations.
 	Column []int
 	// Room is the capacity that fixed cases leave.
@@ -94,6 +99,9 @@ func (s Schema) Read(p *pool.Pool) (*Rows, error) {
 		Key: Key(p), Column: columns, Room: make([]float64, k), unscored: p.Unscored,
 		Cases: make([]Case, 0, n), People: make([]Person, 0, n),
 		scores: slices.Repeat([]float32{float32(math.NaN())}, n*k), values: make([]value, 0, n*len(attributes)),
+	}
+	if !p.Date.IsZero() {
+		r.Month = 12*p.Date.Year() + int(p.Date.Month())
 	}
 	for l, c := range columns {
 		r.Room[c] = float64(min(p.Capacity[l], largestRoom))

@@ -106,7 +106,7 @@ func (r *Rows) split() []*Rows {
 	}
 	parts := make([]*Rows, count)
 	for j := range parts {
-		parts[j] = &Rows{Key: r.Key, Column: r.Column, Room: make([]float64, len(r.Room)), unscored: r.unscored}
+		parts[j] = &Rows{Key: r.Key, Month: r.Month, Column: r.Column, Room: make([]float64, len(r.Room)), unscored: r.unscored}
 	}
 	k, features := len(r.Room), len(r.values)/len(r.People)
 	free := max(r.Demand(), 1)
