@@ -1,6 +1,6 @@
 // Command calibrated is the study behind docs/results.md and docs/robustness.md.
 // It trains the calibrated policy on simulated history, and judges it on other pools by
-// the true chances. It prints Markdown tables, and takes about ten minutes on one core.
+// the true chances. It prints Markdown tables, and takes about half an hour on one core.
 package main
 
 import (
@@ -20,6 +20,9 @@ type study struct {
 	test    int
 	// seed is that of the first history. Each other one takes the next.
 	seed uint64
+	// agencies is how many are simulated for each row. Only the rows whose names match rows are run.
+	agencies int
+	rows     string
 }
 
 func main() {
@@ -29,7 +32,9 @@ func main() {
 	flag.IntVar(&s.repeats, "repeats", 5, "short histories at each level of noise")
 	flag.IntVar(&s.test, "test", 4000, "test pools; the robustness cases take half as many")
 	flag.Uint64Var(&s.seed, "seed", 1, "first seed")
-	part := flag.String("part", "all", "levels, robustness or all")
+	flag.IntVar(&s.agencies, "agencies", 100, "simulated agencies for each row")
+	flag.StringVar(&s.rows, "rows", "", "run only the agencies' rows that match this regular expression")
+	part := flag.String("part", "all", "levels, robustness, agency or all")
 	flag.Parse()
 	peer.Main(func(string) (*peer.Table, error) { return nil, s.print(context.Background(), *part) })
 }
@@ -40,7 +45,7 @@ func (s study) print(ctx context.Context, part string) error {
 			s.repeats, s.short, s.long, s.test)
 	}
 	parts := map[string][]func(context.Context) ([]*peer.Table, error){
-		"levels": {s.levels}, "robustness": {s.robustness}, "all": {s.levels, s.robustness},
+		"levels": {s.levels}, "robustness": {s.robustness}, "agency": {s.agency}, "all": {s.levels, s.robustness, s.agency},
 	}[part]
 	if parts == nil {
 		return fmt.Errorf("no part %q", part)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -78,4 +79,18 @@ func TestStandardErrors(t *testing.T) {
 	assert.Equal(t, "2.00 ± 1.00", measure(values, 2).format(2))
 	assert.Equal(t, figure{2, 2.5}, average([]figure{{1, 3}, {3, 4}}))
 	assert.Equal(t, "50 ± 0", kept(values, []float64{2, 2, 2, 6, 6, 6}))
+}
+
+func TestASmallAgencyLosesNothingByThePolicyAndGainsWhereItsScoresMislead(t *testing.T) {
+	run := func(name string) agencyFigures {
+		at := slices.IndexFunc(agencyWorlds, func(w agencyWorld) bool { return w.name == name })
+		f, err := agencyWorlds[at].run(t.Context(), small.seed, 3)
+		require.NoError(t, err)
+		assert.LessOrEqual(t, stat.Mean(f.adviceHarmed, nil), 100*limit, name)
+		return f
+	}
+	sound := run("default")
+	assert.InDelta(t, 1.5, stat.Mean(sound.matcherGain, nil), 0.7)
+	assert.Greater(t, stat.Mean(sound.lead, nil), -0.1)
+	assert.Greater(t, stat.Mean(run("--relevance -1").lead, nil), 1.0)
 }

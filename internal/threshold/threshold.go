@@ -66,6 +66,8 @@ type Set struct {
 	// Training warns with fewer than ThinHistory outcomes for each location, or less trust than LowTrust.
 	ThinHistory int     `json:"thin_history"`
 	LowTrust    float64 `json:"low_trust"`
+	// The calibrated policy keeps the plain scores unless held-out outcomes bear out its corrections by CorrectionErrors standard errors.
+	CorrectionErrors float64 `json:"correction_errors"`
 
 	// Placing under quotas warns if more than LateStart of a period has passed and no placement in it is known.
 	LateStart float64 `json:"late_start"`
@@ -82,6 +84,6 @@ var Default = Set{
 	TrialImbalance: 0.005, MinLogged: 0.9, MinCompliers: 0.05, MaxExcess: 1.5, MinMoved: 0.1, MinFollowed: 0.75,
 	MaxUnknown: 0.2, MaxOversized: 0.05, MaxGroups: 500,
 	MinOutcomesToFit: 30, MinPoolsToCrossFit: 10, MinPoolsToTrain: 10, MinValidated: 10, ThinHistory: 500, LowTrust: 0.5,
-	LateStart: 0.1,
-	Checks:    defaultChecks,
+	CorrectionErrors: 2, LateStart: 0.1,
+	Checks: defaultChecks,
 }

@@ -24,6 +24,9 @@ const (
 	Test       = 'T'
 )
 
+var errUnscored = fault.BadInput(
+	"the data have no scores, and both policies learn to correct scores: add score_<location> columns or a scores table")
+
 // Parts holds each pool's part as a letter, in the history's order.
 type Parts string
 
@@ -40,6 +43,9 @@ func Split(history pool.Sequence, seed uint64) (Parts, api.SplitResult, error) {
 	for p, err := range history {
 		if err != nil {
 			return "", api.SplitResult{}, err
+		}
+		if p.Unscored {
+			return "", api.SplitResult{}, errUnscored
 		}
 		draw := sha256.Sum256(fmt.Appendf(nil, "%d %s", seed, p.ID))
 		order = append(order, place{len(order), p.Date, binary.BigEndian.Uint64(draw[:])})

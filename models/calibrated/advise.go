@@ -67,8 +67,8 @@ func (m *Model) AdviseAt(p *pool.Pool, maxHarm float64, costs pool.Matrix) (Advi
 		return Advice{}, err
 	}
 	t := &m.trained
-	s := &prospects{pool: proposed, costs: costs, trust: t.Card.Trust, trustError: t.Card.TrustError}
-	if err := t.look(proposed, func(v *joint.View) { s.chances = v.Restore(t.Joint.Cautious(v)) }); err != nil {
+	s := &prospects{pool: proposed, costs: costs, card: &t.Card}
+	if err := t.look(proposed, func(v *joint.View) { s.chances = t.cautious(v) }); err != nil {
 		return Advice{}, err
 	}
 	advice, err := newSearch(s, maxHarm).run()

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
 	"github.com/matchaudit/matchaudit/pool"
@@ -18,9 +19,10 @@ var lambdas = [...]float64{0, 0.05, 0.1, 0.2, 0.4, 0.8}
 const (
 	// lambdaPeople is about how many people each lambda is tried on.
 	lambdaPeople = 30_000
-	// The outcome model judges the trials and overrates its own choices, so a lead
-	// in harmed share or in gain counts only beyond these.
-	clearHarm, clearGain = 0.01, 0.003
+	// Caseworkers' habits agree with the outcomes if the largest lambda keeps the share habitsAgree of the best
+	// lead over the plain matcher. The outcome model judges the trials and overrates its own choices, so
+	// a lambda that follows such habits need keep only the share leadKept.
+	habitsAgree, leadKept = 0.5, 0.75
 )
 
 // trial holds one pool's chance of harm and gain in jobs under each lambda and, last, the plain matcher.
@@ -30,7 +32,7 @@ type trial struct {
 }
 
 // chooseLambda matches validation pools under each lambda, and chooses by their
-// estimated harm. The estimate averages over outcomes, since the recorded
+// estimated gain. The estimate averages over outcomes, since the recorded
 // ones would add more noise than there is difference between lambdas.
 func (t *trained) chooseLambda(ctx context.Context, validation pool.Sequence, held *design.Sample) error {
 	parts := design.Head(held.Parts, lambdaPeople)
@@ -64,34 +66,34 @@ func (t *trained) chooseLambda(ctx context.Context, validation pool.Sequence, he
 		figures[at] = Figures{HarmedShare: total.harm[at] / pools, Gain: total.gain[at] / float64(max(total.seekers, 1))}
 	}
 	t.Card.choose(figures[:len(lambdas)], figures[len(lambdas)])
+	if max(t.Shrinkage.Level.Errors, t.Shrinkage.Fit.Errors) < threshold.Default.CorrectionErrors {
+		t.Card.KeepsScores = true
+	}
 	return nil
 }
 
-// choose takes the largest lambda that does about as well as the least harmful one,
-// or the plain scores if it does not clearly beat them.
+// choose takes the largest lambda that keeps most of the lead in gain, if caseworkers' habits agree with
+// the outcomes, and otherwise 0. It does not go by harm: in small pools, moving nobody harms the fewest.
 func (c *Card) choose(byLambda []Figures, matcher Figures) {
-	least := slices.MinFunc(byLambda, func(a, b Figures) int { return cmp.Compare(a.HarmedShare, b.HarmedShare) })
+	best := slices.MaxFunc(byLambda, func(a, b Figures) int { return cmp.Compare(a.Gain, b.Gain) })
+	keeps := func(f Figures, share float64) bool { return f.Gain-matcher.Gain > share*max(best.Gain-matcher.Gain, 0) }
+	// A lottery has no habits.
+	follow := c.LotteryShare < 1 && keeps(byLambda[len(byLambda)-1], habitsAgree)
 	for at, figures := range byLambda {
-		// A lottery knows nothing worth following.
-		if at == 0 || c.LotteryShare < 1 && !least.beats(figures) {
+		if at == 0 || follow && keeps(figures, leadKept) {
 			c.Lambda, c.Policy = lambdas[at], figures
 		}
 	}
-	c.Matcher, c.KeepsScores = matcher, !c.Policy.beats(matcher)
-}
-
-// beats reports whether f harms clearly fewer pools, or about as many for a clearly greater gain.
-func (f Figures) beats(other Figures) bool {
-	lead := other.HarmedShare - f.HarmedShare
-	return lead > clearHarm || lead >= -clearHarm && f.Gain-other.Gain > clearGain
+	c.Matcher = matcher
+	c.KeepsScores = c.Policy.Gain <= matcher.Gain
 }
 
 func (t *trained) try(p *pool.Pool) (result trial, err error) {
 	var outcome, placement pool.Matrix
-	s := prospects{pool: p, trust: t.Card.Trust, trustError: t.Card.TrustError}
+	s := prospects{pool: p, card: &t.Card}
 	err = t.look(p, func(v *joint.View) {
-		outcome, placement = v.Restore(t.Joint.Outcomes(v)), v.Restore(v.Placements())
-		s.chances = v.Restore(t.Joint.Cautious(v))
+		outcome, placement = t.outcomes(v), v.Restore(v.Placements())
+		s.chances = t.cautious(v)
 	})
 	if err != nil {
 		return result, err

@@ -1,6 +1,7 @@
 // Package calibrated is a placement policy that joins what outcomes teach with what
 // caseworkers know. Its score for a person and location is the estimated chance of
 // work, plus lambda times the chance that the default policy would choose that pair.
+// The estimate departs from the pool's own scores only as far as held-out outcomes bear out.
 //
 // It learns from recorded data alone, and never reads a pool's Truth. Results do not
 // depend on the order of pools, people or locations.
@@ -11,6 +12,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
 	"github.com/matchaudit/matchaudit/pool"
@@ -23,11 +25,13 @@ var (
 	ErrLocations = design.ErrLocations
 	// ErrFeature marks a pool without an attribute that Options.Features names.
 	ErrFeature = design.ErrFeature
+	// ErrUnscored marks a pool without scores, which the policy corrects and falls back on.
+	ErrUnscored = fault.BadInput("the calibrated policy needs scores, and the data have none")
 	// ErrFormat marks a stored model that is damaged, or newer than this program.
 	ErrFormat = joint.ErrFormat
 )
 
-var header = joint.Header{Format: "matchaudit calibrated policy", Version: 1}
+var header = joint.Header{Format: "matchaudit calibrated policy", Version: 2}
 
 // Model is a trained policy. It is safe for concurrent use. Its methods take pools
 // with any of its locations, in any order, and never read their outcomes.
@@ -39,12 +43,16 @@ type trained struct {
 	Encoder *design.Encoder `json:"Encoder"`
 	Joint   *joint.Model    `json:"Joint"`
 	Card    Card            `json:"Card"`
+	// Shrinkage is nil in a model of version 1.
+	Shrinkage *shrinkage `json:"Shrinkage,omitempty"`
 }
 
 // Valid reports whether a decoded model is safe to use.
 func (t trained) Valid() bool {
 	return t.Encoder != nil && t.Encoder.Valid() && t.Joint.Valid(t.Encoder) &&
-		t.Card.Lambda >= 0 && t.Card.Trust >= 0 && t.Card.Trust <= 1 && t.Card.TrustError > 0
+		t.Card.Lambda >= 0 && t.Card.Trust >= 0 && t.Card.Trust <= 1 && t.Card.TrustError > 0 &&
+		(t.Version == 1 || t.Card.PairError > 0 && t.Card.Dispersion > 0) &&
+		(t.Shrinkage == nil || len(t.Shrinkage.Levels) == len(t.Encoder.Mean))
 }
 
 // Card records what training chose and what the validation pools showed.
@@ -54,8 +62,12 @@ type Card struct {
 	Features  []string `json:"features"`
 	// Lambda is the weight of the placement model in the scores.
 	Lambda float64 `json:"lambda"`
-	// KeepsScores is true if no lambda clearly beat the plain matcher. Scores then returns the pool's own.
+	// KeepsScores is true if held-out outcomes show no lead over the plain matcher. Scores then returns the pool's own.
 	KeepsScores bool `json:"keeps_scores"`
+	// LevelWeight and FitWeight, from 0 to 1, are the shares that the policy keeps of the outcome model's
+	// corrections to the scores: for whole locations, and for the fit of person to location.
+	LevelWeight float64 `json:"level_weight"`
+	FitWeight   float64 `json:"fit_weight"`
 	// Regularisation multiplies the penalties under which the training outcomes are likeliest.
 	Regularisation float64 `json:"regularisation"`
 	// LotteryShare is the share of past placements that look random to the placement model.
@@ -64,6 +76,10 @@ type Card struct {
 	// outcomes bear out, and TrustError its standard error.
 	Trust      float64 `json:"trust"`
 	TrustError float64 `json:"trust_error"`
+	// PairError is the standard deviation that advice assumes of a true chance of work about its estimate.
+	PairError float64 `json:"pair_error"`
+	// Dispersion is 1 for outcomes of 0 and 1. For shares, it is their variance as a part of that.
+	Dispersion float64 `json:"dispersion"`
 
 	TrainingPools   int `json:"training_pools"`
 	ValidationPools int `json:"validation_pools"`
@@ -102,6 +118,9 @@ func (t *trained) look(p *pool.Pool, use func(v *joint.View)) error {
 	if t.Encoder == nil {
 		return fmt.Errorf("%w: it is empty", ErrFormat)
 	}
+	if p.Unscored {
+		return ErrUnscored
+	}
 	rows, err := t.Encoder.Schema.Read(p)
 	if err != nil {
 		return err
@@ -117,7 +136,7 @@ func (t *trained) look(p *pool.Pool, use func(v *joint.View)) error {
 // that the default policy places them there. It reads no recorded location.
 func (m *Model) Estimates(p *pool.Pool) (outcome, placement pool.Matrix, err error) {
 	err = m.trained.look(p, func(v *joint.View) {
-		outcome, placement = v.Restore(m.trained.Joint.Outcomes(v)), v.Restore(v.Placements())
+		outcome, placement = m.trained.outcomes(v), v.Restore(v.Placements())
 	})
 	return outcome, placement, err
 }
@@ -153,4 +172,16 @@ func blend(p *pool.Pool, outcome, placement pool.Matrix, lambda float64) pool.Ma
 func (m *Model) MarshalBinary() ([]byte, error) { return json.Marshal(m.trained) }
 
 // UnmarshalBinary restores a model that scores exactly as the stored one did, or returns ErrFormat.
-func (m *Model) UnmarshalBinary(data []byte) error { return joint.Decode(data, header, &m.trained) }
+func (m *Model) UnmarshalBinary(data []byte) error {
+	if err := joint.Decode(data, header, &m.trained); err != nil {
+		return err
+	}
+	if m.trained.Version == 1 {
+		// Version 1 does not store what it was trained with: whole corrections, a fixed error, and outcomes of 0 and 1.
+		card := &m.trained.Card
+		card.LevelWeight, card.FitWeight = 1, 1
+		card.PairError = 0.03
+		card.Dispersion = 1
+	}
+	return nil
+}

@@ -10,19 +10,15 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
-const (
-	// pairError is the standard deviation assumed of a true chance of work about its estimate.
-	pairError = 0.03
-	// With more than mostExact people moved, their jobs are counted by the normal approximation.
-	mostExact = 300
-)
+// With more than mostExact people moved, their jobs are counted by the normal approximation.
+const mostExact = 300
 
 // prospects weighs placements of a pool against the one in its Location.
 type prospects struct {
 	pool *pool.Pool
 	// chances are those of work, given what the default policy chose.
-	chances           pool.Matrix
-	trust, trustError float64
+	chances pool.Matrix
+	card    *Card
 	// costs is empty unless places have prices.
 	costs pool.Matrix
 }
@@ -45,7 +41,7 @@ func (s *prospects) gain(i, l int) float64 {
 	case s.pool.People[i].Location == pool.None:
 		return s.chances.At(i, l)
 	}
-	return s.trust * (s.chances.At(i, l) - s.stay(i))
+	return s.card.Trust * (s.chances.At(i, l) - s.stay(i))
 }
 
 // cost returns the price of the places that a placement takes, less that of the proposal's.
@@ -81,8 +77,12 @@ func (s *prospects) weigh(placement pool.Placement) (gain, harm float64) {
 	slices.Sort(gains)
 	gain = xslices.Sum(gains)
 	// Errors in the gains are alike for like people, so part of the uncertainty does not average out.
-	uncertainty := math.Hypot(pairError*math.Sqrt(float64(len(stays))), gain*s.trustError/max(s.trust, s.trustError))
-	return gain, poissonBinomialTail(stays, gain-max(s.cost(placement), 0), uncertainty)
+	c := s.card
+	uncertainty := math.Hypot(c.PairError*math.Sqrt(float64(len(stays))), gain*c.TrustError/max(c.Trust, c.TrustError))
+	lead := gain - max(s.cost(placement), 0)
+	// A share of months is taken to depart from its mean as an outcome of 0 or 1 does, times luck.
+	luck := math.Sqrt(c.Dispersion)
+	return gain, poissonBinomialTail(stays, lead/luck, uncertainty/luck)
 }
 
 // poissonBinomialTail returns the chance that independent trials give more successes than

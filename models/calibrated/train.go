@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/models/internal/design"
@@ -18,15 +19,19 @@ const placementPairs = 1_500_000
 type Options struct {
 	// Features names the attributes to learn from, beside the scores.
 	Features []string
+	// Categories names those of the features whose numbers are codes, and not quantities.
+	Categories []string
 	// Seed picks the samples that are taken of a large history.
 	Seed uint64
 }
 
 // Train fits the outcome and placement models on the training pools, and chooses the
-// regularisation and lambda on the validation pools. Both must record the default
+// regularisation and lambda on the validation pools. Where those are few, folds of the training
+// pools help to decide how far to depart from the scores. Both histories must record the default
 // policy's placements. It reads the first once and the second twice, in bounded memory.
 func Train(ctx context.Context, training, validation pool.Sequence, options Options) (*Model, error) {
-	sample, err := design.Draw(ctx, training, design.Schema{Features: slices.Clone(options.Features)}, options.Seed)
+	schema := design.Schema{Features: slices.Clone(options.Features), Categories: slices.Clone(options.Categories)}
+	sample, err := design.Draw(ctx, scored(training), schema, options.Seed)
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +43,7 @@ func Train(ctx context.Context, training, validation pool.Sequence, options Opti
 		return nil, fmt.Errorf("training pools: %w", err)
 	}
 	t.Encoder.LearnProfiles(sample)
-	held, err := design.Draw(ctx, validation, sample.Schema, options.Seed)
+	held, err := design.Draw(ctx, scored(validation), sample.Schema, options.Seed)
 	if err != nil {
 		return nil, err
 	}
@@ -53,6 +58,9 @@ func Train(ctx context.Context, training, validation pool.Sequence, options Opti
 	if err := t.chooseRegularisation(ctx, fitted, held); err != nil {
 		return nil, err
 	}
+	if err := t.chooseShrinkage(ctx, sample.Parts, held.Parts); err != nil {
+		return nil, err
+	}
 	t.Card.LotteryShare = t.Joint.Placement.Lottery
 	if err := t.chooseLambda(ctx, validation, held); err != nil {
 		return nil, err
@@ -61,21 +69,39 @@ func Train(ctx context.Context, training, validation pool.Sequence, options Opti
 	return &Model{t}, nil
 }
 
+// scored ends a history with ErrUnscored at the first pool without scores.
+func scored(pools pool.Sequence) pool.Sequence {
+	return func(yield func(*pool.Pool, error) bool) {
+		for p, err := range pools {
+			if err == nil && p.Unscored {
+				yield(nil, ErrUnscored)
+				return
+			}
+			if !yield(p, err) {
+				return
+			}
+		}
+	}
+}
+
 func (c *Card) warn(outcomes int) {
-	if outcomes < threshold.Default.ThinHistory*len(c.Locations) {
-		c.Warnings = append(c.Warnings, fmt.Sprintf(
-			"The model learnt from %d outcomes. With fewer than about %d for each location, good scores can do better alone.",
-			outcomes, threshold.Default.ThinHistory))
+	thin := fmt.Sprintf("It learnt from %d outcomes, and with fewer than about %d for each location there is seldom much to add to good scores.",
+		outcomes, threshold.Default.ThinHistory)
+	if outcomes >= threshold.Default.ThinHistory*len(c.Locations) {
+		thin = ""
+	}
+	switch {
+	case c.KeepsScores:
+		c.Warnings = append(c.Warnings, strings.TrimSpace(
+			"The model does not beat the plain matcher on held-out pools, so it leaves the scores as they are. "+thin))
+	case thin != "":
+		c.Warnings = append(c.Warnings, "The model's lead over the plain matcher is uncertain. "+thin)
 	}
 	if c.ValidationLoss >= c.BaselineLoss {
 		c.Warnings = append(c.Warnings, "The model predicts the validation outcomes no better than one rate for everyone.")
 	}
 	if c.Trust < threshold.Default.LowTrust {
 		c.Warnings = append(c.Warnings, "The validation outcomes bear out less than half of the gains that the model predicts.")
-	}
-	if c.KeepsScores {
-		c.Warnings = append(c.Warnings,
-			"The model does not beat the plain matcher on the validation pools, so it leaves the scores as they are.")
 	}
 	if c.Policy.Gain <= 0 {
 		c.Warnings = append(c.Warnings, "The model expects no gain over the recorded placements.")

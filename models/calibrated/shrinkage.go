@@ -1,0 +1,213 @@
+package calibrated
+
+import (
+	"context"
+	"math"
+
+	"github.com/matchaudit/matchaudit/models/internal/design"
+	"github.com/matchaudit/matchaudit/models/internal/joint"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+const (
+	// Before any held-out outcome, a correction's weight is taken to be 0 with this standard deviation.
+	weightPrior = 0.7
+	// Folds of the training pools are held out in turn, until there are enoughHeldOut outcomes with the validation pools'.
+	folds, enoughHeldOut = 4, 15_000
+	// foldPairs is how many pairs of person and location a fold's placement model sees.
+	foldPairs = 100_000
+)
+
+// shrinkage pulls the outcome model toward the scores. A pair's chance of work has three parts: the person's,
+// the location's level, and the fit between the two. Scores can be right about either of the last two and
+// wrong about the other, so each has its own weight.
+type shrinkage struct {
+	// Levels are the mean contrasts, by location.
+	Levels []contrast `json:"Levels"`
+	Level  weighing   `json:"Level"`
+	Fit    weighing   `json:"Fit"`
+}
+
+// weighing is what held-out outcomes say of the corrections to one part.
+type weighing struct {
+	// Slope is the chance of work that the outcome model gives a unit of score.
+	Slope float64 `json:"Slope"`
+	// Weight, from 0 to 1, is the share of the corrections that is kept.
+	Weight float64 `json:"Weight"`
+	// Errors is how many standard errors the share that outcomes bear out lies above 0.
+	Errors float64 `json:"Errors"`
+}
+
+// dropped returns the part of a contrast's correction that is not kept.
+func (w weighing) dropped(c contrast) float64 { return (1 - w.Weight) * c.correction(w.Slope) }
+
+func (s *shrinkage) apply(chances []float64, pairs []contrast) {
+	for at, fit := range pairs {
+		level := s.Levels[at%len(s.Levels)]
+		fit.addScaled(-1, level)
+		chances[at] = joint.ClampChance(chances[at] - s.Level.dropped(level) - s.Fit.dropped(fit))
+	}
+}
+
+// outcomes returns the shrunk chances of work. It reads no recorded location.
+func (t *trained) outcomes(v *joint.View) pool.Matrix {
+	outcomes := t.Joint.Outcomes(v)
+	if t.Shrinkage != nil {
+		t.Shrinkage.apply(outcomes, pairContrasts(t.Encoder, v, outcomes))
+	}
+	return v.Restore(outcomes)
+}
+
+// cautious returns them given what the default policy chose.
+func (t *trained) cautious(v *joint.View) pool.Matrix {
+	chances := t.Joint.Cautious(v)
+	if t.Shrinkage != nil {
+		t.Shrinkage.apply(chances, pairContrasts(t.Encoder, v, t.Joint.Outcomes(v)))
+	}
+	return v.Restore(chances)
+}
+
+// heldOut holds outcomes beside the predictions of models that never saw them.
+type heldOut struct {
+	outcomes, chances []float64
+	// level and fit are those of each outcome's recorded location.
+	level, fit []contrast
+}
+
+// chooseShrinkage weighs the outcome model's corrections by held-out outcomes, and
+// measures on the same ones how far an outcome may lie from its prediction.
+func (t *trained) chooseShrinkage(ctx context.Context, training, validation []*design.Rows) error {
+	var held heldOut
+	levels, err := held.add(ctx, t.Encoder, t.Joint, validation)
+	if err != nil {
+		return err
+	}
+	validated := len(held.outcomes)
+	count := min(folds, len(training))
+	for fold := 0; count > 1 && fold < count && len(held.outcomes) < enoughHeldOut; fold++ {
+		var inside, outside []*design.Rows
+		for at, part := range training {
+			if at%count == fold {
+				inside = append(inside, part)
+			} else {
+				outside = append(outside, part)
+			}
+		}
+		fitted, err := joint.Train(ctx, t.Encoder, outside, joint.Everyone, joint.Recipe{Pairs: foldPairs})
+		if err != nil {
+			return err
+		}
+		model, err := fitted.Model(t.Card.Regularisation)
+		if err != nil {
+			return err
+		}
+		if _, err := held.add(ctx, t.Encoder, model, inside); err != nil {
+			return err
+		}
+	}
+	// Each fold also helps to predict the others, so the luck of two outcomes can count twice.
+	inflation := 2 - float64(validated)/float64(len(held.outcomes))
+	t.Shrinkage = &shrinkage{Levels: levels, Level: held.weigh(held.level, inflation), Fit: held.weigh(held.fit, inflation)}
+	t.Card.LevelWeight = t.Shrinkage.Level.Weight
+	t.Card.FitWeight = t.Shrinkage.Fit.Weight
+	t.Card.PairError = held.pairError()
+	t.Card.Dispersion = held.dispersion()
+	return nil
+}
+
+// add predicts the outcomes of some pools, and returns the locations' levels among their job seekers.
+func (h *heldOut) add(ctx context.Context, e *design.Encoder, model *joint.Model, parts []*design.Rows) ([]contrast, error) {
+	totals := make([]contrast, len(e.Mean))
+	var locations []int32
+	var v joint.View
+	for _, part := range parts {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		v.Look(e, model.Placement, part)
+		pairs, chances := pairContrasts(e, &v, model.Outcomes(&v)), model.Cautious(&v)
+		for i, person := range v.People {
+			if !person.Observed {
+				continue
+			}
+			for l := range totals {
+				totals[l].addScaled(1, pairs[i*v.K+l])
+			}
+			at := i*v.K + int(person.Location)
+			locations = append(locations, person.Location)
+			h.outcomes = append(h.outcomes, float64(person.Outcome))
+			h.chances = append(h.chances, chances[at])
+			h.fit = append(h.fit, pairs[at])
+		}
+		if len(locations) >= validationOutcomes {
+			break
+		}
+	}
+	levels := make([]contrast, len(totals))
+	for l, total := range totals {
+		levels[l].addScaled(1/float64(max(len(locations), 1)), total)
+	}
+	for _, l := range locations {
+		h.fit[len(h.level)].addScaled(-1, levels[l])
+		h.level = append(h.level, levels[l])
+	}
+	return levels, nil
+}
+
+// weigh finds the weight of one part's corrections, as in stacking (Breiman, "Stacked Regressions", 1996).
+//
+// The slope is that of the learnt contrasts on the scored ones, and at least 0. The corrections d are what
+// it leaves. With r the residuals, outcomes bear out the share g = 1 + sum(d r) / sum(d^2) of them, with the
+// variance v = inflation mean(r^2) / sum(d^2). The weight is its posterior mean, g / (1 + v / weightPrior^2).
+func (h *heldOut) weigh(part []contrast, inflation float64) weighing {
+	count := float64(len(part))
+	var w weighing
+	var product, squares, meanResidual float64
+	for at, c := range part {
+		product += c.Learnt * c.Scored
+		squares += c.Scored * c.Scored
+		meanResidual += (h.outcomes[at] - h.chances[at]) / count
+	}
+	// Below this, the scores differ only by rounding.
+	const flat = 1e-12
+	if product > 0 && squares > flat*count {
+		w.Slope = product / squares
+	}
+	var covariance, variance, noise float64
+	for at, c := range part {
+		d, r := c.correction(w.Slope), h.outcomes[at]-h.chances[at]-meanResidual
+		covariance += d * r
+		variance += d * d
+		noise += inflation * r * r / count
+	}
+	if variance > flat*count && noise > 0 {
+		w.Weight = design.Clamp((variance+covariance)/(variance+noise/(weightPrior*weightPrior)), 0, 1)
+		w.Errors = (variance + covariance) / math.Sqrt(variance*noise)
+	}
+	return w
+}
+
+// pairError returns the root mean square of the learnt contrasts. Outcomes cannot show how far
+// one true chance lies from its estimate, so advice takes as much to be unknown as is known.
+func (h *heldOut) pairError() float64 {
+	// The least error keeps the chance of harm a smooth function of the gain.
+	const least = 0.01
+	var squares float64
+	for at, fit := range h.fit {
+		fit.addScaled(1, h.level[at])
+		squares += fit.Learnt * fit.Learnt
+	}
+	return max(math.Sqrt(squares/float64(len(h.fit))), least)
+}
+
+// dispersion returns the outcomes' variance as a share of that of outcomes of 0 and 1 with the same
+// means. An outcome y with the mean q has the variance q (1 - q) - E[y (1 - y)].
+func (h *heldOut) dispersion() float64 {
+	const least = 0.01
+	var between, bernoulli float64
+	for at, y := range h.outcomes {
+		between += y * (1 - y)
+		bernoulli += h.chances[at] * (1 - h.chances[at])
+	}
+	return max(1-between/bernoulli, least)
+}
