@@ -56,6 +56,33 @@ func TestTheLatestPoolsAreHeldOutWhereAllHaveDates(t *testing.T) {
 	assert.NotEqual(t, heldOut(Test, 1), heldOut(Test, 2))
 }
 
+func TestRepairTreatsAnyShareOfWorkAsAJobFound(t *testing.T) {
+	whole, shares := history(t, 10), history(t, 10)
+	for _, p := range shares {
+		for i := range p.People {
+			p.People[i].SetWork(p.People[i].Work() * float64(1+i%10) / 10)
+		}
+	}
+	want, err := RepairAll(pool.Of(whole...))
+	require.NoError(t, err)
+	got, err := RepairAll(pool.Of(shares...))
+	require.NoError(t, err)
+	require.Equal(t, want, got)
+	for at, repair := range got {
+		assert.NotEmpty(t, repair.Cells)
+		assert.Equal(t, repair.target(whole[at], 0.1), repair.target(shares[at], 0.1))
+	}
+}
+
+func TestAHistoryWithoutScoresIsRefused(t *testing.T) {
+	pools := history(t, 10)
+	for _, p := range pools {
+		p.Unscored = true
+	}
+	_, _, err := Split(pool.Of(pools...), 1)
+	assert.ErrorContains(t, err, "the data have no scores")
+}
+
 func TestAModelBeatsTheMatcherOnlyBeyondChance(t *testing.T) {
 	harming := func(first, end int) []schemas.Pool {
 		results := make([]schemas.Pool, 100)

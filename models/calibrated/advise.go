@@ -68,7 +68,7 @@ func (m *Model) AdviseAt(p *pool.Pool, maxHarm float64, costs pool.Matrix) (Advi
 	}
 	t := &m.trained
 	s := &prospects{pool: proposed, costs: costs, card: &t.Card}
-	if err := t.look(proposed, func(v *joint.View) { s.chances = t.cautious(v) }); err != nil {
+	if err := t.look(proposed, func(v *joint.View) { s.chances = v.Restore(t.cautious(v)) }); err != nil {
 		return Advice{}, err
 	}
 	advice, err := newSearch(s, maxHarm).run()

@@ -92,8 +92,8 @@ func (t *trained) try(p *pool.Pool) (result trial, err error) {
 	var outcome, placement pool.Matrix
 	s := prospects{pool: p, card: &t.Card}
 	err = t.look(p, func(v *joint.View) {
-		outcome, placement = t.outcomes(v), v.Restore(v.Placements())
-		s.chances = t.cautious(v)
+		outcome, placement = v.Restore(t.outcomes(v)), v.Restore(v.Placements())
+		s.chances = v.Restore(t.cautious(v))
 	})
 	if err != nil {
 		return result, err

@@ -66,8 +66,8 @@ type Card struct {
 	KeepsScores bool `json:"keeps_scores"`
 	// LevelWeight and FitWeight, from 0 to 1, are the shares that the policy keeps of the outcome model's
 	// corrections to the scores: for whole locations, and for the fit of person to location.
-	LevelWeight float64 `json:"level_weight"`
-	FitWeight   float64 `json:"fit_weight"`
+	LevelWeight float64 `json:"level_weight,omitempty"`
+	FitWeight   float64 `json:"fit_weight,omitempty"`
 	// Regularisation multiplies the penalties under which the training outcomes are likeliest.
 	Regularisation float64 `json:"regularisation"`
 	// LotteryShare is the share of past placements that look random to the placement model.
@@ -77,9 +77,9 @@ type Card struct {
 	Trust      float64 `json:"trust"`
 	TrustError float64 `json:"trust_error"`
 	// PairError is the standard deviation that advice assumes of a true chance of work about its estimate.
-	PairError float64 `json:"pair_error"`
+	PairError float64 `json:"pair_error,omitempty"`
 	// Dispersion is 1 for outcomes of 0 and 1. For shares, it is their variance as a part of that.
-	Dispersion float64 `json:"dispersion"`
+	Dispersion float64 `json:"dispersion,omitempty"`
 
 	TrainingPools   int `json:"training_pools"`
 	ValidationPools int `json:"validation_pools"`
@@ -136,7 +136,7 @@ func (t *trained) look(p *pool.Pool, use func(v *joint.View)) error {
 // that the default policy places them there. It reads no recorded location.
 func (m *Model) Estimates(p *pool.Pool) (outcome, placement pool.Matrix, err error) {
 	err = m.trained.look(p, func(v *joint.View) {
-		outcome, placement = m.trained.outcomes(v), v.Restore(v.Placements())
+		outcome, placement = v.Restore(m.trained.outcomes(v)), v.Restore(v.Placements())
 	})
 	return outcome, placement, err
 }

@@ -81,19 +81,23 @@ func TestKeepsScoresThatItCannotBeat(t *testing.T) {
 }
 
 func TestChoosesLambda(t *testing.T) {
-	matcher := Figures{0.5, 0}
+	const matcherGain = 0.01
 	for name, c := range map[string]struct {
-		byLambda        []Figures
+		leads           []float64
 		lottery, lambda float64
 		keeps           bool
 	}{
-		"the largest of near equals": {byLambda: []Figures{{0.3, 0.02}, {0.305, 0.02}, {0.35, 0.02}}, lambda: lambdas[1]},
-		"none for a lottery":         {byLambda: []Figures{{0.3, 0.02}, {0.3, 0.02}}, lottery: 1},
-		"gain, where harm is alike":  {byLambda: []Figures{{0, 0.05}, {0, 0.049}, {0, 0.02}}, lambda: lambdas[1]},
-		"no clear lead":              {byLambda: []Figures{{0.495, 0.001}}, keeps: true},
+		"the largest that keeps the lead": {leads: []float64{0.02, 0.019, 0.016, 0.012}, lambda: lambdas[2]},
+		"none for habits that lose it":    {leads: []float64{0.02, 0.02, 0.019, 0.005}},
+		"none for a lottery":              {leads: []float64{0.02, 0.02}, lottery: 1},
+		"less harm is no lead":            {leads: []float64{0, -0.001}, keeps: true},
 	} {
+		var byLambda []Figures
+		for at, lead := range c.leads {
+			byLambda = append(byLambda, Figures{HarmedShare: 0.4 - 0.1*float64(at), Gain: matcherGain + lead})
+		}
 		card := Card{LotteryShare: c.lottery}
-		card.choose(c.byLambda, matcher)
+		card.choose(byLambda, Figures{HarmedShare: 0.5, Gain: matcherGain})
 		assert.Equal(t, c.lambda, card.Lambda, name)
 		assert.Equal(t, c.keeps, card.KeepsScores, name)
 	}
@@ -134,6 +138,10 @@ func TestTrainRefusesWhatItCannotUse(t *testing.T) {
 	require.ErrorIs(t, err, ErrTooFewOutcomes)
 	_, err = Train(t.Context(), some, pool.Of(histories.Simulated(t, 1, 0, 0)...), Options{})
 	require.ErrorIs(t, err, ErrLocations)
+	unscored := histories.Caseloads(t, 1, 40)[0]
+	unscored.Unscored = true
+	_, err = Train(t.Context(), pool.Of(unscored), some, Options{})
+	require.ErrorIs(t, err, ErrUnscored)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	_, err = Train(ctx, some, some, Options{})
@@ -148,7 +156,7 @@ func TestReadsVersion1AndRefusesOthers(t *testing.T) {
 	require.ErrorIs(t, err, ErrFormat)
 	require.ErrorIs(t, m.UnmarshalBinary(data[:len(data)-1]), ErrFormat)
 	require.ErrorIs(t, m.UnmarshalBinary(bytes.Replace(data, []byte(`"lambda":`), []byte(`"lambda":-1,"was":`), 1)), ErrFormat)
-	require.ErrorContains(t, m.UnmarshalBinary(bytes.Replace(data, []byte(`"Version":1`), []byte(`"Version":2`), 1)), "upgrade")
+	require.ErrorContains(t, m.UnmarshalBinary(bytes.Replace(data, []byte(`"Version":1`), []byte(`"Version":3`), 1)), "upgrade")
 
 	require.NoError(t, m.UnmarshalBinary(data))
 	scores, err := m.Scores(histories.Stored())

@@ -6,7 +6,6 @@ import (
 
 	"github.com/matchaudit/matchaudit/models/internal/design"
 	"github.com/matchaudit/matchaudit/models/internal/joint"
-	"github.com/matchaudit/matchaudit/pool"
 )
 
 const (
@@ -50,21 +49,21 @@ func (s *shrinkage) apply(chances []float64, pairs []contrast) {
 }
 
 // outcomes returns the shrunk chances of work. It reads no recorded location.
-func (t *trained) outcomes(v *joint.View) pool.Matrix {
+func (t *trained) outcomes(v *joint.View) []float64 {
 	outcomes := t.Joint.Outcomes(v)
 	if t.Shrinkage != nil {
 		t.Shrinkage.apply(outcomes, pairContrasts(t.Encoder, v, outcomes))
 	}
-	return v.Restore(outcomes)
+	return outcomes
 }
 
 // cautious returns them given what the default policy chose.
-func (t *trained) cautious(v *joint.View) pool.Matrix {
+func (t *trained) cautious(v *joint.View) []float64 {
 	chances := t.Joint.Cautious(v)
 	if t.Shrinkage != nil {
 		t.Shrinkage.apply(chances, pairContrasts(t.Encoder, v, t.Joint.Outcomes(v)))
 	}
-	return v.Restore(chances)
+	return chances
 }
 
 // heldOut holds outcomes beside the predictions of models that never saw them.
@@ -118,7 +117,7 @@ func (t *trained) chooseShrinkage(ctx context.Context, training, validation []*d
 // add predicts the outcomes of some pools, and returns the locations' levels among their job seekers.
 func (h *heldOut) add(ctx context.Context, e *design.Encoder, model *joint.Model, parts []*design.Rows) ([]contrast, error) {
 	totals := make([]contrast, len(e.Mean))
-	var locations []int32
+	var locations []int
 	var v joint.View
 	for _, part := range parts {
 		if err := ctx.Err(); err != nil {
@@ -126,16 +125,13 @@ func (h *heldOut) add(ctx context.Context, e *design.Encoder, model *joint.Model
 		}
 		v.Look(e, model.Placement, part)
 		pairs, chances := pairContrasts(e, &v, model.Outcomes(&v)), model.Cautious(&v)
-		for i, person := range v.People {
-			if !person.Observed {
-				continue
-			}
+		for at, outcome := range observed(&v) {
+			location := at % v.K
 			for l := range totals {
-				totals[l].addScaled(1, pairs[i*v.K+l])
+				totals[l].addScaled(1, pairs[at-location+l])
 			}
-			at := i*v.K + int(person.Location)
-			locations = append(locations, person.Location)
-			h.outcomes = append(h.outcomes, float64(person.Outcome))
+			locations = append(locations, location)
+			h.outcomes = append(h.outcomes, outcome)
 			h.chances = append(h.chances, chances[at])
 			h.fit = append(h.fit, pairs[at])
 		}

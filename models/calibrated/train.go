@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/models/internal/design"
@@ -61,6 +60,9 @@ func Train(ctx context.Context, training, validation pool.Sequence, options Opti
 	if err := t.chooseShrinkage(ctx, sample.Parts, held.Parts); err != nil {
 		return nil, err
 	}
+	if err := t.measureTrust(ctx, held); err != nil {
+		return nil, err
+	}
 	t.Card.LotteryShare = t.Joint.Placement.Lottery
 	if err := t.chooseLambda(ctx, validation, held); err != nil {
 		return nil, err
@@ -85,17 +87,14 @@ func scored(pools pool.Sequence) pool.Sequence {
 }
 
 func (c *Card) warn(outcomes int) {
-	thin := fmt.Sprintf("It learnt from %d outcomes, and with fewer than about %d for each location there is seldom much to add to good scores.",
-		outcomes, threshold.Default.ThinHistory)
-	if outcomes >= threshold.Default.ThinHistory*len(c.Locations) {
-		thin = ""
+	if c.KeepsScores {
+		c.Warnings = append(c.Warnings,
+			"The model does not beat the plain matcher on held-out pools, so it leaves the scores as they are.")
 	}
-	switch {
-	case c.KeepsScores:
-		c.Warnings = append(c.Warnings, strings.TrimSpace(
-			"The model does not beat the plain matcher on held-out pools, so it leaves the scores as they are. "+thin))
-	case thin != "":
-		c.Warnings = append(c.Warnings, "The model's lead over the plain matcher is uncertain. "+thin)
+	if outcomes < threshold.Default.ThinHistory*len(c.Locations) {
+		c.Warnings = append(c.Warnings, fmt.Sprintf(
+			"The model learnt from %d outcomes. With fewer than about %d for each location, it seldom adds much to good scores.",
+			outcomes, threshold.Default.ThinHistory))
 	}
 	if c.ValidationLoss >= c.BaselineLoss {
 		c.Warnings = append(c.Warnings, "The model predicts the validation outcomes no better than one rate for everyone.")

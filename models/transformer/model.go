@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/onnxrt"
 	"github.com/matchaudit/matchaudit/pool"
 )
@@ -56,6 +57,9 @@ func (m *Model) readMetadata() error {
 // pairs stay forbidden, and people who seek no job keep their scores. The pool's
 // locations must be in the order that the model was trained on.
 func (m *Model) Scores(p *pool.Pool) (pool.Matrix, error) {
+	if p.Unscored {
+		return pool.Matrix{}, errUnscored
+	}
 	e, order := encode(p)
 	if err := e.check(m.locations); err != nil {
 		return pool.Matrix{}, err
@@ -91,3 +95,5 @@ func (m *Model) Device() string { return m.session.Device() }
 
 // Close waits for calls in progress and frees the model. It may be called twice.
 func (m *Model) Close() { m.session.Close() }
+
+var errUnscored = fault.BadInput("the transformer repairs scores, and the data have none")

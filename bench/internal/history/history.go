@@ -56,6 +56,7 @@ func Blind(p *pool.Pool) *pool.Pool {
 	arrivals.People = slices.Clone(p.People)
 	for i := range arrivals.People {
 		arrivals.People[i].Outcome = pool.Unknown
+		arrivals.People[i].Share = 0
 	}
 	return &arrivals
 }

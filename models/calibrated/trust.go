@@ -1,0 +1,61 @@
+package calibrated
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/matchaudit/matchaudit/internal/xslices"
+	"github.com/matchaudit/matchaudit/models/internal/design"
+	"github.com/matchaudit/matchaudit/models/internal/joint"
+)
+
+// Before validation, trust is taken to be 1 with a standard deviation of trustPrior.
+const trustPrior = 0.25
+
+// measureTrust regresses the validation errors on the predicted fit of person to location.
+// It judges the shrunk model, so that no gain is discounted twice.
+func (t *trained) measureTrust(ctx context.Context, held *design.Sample) error {
+	var count, loss, baseline, covariance, variance float64
+	var v joint.View
+	for _, part := range held.Parts {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		v.Look(t.Encoder, t.Joint.Placement, part)
+		chances, fits := t.cautious(&v), interactions(t.outcomes(&v), v.K)
+		for at, outcome := range observed(&v) {
+			residual := outcome - chances[at]
+			count++
+			loss += residual * residual
+			baseline += (outcome - t.Joint.Rate) * (outcome - t.Joint.Rate)
+			covariance += residual * fits[at]
+			variance += fits[at] * fits[at]
+		}
+		if count >= validationOutcomes {
+			break
+		}
+	}
+	card := &t.Card
+	card.ValidationLoss, card.BaselineLoss = loss/count, baseline/count
+	precision := variance/card.ValidationLoss + 1/(trustPrior*trustPrior)
+	card.Trust = design.Clamp(1+covariance/card.ValidationLoss/precision, 0, 1)
+	card.TrustError = 1 / math.Sqrt(precision)
+	return nil
+}
+
+// interactions takes each person's and each location's mean out of chances. What
+// is left is all that an exchange of places can gain.
+func interactions(chances []float64, k int) []float64 {
+	means := make([]float64, k)
+	for row := range slices.Chunk(chances, k) {
+		floats.AddConst(-xslices.Sum(row)/float64(k), row)
+		floats.AddScaled(means, float64(k)/float64(len(chances)), row)
+	}
+	for row := range slices.Chunk(chances, k) {
+		floats.Sub(row, means)
+	}
+	return chances
+}
