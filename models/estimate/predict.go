@@ -20,7 +20,8 @@ type Chances struct {
 	Placement pool.Matrix
 	// Unconditional is that chance before the capacities are known. See Options.Unconditional for when it is empty.
 	Unconditional pool.Matrix
-	// Shares holds each location's share of the history's placements. It is nil for models of format version 1.
+	// Shares holds each location's share of the history's placements. It is nil for a large pool
+	// without Unconditional, whose own places are the better measure of a lottery.
 	Shares []float64
 }
 
@@ -72,6 +73,7 @@ func (f *fitted) chances(p *pool.Pool) (Chances, error) {
 		return Chances{}, err
 	}
 	var outcomes, placements, unconditional []float64
+	var priced bool
 	f.eachFold(rows, func(v *joint.View, model *joint.Model, take func(into *[]float64, from []float64)) {
 		take(&outcomes, f.predictOutcomes(v, model))
 		take(&placements, v.Placements())
@@ -79,11 +81,15 @@ func (f *fitted) chances(p *pool.Pool) (Chances, error) {
 			v.Look(f.Encoder, model.Unconditional, rows)
 			take(&unconditional, v.Placements())
 		}
+		priced = v.Priced()
 	})
 	if f.Levels != nil {
 		f.Levels.shift(rows, outcomes)
 	}
-	c := Chances{Outcome: rows.Restore(outcomes), Placement: f.tried(rows, placements), Shares: f.shares(rows)}
+	c := Chances{Outcome: rows.Restore(outcomes), Placement: f.tried(rows, placements)}
+	if !priced {
+		c.Shares = f.shares(rows)
+	}
 	if unconditional != nil {
 		c.Unconditional = f.tried(rows, unconditional)
 	}

@@ -96,6 +96,9 @@ func (m *Model) Predict(c *Choices, t *design.Table) {
 	c.fill(t, m, predictTolerance)
 }
 
+// Priced reports whether prices stood for the pool's capacities.
+func (c *Choices) Priced() bool { return c.setting.priced }
+
 // fill computes the choices in c's setting, searching from the market's present prices.
 func (c *Choices) fill(t *design.Table, m *Model, tolerance float64) {
 	k, cells := t.K, len(t.Cases)*t.K

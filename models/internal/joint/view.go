@@ -47,6 +47,9 @@ func (v *View) Look(e *design.Encoder, placement *choice.Model, r *design.Rows) 
 // Chance returns the chance that case j is placed at l, with no more regard to capacities than prices give.
 func (v *View) Chance(j, l int) float64 { return v.choices.Chances[j*v.K+l] }
 
+// Priced reports whether prices stood for the pool's capacities, as they do in a large pool.
+func (v *View) Priced() bool { return v.choices.Priced() }
+
 func (v *View) preference(j, l int) float64 { return v.choices.Logits[j*v.K+l] - v.meanLogit[j] }
 
 // deliberate returns the chance that case j, if it is at l, was put there on purpose.
