@@ -2,7 +2,11 @@ package source
 
 import (
 	"archive/zip"
+	"errors"
+	"io"
+	"maps"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/parquet-go/parquet-go"
@@ -11,9 +15,28 @@ import (
 
 // requireReadOrRefused is what every reader owes to any bytes.
 func requireReadOrRefused(t *testing.T, name, content string) {
-	if _, err := readAll(t, inMemory(name, content), Dialect{}); err != nil {
+	var err error
+	taken := allocated(func() { err = skim(inMemory(name, content)) })
+	require.Less(t, taken, uint64(mostAllocated))
+	if err != io.EOF { //nolint:errorlint // Only a bare io.EOF ends a table.
 		require.ErrorIs(t, err, ErrBadInput)
 	}
+}
+
+// skim keeps no rows, and goes on after a fault in one.
+func skim(in *input) error {
+	table, err := in.open(People, Dialect{})
+	if err != nil {
+		return err
+	}
+	defer table.Close()
+	for range 10_000 {
+		_, err := table.Next()
+		if _, inRow := errors.AsType[*RowError](err); err != nil && !inRow {
+			return err
+		}
+	}
+	return io.EOF
 }
 
 func FuzzText(f *testing.F) {
@@ -27,17 +50,27 @@ func FuzzParquet(f *testing.F) {
 	f.Add(parquetOf(f, typedRows))
 	f.Add(parquetOf(f, typedRows, parquet.DataPageVersion(1), parquet.Compression(&parquet.Snappy)))
 	f.Add(parquetOf(f, []struct{ A *string }{{new("a")}, {nil}}, parquet.Compression(&parquet.Zstd)))
+	for _, name := range []string{"types", "fastparquet", "float16", "lz4-damaged", "lz4-hadoop", "v2-all-null"} {
+		f.Add(sample(f, name+".parquet"))
+	}
+	for _, files := range []map[string]string{encodingSamples(f), overstatedFiles(f)} {
+		for _, name := range slices.Sorted(maps.Keys(files)) {
+			f.Add(files[name])
+		}
+	}
 	f.Fuzz(func(t *testing.T, content string) { requireReadOrRefused(t, "a.parquet", content) })
 }
 
 func FuzzWorkbook(f *testing.F) {
 	f.Add(workbookOf(f, zip.Store, sampleSheet, sampleStrings, sampleStyles))
+	f.Add(sample(f, "totals.xlsx"))
 	f.Fuzz(func(t *testing.T, content string) { requireReadOrRefused(t, "a.xlsx", content) })
 }
 
 // FuzzSheet changes the XML inside the archive, where a checksum stops FuzzWorkbook.
 func FuzzSheet(f *testing.F) {
 	f.Add(sampleSheet, sampleStrings, sampleStyles)
+	f.Add(sheetOf([]string{"pool_id,person_id,size", "w,a,=0", ",b", "<![CDATA[x]]>&#65;"}, "A2:A3", "A4:C4"), "<sst/>", sampleStyles)
 	f.Fuzz(func(t *testing.T, sheet, texts, styles string) {
 		requireReadOrRefused(t, "a.xlsx", workbookOf(t, zip.Store, sheet, texts, styles))
 	})

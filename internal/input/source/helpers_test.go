@@ -6,6 +6,9 @@ import (
 	"compress/flate"
 	"errors"
 	"io"
+	"os"
+	"path/filepath"
+	"runtime/metrics"
 	"strings"
 	"testing"
 
@@ -19,6 +22,24 @@ func (memoryFile) Close() error { return nil }
 
 func inMemory(name, content string) *input {
 	return &input{name: name, file: memoryFile{strings.NewReader(content)}, size: int64(len(content))}
+}
+
+func sample(t testing.TB, name string) string {
+	content, err := os.ReadFile(filepath.Join("testdata", name))
+	require.NoError(t, err)
+	return string(content)
+}
+
+// mostAllocated is what reading a small file may allocate in all, garbage included.
+const mostAllocated = 128 << 20
+
+func allocated(run func()) uint64 {
+	total := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	metrics.Read(total)
+	before := total[0].Value.Uint64()
+	run()
+	metrics.Read(total)
+	return total[0].Value.Uint64() - before
 }
 
 // readAll returns a file's header and rows as text, up to the first error.
@@ -62,16 +83,24 @@ const (
 		`<cellXfs><xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="22"/></cellXfs></styleSheet>`
 )
 
-func workbookOf(t testing.TB, method uint16, sheet, texts, styles string) string {
-	var file bytes.Buffer
-	archive := zip.NewWriter(&file)
-	archive.RegisterCompressor(zip.Deflate, func(to io.Writer) (io.WriteCloser, error) { return flate.NewWriter(to, flate.BestSpeed) })
-	for _, part := range [][2]string{
+func workbookParts(sheet, texts, styles string) [][2]string {
+	return [][2]string{
 		{"xl/workbook.xml", `<workbook><sheets><sheet name="One" r:id="a"/></sheets></workbook>`},
 		{"xl/_rels/workbook.xml.rels", `<Relationships><Relationship Id="a" Type="x/worksheet" Target="/xl/one.xml"/>` +
 			`<Relationship Type="x/sharedStrings" Target="texts.xml"/><Relationship Type="x/styles" Target="styles.xml"/></Relationships>`},
 		{"xl/one.xml", sheet}, {"xl/texts.xml", texts}, {"xl/styles.xml", styles},
-	} {
+	}
+}
+
+func workbookOf(t testing.TB, method uint16, sheet, texts, styles string) string {
+	return archiveOf(t, method, workbookParts(sheet, texts, styles))
+}
+
+func archiveOf(t testing.TB, method uint16, parts [][2]string) string {
+	var file bytes.Buffer
+	archive := zip.NewWriter(&file)
+	archive.RegisterCompressor(zip.Deflate, func(to io.Writer) (io.WriteCloser, error) { return flate.NewWriter(to, flate.BestSpeed) })
+	for _, part := range parts {
 		w, err := archive.CreateHeader(&zip.FileHeader{Name: part[0], Method: method})
 		require.NoError(t, err)
 		_, err = io.WriteString(w, part[1])
