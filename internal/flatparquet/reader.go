@@ -121,6 +121,15 @@ func (r *Reader) openChunk() error {
 	}
 }
 
+// AllColumns returns the index of every column.
+func (f *File) AllColumns() []int {
+	indexes := make([]int, len(f.Columns))
+	for i := range indexes {
+		indexes[i] = i
+	}
+	return indexes
+}
+
 // Verify decodes the given columns and keeps nothing, so that damage is found before any row is used.
 func (f *File) Verify(indexes []int) error {
 	values := make([][]byte, 1024)

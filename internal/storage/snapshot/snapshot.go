@@ -10,7 +10,6 @@ import (
 	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
-	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -32,19 +31,16 @@ var errStopped = errors.New("the caller stopped reading")
 func Batch(ctx context.Context, s *store.Store, r step.Snapshot, batch int) pool.Sequence {
 	return func(yield func(*pool.Pool, error) bool) {
 		err := s.View(ctx, batchKey(r, batch), func(file *io.SectionReader) error {
-			for row, err := range schemas.Read[schemas.SnapshotPool](file) {
-				if err := errors.Join(err, ctx.Err()); err != nil {
+			return eachPacked(file, func(packed []byte) error {
+				if err := ctx.Err(); err != nil {
 					return err
 				}
-				p, err := unpack(row.Packed)
-				if err != nil {
-					return err
-				}
-				if !yield(p, nil) {
+				p, err := unpack(packed)
+				if err == nil && !yield(p, nil) {
 					return errStopped
 				}
-			}
-			return nil
+				return err
+			})
 		})
 		if errors.Is(err, fault.ErrDamaged) {
 			// Later runs on the same data would reuse it.
