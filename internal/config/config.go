@@ -171,6 +171,11 @@ func Overlay(base, top dialect.Dialect) source.Dialect {
 	top.Encoding, top.Delimiter = cmp.Or(top.Encoding, base.Encoding), cmp.Or(top.Delimiter, base.Delimiter)
 	top.Decimal, top.DateOrder = cmp.Or(top.Decimal, base.Decimal), cmp.Or(top.DateOrder, base.DateOrder)
 	top.Sheet = cmp.Or(top.Sheet, base.Sheet)
+	top.PoolBy = cmp.Or(top.PoolBy, base.PoolBy)
+	top.CapacitiesPerPool = top.CapacitiesPerPool || base.CapacitiesPerPool
+	if top.Values == nil {
+		top.Values = base.Values
+	}
 	if top.Columns == nil {
 		top.Columns = base.Columns
 	}

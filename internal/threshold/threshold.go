@@ -73,6 +73,7 @@ type Set struct {
 	LateStart float64 `json:"late_start"`
 
 	Checks Checks `json:"checks"`
+	Quotas Quotas `json:"quotas"`
 }
 
 // Default is the set in force. Nothing changes it.
@@ -86,4 +87,5 @@ var Default = Set{
 	MinOutcomesToFit: 30, MinPoolsToCrossFit: 10, MinPoolsToTrain: 10, MinValidated: 10, ThinHistory: 500, LowTrust: 0.5,
 	CorrectionErrors: 2, LateStart: 0.1,
 	Checks: defaultChecks,
+	Quotas: defaultQuotas,
 }

@@ -30,9 +30,17 @@ type Dialect struct {
 	Sheet string `json:"sheet,omitempty" yaml:"sheet"`
 	// Columns maps an agency's headers to ours, as in "Client No": person_id.
 	// A final * on both sides stands for the rest of the name, as in "prob_*": "score_*".
+	// The agency's side may start with the * instead, as in "*_prob": "score_*".
 	Columns map[string]string `json:"columns,omitempty" yaml:"columns"`
 	// Locations maps aliases to a location's name, as in TX: Texas.
 	Locations map[string]string `json:"locations,omitempty" yaml:"locations"`
+	// Values maps, for each column, an agency's values to ours, as in outcome: {Working: 1}.
+	// They match in any case, and may be mapped to a blank.
+	Values map[string]map[string]string `json:"values,omitempty" yaml:"values"`
+	// PoolBy is "day", "week" or "month". It forms pools from pool_date, in place of pool_id. Weeks start on Monday.
+	PoolBy string `json:"pool_by,omitempty" yaml:"pool_by"`
+	// CapacitiesPerPool says that each pool has the stated capacities, even if they look like a year's.
+	CapacitiesPerPool bool `json:"capacities_per_pool,omitempty" yaml:"capacities_per_pool"`
 }
 
 // Validate refuses a setting that means nothing.
@@ -49,9 +57,19 @@ func (d Dialect) Validate() error {
 		"the delimiter %q is not comma, semicolon, tab, pipe or one punctuation mark", d.Delimiter)
 	refuse(d.Decimal == "" || DecimalMark(d) != 0, "the decimal mark %q is not point or comma", d.Decimal)
 	refuse(d.DateOrder == "" || DateOrder(d) >= 0, "the date order %q is not dmy, mdy or ymd", d.DateOrder)
+	refuse(d.PoolBy == "" || slices.Contains([]string{ByDay, ByWeek, ByMonth}, PoolBy(d)), "pools are formed by day, week or month, and not by %q", d.PoolBy)
 	for _, from := range slices.Sorted(maps.Keys(d.Columns)) {
-		refuse(strings.HasSuffix(from, "*") == strings.HasSuffix(d.Columns[from], "*"),
+		wild := strings.HasSuffix(from, "*")
+		refuse(wild == strings.HasSuffix(d.Columns[from], "*") || strings.HasPrefix(from, "*") && !wild,
 			"input.columns maps %q to %q, but a * must end both or neither", from, d.Columns[from])
+	}
+	for _, column := range slices.Sorted(maps.Keys(d.Values)) {
+		targets := map[string]string{}
+		for _, from := range slices.Sorted(maps.Keys(d.Values[column])) {
+			earlier, taken := targets[ValueKey(from)]
+			refuse(!taken || earlier == d.Values[column][from], "input.values maps %q of %s to two values", from, column)
+			targets[ValueKey(from)] = d.Values[column][from]
+		}
 	}
 	return errors.Join(slices.Concat(faults, checkMap("input.columns", d.Columns), checkMap("input.locations", d.Locations))...)
 }
@@ -71,6 +89,16 @@ func checkMap(setting string, names map[string]string) (faults []error) {
 }
 
 // The readers of a Dialect are functions, since its methods are public through package workflows.
+
+// The periods by which pools may be formed.
+const (
+	ByDay   = "day"
+	ByWeek  = "week"
+	ByMonth = "month"
+)
+
+// PoolBy returns one of the periods, or "" if the data name their pools.
+func PoolBy(d Dialect) string { return strings.ToLower(d.PoolBy) }
 
 // DateOrders names the orders in which a date's three numbers may come.
 var DateOrders = []string{"dmy", "mdy", "ymd"}

@@ -31,5 +31,10 @@ func Fold(name string) string {
 	return strings.Join(strings.FieldsFunc(folded, IsSeparator), "_")
 }
 
+// ValueKey returns the key by which values match. Unlike Fold it keeps separators, since -1 is not 1.
+func ValueKey(value string) string {
+	return strings.ReplaceAll(cases.Fold().String(Tidy(value)), "’", "'")
+}
+
 // IsSeparator is true of what may stand between the words of a name.
 func IsSeparator(r rune) bool { return r == '_' || unicode.IsSpace(r) || unicode.Is(unicode.Pd, r) }

@@ -117,6 +117,9 @@ func (a *assembler) person(p *pool.Pool, i int) {
 	record, person := fields(a.people.records[a.rows[i].start:]), &p.People[i]
 	record.origin()
 	person.ID, person.CaseID = a.keep(a.rows[i].id), a.keep(record.bytes())
+	if a.data.floatCases {
+		person.CaseID = withoutPointZero(person.CaseID)
+	}
 	person.Size, person.JobSeeker = record.int(), record.flag()
 	person.Location, person.Fixed, person.Baseline = record.int(), record.int(), record.int()
 	if work := record.float(); !math.IsNaN(work) {

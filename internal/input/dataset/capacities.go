@@ -18,6 +18,8 @@ type capacitiesTable struct {
 	poolID, place, capacity int
 	// firstRow holds, by location, the first row that names it, or row 0.
 	firstRow []origin
+	// calendar reads the dates that name pools under input.pool_by.
+	calendar *source.Dates
 }
 
 func (r *reading) readCapacities(ctx context.Context) error {
@@ -27,15 +29,8 @@ func (r *reading) readCapacities(ctx context.Context) error {
 	}
 	r.data.summary.HasCapacities = true
 	return r.withTable(ctx, source.Capacities, r.spec.Capacities, func(opened *table) error {
-		earlier := len(r.findings.faults.List)
-		t := capacitiesTable{
-			table: opened, firstRow: make([]origin, len(r.data.locations.names)),
-			place: opened.required(source.Location), capacity: opened.required(source.Capacity), poolID: opened.optional(source.PoolID),
-		}
-		if len(r.findings.faults.List) > earlier {
-			return errStop
-		}
-		if err := t.scan(ctx, t.readRow); err != nil {
+		t := capacitiesTable{table: opened, firstRow: make([]origin, len(r.data.locations.names))}
+		if err := t.read(ctx); err != nil {
 			return err
 		}
 		if t.summary.Rows == 0 {
@@ -51,6 +46,38 @@ func (r *reading) readCapacities(ctx context.Context) error {
 	})
 }
 
+// quotasAdvice follows the sign that a table's rows are for periods.
+const quotasAdvice = "for places by year or another period, give --quotas a table of location, capacity, start and end"
+
+func (t *capacitiesTable) read(ctx context.Context) error {
+	earlier := len(t.findings.faults.List)
+	t.place, t.capacity, t.poolID = t.column(source.Location), t.column(source.Capacity), t.optional(source.PoolID)
+	if t.poolID == absent && t.poolBy() != "" {
+		t.poolID = t.column(source.PoolDate)
+	}
+	var wide []wideColumn
+	if t.capacity == absent {
+		wide = t.findWideColumns()
+	}
+	switch {
+	case len(wide) > 0:
+	case t.capacity == absent && t.hasYearColumns():
+		t.refuse("the column %s is missing, and there are columns for years; %s", source.Capacity, quotasAdvice)
+	case t.place == absent || t.capacity == absent:
+		t.place, t.capacity = t.required(source.Location), t.required(source.Capacity)
+	}
+	if len(t.findings.faults.List) > earlier {
+		t.suggestOptional()
+		return errStop
+	}
+	t.data.periodCapacities = t.poolID == absent && t.namesPeriod()
+	if len(wide) > 0 {
+		return t.readWide(ctx, wide)
+	}
+	t.screen = t.newScreen(t.poolID, absent, t.place, t.capacity)
+	return t.scan(ctx, t.readRow)
+}
+
 // checkEveryLocation names the other side of a mismatch, which whole pools would not get to show.
 func (t *capacitiesTable) checkEveryLocation() {
 	for l, name := range t.data.locations.names {
@@ -61,49 +88,68 @@ func (t *capacitiesTable) checkEveryLocation() {
 }
 
 func (t *capacitiesTable) readRow() error {
-	d := t.data
-	l := t.location(t.place)
+	l := t.rowLocation()
 	if l == pool.None {
-		if t.blank(t.place) {
-			t.fail(t.place, "the location is blank")
-		}
 		return nil
 	}
+	return t.add(l, t.capacity, nil)
+}
+
+func (t *capacitiesTable) rowLocation() int {
+	l := t.location(t.place)
+	if l == pool.None && t.blank(t.place) {
+		t.fail(t.place, "the location is blank")
+	}
+	return l
+}
+
+// add reads a location's capacity from a column. It is for the pool that heads the column or, with nil, that the row names.
+func (t *capacitiesTable) add(l, column int, entry *poolEntry) error {
+	d := t.data
 	places := 0
-	if t.blank(t.capacity) {
-		t.fail(t.capacity, "the capacity of %s is blank; write 0 if it takes nobody", d.locations.names[l])
+	if t.blank(column) {
+		t.fail(column, "the capacity of %s is blank; write 0 if it takes nobody", d.locations.names[l])
 	} else {
-		places = t.whole(t.capacity, 0, MaxCapacity, true)
+		places = t.whole(column, 0, MaxCapacity, true)
 	}
 	if t.firstRow[l].row == 0 {
 		t.firstRow[l] = t.at
 	}
-	shared := t.blank(t.poolID)
+	shared := entry == nil && t.blank(t.poolID)
 	switch {
 	case shared && d.capacities != nil || !shared && d.sharedCapacity != nil:
 		t.fail(t.poolID, "some rows name a pool and some do not; name one in every row or in none")
 	case shared:
-		t.share(l, places)
+		t.share(l, column, places)
+	case entry != nil:
+		return t.addToPool(entry, l, places)
+	case t.poolBy() != "":
+		return t.addToPool(t.formedPool(), l, places)
 	default:
-		return t.addToPool(l, places)
+		return t.addToPool(t.pool(t.poolID), l, places)
 	}
 	return nil
 }
 
-func (t *capacitiesTable) share(l, places int) {
+func (t *capacitiesTable) share(l, column, places int) {
 	d := t.data
 	if d.sharedCapacity == nil {
 		d.sharedCapacity = slices.Repeat([]int{unstated}, len(d.locations.names))
 	}
 	if d.sharedCapacity[l] != unstated {
-		t.fail(t.place, "%s already has a capacity in %s; to give one for each pool, add a column %s",
-			d.locations.names[l], d.placeFrom(t.firstRow[l], t.at), source.PoolID)
+		advice := "to give one for each pool, add a column " + source.PoolID
+		if d.periodCapacities {
+			advice = quotasAdvice
+		}
+		if t.place != absent {
+			column = t.place
+		}
+		t.fail(column, "%s already has a capacity in %s; %s", d.locations.names[l], d.placeFrom(t.firstRow[l], t.at), advice)
 	}
 	d.sharedCapacity[l] = places
 }
 
-func (t *capacitiesTable) addToPool(l, places int) error {
-	entry := t.pool(t.poolID)
+func (t *capacitiesTable) addToPool(entry *poolEntry, l, places int) error {
 	if entry == nil {
 		return nil
 	}

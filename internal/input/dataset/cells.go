@@ -25,6 +25,10 @@ func (t *table) name(column int) []byte {
 		t.fail(column, "the text is longer than the limit of %d bytes", MaxNameBytes)
 		return nil
 	}
+	if len(text) > 0 && (text[0] == '#' || text[0] == 'E') && isErrorValue(text) {
+		t.fail(column, "%s is a spreadsheet's error value; mend the formula, and save the file again", cell.Quoted())
+		return nil
+	}
 	if !utf8.Valid(text) {
 		t.fail(column, "the value is binary, or text that is not UTF-8")
 		return nil
@@ -68,7 +72,7 @@ func (t *table) location(column int) int {
 		return pool.None
 	}
 	written := t.name(column)
-	s := t.places[string(written)]
+	s := t.spelled(written)
 	if s == nil {
 		s = t.spell(column, written)
 		t.places[string(written)] = s
@@ -80,14 +84,25 @@ func (t *table) location(column int) int {
 	return s.location
 }
 
+// spelled returns nil for a spelling that is new.
+func (t *table) spelled(written []byte) *spelling {
+	if t.lastPlace == nil || t.lastPlace.written != string(written) {
+		t.lastPlace = t.places[string(written)]
+	}
+	return t.lastPlace
+}
+
 // namesLocations reports whether the table's rows say which locations there are.
 func (t *table) namesLocations() bool { return t.data.unscored && t.summary.Role == source.People }
 
 // spell finds out what a new spelling of a location means.
 func (t *table) spell(column int, written []byte) *spelling {
 	ls, cell := t.data.locations, &t.cells[column]
-	s := &spelling{location: ls.find(string(written))}
+	s := &spelling{location: ls.find(string(written)), written: string(written)}
 	s.name, _ = ls.resolve(string(written))
+	if t.namesLocations() {
+		s.name = withoutPointZero(s.name)
+	}
 	switch {
 	case s.location != pool.None || len(written) == 0 || cell.Blank():
 	case t.namesLocations():
@@ -107,6 +122,8 @@ func (t *table) number(column int, most float64, what string) float64 {
 	switch {
 	case number > 0 && number <= most:
 		return number
+	case err != nil && isErrorValue(cell.Trimmed()):
+		t.name(column)
 	case err != nil:
 		t.fail(column, "%v", err)
 	case math.IsNaN(number):

@@ -84,6 +84,10 @@ type Dataset struct {
 	// unscored data have truthLocations: the location, or pool.None, of each column that starts with true_.
 	unscored       bool
 	truthLocations []int
+	// floatCases says that a case may be written both as 12 and as 12.0, and scientificCases as 1.2E+11.
+	floatCases, scientificCases bool
+	// periodCapacities says that the capacities have a column such as year, and perPool that they are vouched for.
+	periodCapacities, perPool bool
 	// decimalMark is that of the people table, or 0.
 	decimalMark byte
 	// files holds the names that origins refer to.

@@ -24,6 +24,8 @@ const (
 	sizeRepeated
 	splitArms
 	noTrialChance
+	codeAsCase
+	caseInTwoPools
 	anomalyCount
 )
 
@@ -41,6 +43,9 @@ var anomalyTexts = [anomalyCount][3]string{
 		"sizes are added up, so a row's size must count that row alone"},
 	splitArms:     {"case has", "cases have", "members with different arms or chances, and cannot count in the trial; a case is randomised as one"},
 	noTrialChance: {"case of the trial has", "cases of the trial have", "no trial_chance while others have one; give it for all"},
+	codeAsCase: {"case has", "cases have", "an id such as 0 or 999, which may stand for no case and make strangers one family; " +
+		`if so, map it to a blank under input.values, as in case_id: {"0": ""}`},
+	caseInTwoPools: {"person has", "people have", "a date that puts them in another pool than the rest of their case, so they are placed apart; give a case one date"},
 }
 
 // excess is a kind of placement that passes a capacity.

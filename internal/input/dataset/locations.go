@@ -76,8 +76,9 @@ func mostFrequent(uses map[string]int64) string {
 // spelling is one way in which a table writes a location.
 type spelling struct {
 	location int
-	name     string
-	uses     int64
+	// name is the written text after its alias.
+	written, name string
+	uses          int64
 }
 
 // respell replaces a name in capitals, as some exports write every header, by a table's most frequent spelling of it.

@@ -74,6 +74,8 @@ func (t *peopleTable) outcomeWord(notANumber error) float64 {
 	work, known := outcomeWords[dialect.Fold(text)]
 	switch {
 	case known:
+	case isErrorValue(cell.Trimmed()):
+		t.name(column)
 	case strings.ContainsAny(text, "0123456789") && strings.Contains(notANumber.Error(), "--decimal"):
 		t.fail(column, "%v", notANumber)
 	default:

@@ -11,9 +11,14 @@ type peopleTable struct {
 	*table
 	columns peopleColumns
 	// outcomeWords and recommendedPlaces remember what each text means.
-	outcomeWords      map[string]float64
-	recommendedPlaces map[string]int
-	oversized         oversized
+	outcomeWords                      map[string]float64
+	recommendedPlaces                 map[string]int
+	oversized                         oversized
+	poolForms, personForms, caseForms idForms
+	// attributeValues holds, for each attribute, the first row of each value.
+	attributeValues []map[string]origin
+	// days gathers the rows by their day, if pools are formed from dates.
+	days map[source.Date]*poolEntry
 	// truthFaults holds the first fault of each column that may hold true probabilities.
 	truthFaults map[int]*source.Fault
 }
@@ -29,30 +34,90 @@ func (r *reading) readPeople(ctx context.Context) error {
 			outcomeWords: map[string]float64{}, recommendedPlaces: map[string]int{}, truthFaults: map[int]*source.Fault{},
 		}
 		if len(r.findings.faults.List) > earlier {
+			t.suggestOptional()
 			return errStop
 		}
-		if t.columns.date != absent {
-			r.dates = source.NewDates(t.source, r.spec.Dialect)
-		}
-		r.data.people, r.data.hasTruth = r.newSpill(), len(t.columns.truth) > 0
-		r.data.hasDeploymentColumns = t.columns.recommended != absent || t.columns.arm != absent
+		t.prepare()
 		if err := t.scan(ctx, t.readRow); err != nil {
 			return err
 		}
-		t.checkOutcomeUnit()
-		if r.dates != nil {
-			t.addQuoting(r.dates.Settle())
-			t.summary.DateOrder = r.dates.Order()
-		}
-		if r.data.unscored {
-			t.settleLocations()
-			if r.faulty() {
-				return errStop // Later faults would name locations, and one may be a faulty row's id.
-			}
-		}
-		r.data.decimalMark, r.data.summary.Rows = t.numbers.Mark(), t.summary.Rows
-		return r.data.people.finish()
+		return t.finish()
 	})
+}
+
+func (t *peopleTable) prepare() {
+	c, d := &t.columns, t.data
+	if c.date != absent {
+		t.dates = source.NewDates(t.source, t.spec.Dialect)
+	}
+	d.people, d.hasTruth = t.newSpill(), len(c.truth) > 0
+	d.hasDeploymentColumns = c.recommended != absent || c.arm != absent
+	for range c.attributes {
+		t.attributeValues = append(t.attributeValues, map[string]origin{})
+	}
+	batch := c.pool
+	if batch == absent {
+		batch, t.days = c.date, map[source.Date]*poolEntry{}
+	}
+	t.screen = t.newScreen(batch, c.person, c.location, c.outcome, c.size, c.jobSeeker)
+	t.screen.sum(c.scores)
+}
+
+// finish settles what only the whole table shows.
+func (t *peopleTable) finish() error {
+	c, d := &t.columns, t.data
+	t.checkOutcomeUnit()
+	t.settleDates()
+	t.refuseSplitPools()
+	t.warnOfIDs(c.pool, &t.poolForms)
+	t.warnOfIDs(c.person, &t.personForms)
+	t.warnOfIDs(c.caseID, &t.caseForms)
+	for j, column := range c.attributes {
+		t.warnOfSpellings(column, t.attributeValues[j])
+	}
+	d.floatCases, d.scientificCases = t.caseForms.mixesFloats(), t.caseForms.has(scientificID)
+	d.decimalMark, d.summary.Rows = t.numbers.Mark(), t.summary.Rows
+	if d.unscored {
+		t.settleLocations()
+		if t.faulty() {
+			return errStop // Later faults would name locations, and one may be a faulty row's id.
+		}
+	}
+	if err := d.people.finish(); err != nil || t.days == nil {
+		return err
+	}
+	return t.formPools()
+}
+
+func (t *peopleTable) settleDates() {
+	if t.dates == nil {
+		return
+	}
+	t.addQuoting(t.dates.Settle())
+	t.summary.DateOrder = t.dates.Order()
+	switch doubt, plain := t.dates.Swapped(t.headers[t.columns.date].Written); {
+	case doubt == nil:
+	case plain && t.days != nil: // It would put people in the wrong pools.
+		t.findings.faults.Add(doubt)
+	default:
+		t.warn("%v", doubt)
+	}
+}
+
+// rowPool returns nil after a fault.
+func (t *peopleTable) rowPool() *poolEntry {
+	if t.days != nil {
+		return t.day()
+	}
+	entry := t.pool(t.columns.pool)
+	if entry != nil && entry.people == 0 {
+		t.poolForms.add(&t.cells[t.columns.pool], []byte(entry.id), t.at)
+	}
+	return entry
+}
+
+func (t *peopleTable) poolLimit() int {
+	return min(MaxPoolRows, MaxPoolPairs/max(1, len(t.data.locations.index)))
 }
 
 func (t *peopleTable) readRow() error {
@@ -60,10 +125,13 @@ func (t *peopleTable) readRow() error {
 	if t.data.scores != nil && len(t.data.locations.names) == 0 {
 		return source.Faultf(t.names[source.Scores], "the table has no rows")
 	}
-	entry := t.pool(c.pool)
+	entry := t.rowPool()
 	id := t.id(c.person)
+	if len(id) > 0 {
+		t.personForms.add(&t.cells[c.person], id, t.at)
+	}
 	record := appendOrigin(appendBytes(t.record[:0], id), t.at)
-	record = appendBytes(record, t.label(c.caseID))
+	record = appendBytes(record, t.caseID())
 	record = appendFlag(appendInt(record, t.size()), t.jobSeeker())
 	for _, column := range [...]int{c.location, c.fixed, c.baseline} {
 		record = appendInt(record, t.location(column))
@@ -74,11 +142,13 @@ func (t *peopleTable) readRow() error {
 		arm, chance := t.trial()
 		record = appendFloat(appendInt(record, int(arm)), chance)
 	}
-	for _, column := range c.attributes {
-		record = appendFlag(appendBytes(record, t.label(column)), t.cells[column].Kind() == source.Text)
+	for j, column := range c.attributes {
+		record = appendFlag(appendBytes(record, t.attribute(j, column)), t.cells[column].Kind() == source.Text)
 	}
-	for _, column := range c.scores {
-		record = appendFloat(record, t.number(column, MaxScore, "a score"))
+	for j, column := range c.scores {
+		score := t.number(column, MaxScore, "a score")
+		t.screen.add(j, score)
+		record = appendFloat(record, score)
 	}
 	for j, column := range c.truth {
 		if t.data.unscored {
@@ -103,13 +173,15 @@ func (t *peopleTable) join(entry *poolEntry) error {
 	if entry.people == 1 {
 		entry.first = t.at
 	}
-	k := max(1, len(t.data.locations.index))
-	if limit := min(MaxPoolRows, MaxPoolPairs/k); entry.people > limit {
-		t.fail(t.columns.pool, "the pool has more people than the limit of %d for %s", limit, count(int64(k), "location", "locations"))
+	// No pool of up to fewestAllowed people can pass the limit.
+	const fewestAllowed = MaxPoolPairs / MaxLocations
+	if entry.people > fewestAllowed && entry.people > t.poolLimit() {
+		t.fail(t.screen.poolID, "the pool has more people than the limit of %d for %s",
+			t.poolLimit(), count(int64(len(t.data.locations.index)), "location", "locations"))
 		return errStop
 	}
 	column := t.columns.date
-	if t.blank(column) {
+	if t.days != nil || t.blank(column) {
 		return nil
 	}
 	date, err := t.dates.Date(&t.cells[column], t.headers[column].Written)
@@ -119,8 +191,10 @@ func (t *peopleTable) join(entry *poolEntry) error {
 	case !entry.dated:
 		entry.dated, entry.written = true, date
 	case !t.dates.Same(date, entry.written):
-		t.fail(column, "%s differs from an earlier date of the pool that starts at %s; a pool has one date",
+		t.fail(column, "%s differs from an earlier date of the pool that starts at %s; a pool has one date, unless --pool-by forms the pools",
 			t.cells[column].Quoted(), t.data.placeFrom(entry.first, t.at))
+	default:
+		entry.written = entry.written.Later(date)
 	}
 	return nil
 }

@@ -22,9 +22,15 @@ type peopleColumns struct {
 
 func (t *table) findPeopleColumns() peopleColumns {
 	c := peopleColumns{
-		pool: t.required(source.PoolID), person: t.required(source.PersonID),
+		pool:    absent,
 		outcome: absent, baseline: absent, propensity: absent, recommended: absent, arm: absent, chance: absent,
 	}
+	if t.poolBy() == "" {
+		c.pool = t.required(source.PoolID)
+	} else {
+		c.date = t.required(source.PoolDate)
+	}
+	c.person = t.required(source.PersonID)
 	if t.spec.Arrivals {
 		c.location = t.optional(source.Location)
 	} else {
@@ -43,7 +49,10 @@ func (t *table) findPeopleColumns() peopleColumns {
 		}
 	}
 	c.caseID, c.size, c.jobSeeker = t.optional(source.CaseID), t.optional(source.Size), t.optional(source.JobSeeker)
-	c.fixed, c.date = t.optional(source.FixedLocation), t.optional(source.PoolDate)
+	c.fixed = t.optional(source.FixedLocation)
+	if t.poolBy() == "" {
+		c.date = t.optional(source.PoolDate)
+	}
 	hasScoreColumns := len(t.columnsWithPrefix(source.ScorePrefix)) > 0
 	switch {
 	case t.spec.Scores != nil && hasScoreColumns:
@@ -91,11 +100,11 @@ func (t *table) checkNeeds(c *peopleColumns) {
 	if t.spec.Arrivals && t.spec.Capacities == nil && !t.data.uncapped && c.location == absent {
 		t.refuse("there are no capacities; give a table of location and capacity with --capacities, or a proposal in a column location")
 	}
-	if !t.spec.windowed() || c.date != absent {
+	if !t.spec.windowed() || c.date != absent || t.poolBy() != "" {
 		return
 	}
 	if t.source.Form().Format != "" {
-		t.refuse("the column %s is missing, and the window needs it", source.PoolDate)
+		t.refuse("the column %s is missing, and the window needs it%s", source.PoolDate, t.hint(source.PoolDate))
 	} else {
 		t.warn("%s has no column %s, so all its rows are taken to be in the window", t.summary.Name, source.PoolDate)
 	}
@@ -127,6 +136,9 @@ func (t *table) findScoreColumns() []int {
 		advice := "add a column score_<location> for each location, or give a table of scores with --scores"
 		if !t.spec.Arrivals {
 			advice += ", or what a matcher proposed in a column " + source.RecommendedLocation
+		}
+		if t.showsHeaders() {
+			advice += t.suggestScores() + t.listColumns()
 		}
 		t.refuse("there are no scores; %s", advice)
 	}

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -35,4 +36,15 @@ func (r *reading) entry(id []byte) *poolEntry {
 		r.pools[r.lastPool.id] = r.lastPool
 	}
 	return r.lastPool
+}
+
+// peopledPools returns the pools that have people, by id.
+func (r *reading) peopledPools() (pools []*poolEntry) {
+	for _, entry := range r.pools {
+		if entry.people > 0 {
+			pools = append(pools, entry)
+		}
+	}
+	slices.SortFunc(pools, comparePools)
+	return pools
 }

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/matchaudit/matchaudit/internal/input/source"
@@ -9,8 +10,8 @@ import (
 // Faults and warnings reach logs and Temporal's history. In a row whose cells are shifted, any cell
 // may hold an id, so they quote no cell of a table of people unless Spec.ShowCells allows it.
 
-// hiddenCell stands in a message for a cell that is not shown.
-const hiddenCell = "(value hidden)"
+// HiddenCell stands in a message for a cell that is not shown.
+const HiddenCell = "(value hidden)"
 
 func (t *table) showsCells() bool { return t.spec.ShowCells || t.summary.Role == source.Capacities }
 
@@ -28,7 +29,14 @@ func (t *table) addQuoting(fault *source.Fault) {
 		return
 	}
 	if quoted, err := strconv.QuotedPrefix(fault.Cause); err == nil && !t.showsCells() {
-		fault.Cause = hiddenCell + fault.Cause[len(quoted):]
+		fault.Cause = HiddenCell + fault.Cause[len(quoted):]
 	}
 	t.findings.faults.Add(fault)
+}
+
+// showsHeaders guards against a file with no header row, which has a person's cells in its place.
+func (t *table) showsHeaders() bool {
+	known := func(h source.Header) bool { return h.Known() && h.Key != source.Employed }
+	value := func(h source.Header) bool { return h.Written != "" && isDigit(h.Written[0]) }
+	return t.showsCells() || slices.ContainsFunc(t.headers, known) && !slices.ContainsFunc(t.headers, value)
 }

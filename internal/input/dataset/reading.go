@@ -20,6 +20,10 @@ type reading struct {
 	pools    map[string]*poolEntry
 	lastPool *poolEntry
 	dates    *source.Dates
+	// scoreChunks gather the scores until the people have their pools, if pools are formed from dates.
+	scoreChunks []*poolEntry
+	// suggested holds the settings that would map the columns which were not found.
+	suggested source.Dialect
 	// names holds each table's name.
 	names map[source.Role]string
 	rows  int64
@@ -34,7 +38,7 @@ func newReading(spec Spec) *reading {
 		spec: spec, names: map[source.Role]string{},
 		pools: map[string]*poolEntry{},
 		data: &Dataset{
-			arrivals: spec.Arrivals, attributes: attributes, locations: newLocations(spec.Dialect.Locations),
+			arrivals: spec.Arrivals, perPool: spec.Dialect.CapacitiesPerPool, attributes: attributes, locations: newLocations(spec.Dialect.Locations),
 			summary: Summary{Attributes: append([]string{}, attributes...), UnusedColumns: []string{}, Warnings: []string{}},
 		},
 	}
@@ -56,7 +60,8 @@ func (r *reading) run(ctx context.Context) error {
 			break
 		}
 	}
-	return r.sortedFaults()
+	r.data.summary.Suggested = r.suggestion()
+	return r.advise(ctx, r.sortedFaults())
 }
 
 // sortedFaults keeps each file's faults together, by row.
@@ -91,12 +96,7 @@ func (r *reading) newSpill() *spill {
 // choosePools dates the pools that have people, and keeps those in the window.
 func (r *reading) choosePools(context.Context) error {
 	d := r.data
-	for _, entry := range r.pools {
-		if entry.people > 0 {
-			d.pools = append(d.pools, entry)
-		}
-	}
-	slices.SortFunc(d.pools, comparePools)
+	d.pools = r.peopledPools()
 	if r.faulty() {
 		return nil
 	}
@@ -107,7 +107,7 @@ func (r *reading) choosePools(context.Context) error {
 			return false
 		}
 		entry.date = r.dates.Resolve(entry.written)
-		return entry.date.Before(r.spec.From) || !r.spec.To.IsZero() && !entry.date.Before(r.spec.To)
+		return r.precedes(entry, r.spec.From) || !r.spec.To.IsZero() && !r.precedes(entry, r.spec.To)
 	})
 	d.summary.Pools, d.summary.PoolsOutsideWindow = len(d.pools), all-len(d.pools)
 	if i := slices.IndexFunc(d.pools, func(e *poolEntry) bool { return !e.dated }); i >= 0 && r.dates != nil {
@@ -124,6 +124,14 @@ func (r *reading) choosePools(context.Context) error {
 	default:
 		return source.Faultf(r.names[source.People], "no pool has a date in the window%s%s", bound(" from ", r.spec.From), bound(" before ", r.spec.To))
 	}
+}
+
+// precedes compares a pool's day as it is written with a plain date, and its instant with any other time.
+func (r *reading) precedes(entry *poolEntry, limit time.Time) bool {
+	if limit.Equal(limit.Truncate(24 * time.Hour)) {
+		return entry.date.Before(limit)
+	}
+	return r.dates.Instant(entry.written).Before(limit)
 }
 
 func bound(word string, t time.Time) string {

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -13,6 +14,10 @@ type origin struct {
 	// file is an index into Dataset.files.
 	file int
 	row  int64
+}
+
+func (o origin) compare(other origin) int {
+	return cmp.Or(cmp.Compare(o.file, other.file), cmp.Compare(o.row, other.row))
 }
 
 func (o origin) before(other origin) bool {

@@ -10,7 +10,6 @@ import (
 type scoresTable struct {
 	*table
 	poolID, person, place, score int
-	spellings                    map[string]*spelling
 }
 
 func (r *reading) readScores(ctx context.Context) error {
@@ -18,31 +17,37 @@ func (r *reading) readScores(ctx context.Context) error {
 		return nil
 	}
 	return r.withTable(ctx, source.Scores, r.spec.Scores, func(opened *table) error {
-		t := scoresTable{
-			table: opened, spellings: map[string]*spelling{},
-			poolID: opened.required(source.PoolID), person: opened.required(source.PersonID),
-			place: opened.required(source.Location), score: opened.required(source.Score),
+		t := scoresTable{table: opened, poolID: absent}
+		if r.poolBy() == "" {
+			t.poolID = t.required(source.PoolID)
 		}
+		t.person, t.place, t.score = t.required(source.PersonID), t.required(source.Location), t.required(source.Score)
 		if r.faulty() {
 			return errStop
 		}
-		r.data.scores = r.newSpill()
+		r.data.scores, t.screen = r.newSpill(), t.newScreen(t.poolID, t.person, t.place, t.score)
 		if err := t.scan(ctx, t.readRow); err != nil {
 			return err
 		}
-		for _, s := range t.spellings {
+		for _, s := range t.places {
 			r.data.locations.spellings[s.location][s.name] += s.uses
 		}
+		clear(t.places) // They number the locations in the old order.
 		r.data.locations.sort()
-		if r.faulty() && len(t.spellings) == 0 {
-			return errStop
+		if r.faulty() && (len(r.data.locations.names) == 0 || !r.spec.ShowCells) {
+			return errStop // Later faults would name locations, and one may be a faulty row's id.
 		}
 		return r.data.scores.finish()
 	})
 }
 
 func (t *scoresTable) readRow() error {
-	entry := t.pool(t.poolID)
+	var entry *poolEntry
+	if t.poolID == absent {
+		entry = t.scoreChunk()
+	} else {
+		entry = t.pool(t.poolID)
+	}
 	id := t.id(t.person)
 	record := appendOrigin(appendBytes(t.record[:0], id), t.at)
 	score := t.number(t.score, MaxScore, "a score")
@@ -51,15 +56,18 @@ func (t *scoresTable) readRow() error {
 		return nil
 	}
 	written := t.name(t.place)
-	s := t.spellings[string(written)]
+	if len(written) == 0 {
+		return nil
+	}
+	s := t.spelled(written)
 	if s == nil {
 		l, name, err := t.data.locations.add(string(written))
 		if err != nil {
 			t.fail(t.place, "%v", err)
 			return errStop
 		}
-		s = &spelling{location: l, name: name}
-		t.spellings[string(written)] = s
+		s = &spelling{location: l, written: string(written), name: name}
+		t.places[s.written] = s
 	}
 	s.uses++
 	t.record = appendFloat(appendInt(record, s.location), score)

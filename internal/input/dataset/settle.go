@@ -10,11 +10,13 @@ import (
 // settleCases fills in locations that a case gives once, and checks what placements contradict.
 func (a *assembler) settleCases(p *pool.Pool) {
 	if slices.ContainsFunc(p.People, func(person pool.Person) bool { return person.CaseID != "" }) {
-		for _, c := range p.Cases() {
+		cases := p.Cases()
+		for _, c := range cases {
 			if len(c.Members) > 1 {
 				a.settleCase(p, c)
 			}
 		}
+		a.checkCaseIDs(p, cases)
 	}
 	for i := range p.People {
 		person := &p.People[i]

@@ -56,6 +56,8 @@ type Summary struct {
 	Quotas   *QuotaSummary  `json:"quotas,omitempty"`
 	Tables   []TableSummary `json:"tables"`
 	Warnings []string       `json:"warnings"`
+	// Suggested is the input settings that would map further columns, if Spec.ShowCells is set and there seem to be some.
+	Suggested *source.Dialect `json:"suggested_input,omitempty"`
 	// Checks are those on the record. Reading does not put their messages among the Warnings.
 	Checks []api.Check `json:"checks,omitempty"`
 }
@@ -65,6 +67,8 @@ type TableSummary struct {
 	Role source.Role `json:"role"`
 	Name string      `json:"name"`
 	Rows int64       `json:"rows"`
+	// SkippedRows counts the totals, notes and further headers, which Rows leaves out.
+	SkippedRows int64 `json:"skipped_rows,omitempty"`
 	source.Form
 	// Decimal and DateOrder are blank where no text needed them.
 	Decimal       string   `json:"decimal,omitempty"`
@@ -90,6 +94,7 @@ func (t TableSummary) String() string {
 	add(t.DateOrder != "", "dates in "+t.DateOrder+" order")
 	add(t.TitleRows > 0, count(int64(t.TitleRows), "title row", "title rows")+" skipped")
 	add(t.BlankRows > 0, count(int64(t.BlankRows), "blank row", "blank rows")+" skipped")
+	add(t.SkippedRows > 0, count(t.SkippedRows, "row that is no data", "rows that are no data")+" skipped")
 	return t.Name + ": " + strings.Join(parts, ", ")
 }
 

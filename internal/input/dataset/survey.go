@@ -15,6 +15,7 @@ type survey struct {
 	findings *findings
 	// scored and open mark the locations at which any job seeker has a score, and any pool has a place.
 	scored, open []bool
+	room         room
 }
 
 func newSurvey(d *Dataset, f *findings) *survey {
@@ -36,6 +37,9 @@ func (s *survey) add(p *pool.Pool, origins []origin) {
 			sum.LastDate = p.Date
 		}
 		sum.HasDates = true
+	}
+	if sum.HasCapacities {
+		s.room.add(p)
 	}
 	for l := range s.scored {
 		s.scored[l], s.open[l] = s.scored[l] || anyAllowed(p, l), s.open[l] || p.Capacity[l] > 0
@@ -144,6 +148,9 @@ func (s *survey) finish() []string {
 		s.findings.anomalies[noProposal].count = 0
 	}
 	warnings := s.findings.warnings(s.data)
+	if check, failed := s.checkRoom(); failed {
+		sum.Checks = append(sum.Checks, check)
+	}
 	var unscored, closed []string
 	for l, scored := range s.scored {
 		if !scored && sum.JobSeekers > 0 {

@@ -5,10 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
-	"github.com/matchaudit/matchaudit/internal/api/dialect"
 	"github.com/matchaudit/matchaudit/internal/input/source"
 )
 
@@ -20,6 +18,7 @@ type table struct {
 	*reading
 	source  source.Table
 	summary TableSummary
+	namer   source.Namer
 	headers []source.Header
 	used    []bool
 	// lacking lists the optional columns that were looked for in vain.
@@ -31,6 +30,15 @@ type table struct {
 	at             origin
 	// places remembers the location that each spelling means.
 	places map[string]*spelling
+	// lastPlace saves a look-up, since the screen and the row's reader ask for the same spelling.
+	lastPlace *spelling
+	// screen is nil for a table whose rows are all taken as data.
+	screen *screen
+	// mapped is the row after input.values.
+	mapped []source.Cell
+	// sample holds each column's first values, and listed says that a fault lists the headers. Both are for advice.
+	sample [][]string
+	listed bool
 	// namedPlaces is by location in the order of first use, if there are no scores.
 	namedPlaces []namedPlace
 	// text and record are scratch space for a cell and a row.
@@ -57,10 +65,8 @@ func (r *reading) withTable(ctx context.Context, role source.Role, open Opener, 
 		t.summary.Name = folder.FolderName()
 	}
 	r.names[role] = t.summary.Name
-	namer := source.NewNamer(r.spec.Dialect)
-	for _, written := range from.Columns() {
-		t.headers = append(t.headers, namer.Header(written))
-	}
+	t.namer = source.NewNamer(r.spec.Dialect)
+	t.headers = t.namer.Headers(from.Columns())
 	if err := read(t); err != nil {
 		return err
 	}
@@ -100,17 +106,6 @@ func (t *table) required(key string) int {
 	return found
 }
 
-// hint names only a header that is close to the key, since a file without a header row has ids in its place.
-func (t *table) hint(key string) string {
-	if len(t.headers) == 1 && strings.ContainsAny(t.headers[0].Written, ",;|:~^ ") && t.source.Form().Format == source.FormatCSV {
-		return "; the file was read as one column, so set --delimiter"
-	}
-	if name, ok := t.similarHeader(key); ok {
-		return fmt.Sprintf("; if %q is meant, rename it or map it under input.columns", name)
-	}
-	return fmt.Sprintf(`; to use a header of your own, map it under input.columns, as in "My header": %s`, key)
-}
-
 func (t *table) similarHeader(key string) (string, bool) {
 	var names []string
 	for i, header := range t.headers {
@@ -131,7 +126,7 @@ func (t *table) refuse(format string, args ...any) {
 func (t *table) fail(column int, format string, args ...any) {
 	fault := t.data.fault(t.at, t.headers[column].Written, format, args...)
 	if !t.showsCells() {
-		fault.Cause = strings.ReplaceAll(fault.Cause, t.cells[column].Quoted(), hiddenCell)
+		fault.Cause = strings.ReplaceAll(fault.Cause, t.cells[column].Quoted(), HiddenCell)
 	}
 	t.findings.faults.Add(fault)
 }
@@ -139,32 +134,54 @@ func (t *table) fail(column int, format string, args ...any) {
 // scan calls readRow for each row, with the row in t.cells.
 func (t *table) scan(ctx context.Context, readRow func() error) error {
 	t.source.Select(t.used)
+	valueMaps := t.findValueMaps()
 	for !t.findings.faults.Full() {
 		if t.rows%progressRows == 0 {
 			if err := t.report(ctx); err != nil {
 				return err
 			}
 		}
-		var err error
-		t.cells, err = t.source.Next()
-		if err == nil {
-			t.locate()
-			err = readRow()
-		} else if rowErr, ok := errors.AsType[*source.RowError](err); ok {
-			t.locate()
-			t.findings.faults.Add(&rowErr.Fault)
-			err = nil
-		} else if err == io.EOF { //nolint:errorlint // A lost connection may wrap io.EOF, and is no end of the table.
+		cells, err := t.source.Next()
+		if err == io.EOF { //nolint:errorlint // A lost connection may wrap io.EOF, and is no end of the table.
 			t.addQuoting(t.numbers.Settle())
 			return nil
 		}
+		t.rows++
 		if err != nil {
+			if err := t.noteRowError(err); err != nil {
+				return err
+			}
+			continue
+		}
+		t.locate()
+		t.cells = cells
+		if len(valueMaps) > 0 {
+			t.mapValues(valueMaps)
+		}
+		if t.skips(false) {
+			continue
+		}
+		if err := readRow(); err != nil {
 			return err
 		}
-		t.rows++
 		t.summary.Rows++
 	}
 	return errStop
+}
+
+// noteRowError notes the fault of a row, unless the row is no data. It returns any other error.
+func (t *table) noteRowError(err error) error {
+	rowErr, ok := errors.AsType[*source.RowError](err)
+	if !ok {
+		return err
+	}
+	t.locate()
+	t.cells = rowErr.Cells
+	if len(t.cells) == 0 || !t.skips(true) {
+		t.findings.faults.Add(&rowErr.Fault)
+		t.summary.Rows++
+	}
+	return nil
 }
 
 func (t *table) locate() {
@@ -196,8 +213,15 @@ func (t *table) describe() {
 			t.warn("%s: the column %q is not used; if it means %s, rename it or map it under input.columns", s.Name, name, key)
 		}
 	}
-	hasSheet := slices.ContainsFunc(s.OtherSheets, func(name string) bool { return dialect.Fold(name) == string(source.Capacities) })
-	if hasSheet && s.Role == source.People && t.spec.Capacities == nil {
-		t.warn("%s has a sheet of capacities that was not read; to use it, give the workbook as --capacities too", s.Name)
+	t.suggestOptional()
+	t.warnOfScreenedRows()
+	for _, warning := range s.Warnings {
+		t.warn("%s", warning)
+	}
+	openers := map[source.Role]Opener{source.Capacities: t.spec.Capacities, source.Scores: t.spec.Scores, source.Quotas: t.spec.Quotas}
+	for _, other := range s.OtherTables {
+		if opener, known := openers[other.Role]; known && opener == nil && s.Role == source.People {
+			t.warn("%s has a sheet of %s that was not read; to use it, give the workbook as --%[2]s too", s.Name, other.Role)
+		}
 	}
 }

@@ -3,7 +3,6 @@ package dataset
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/pool"
@@ -25,11 +24,7 @@ func (t *table) addLocation(column int, written []byte) int {
 	if len(written) == 0 || t.blank(column) || isPlaceholder(written) {
 		return pool.None
 	}
-	name := string(written)
-	if isFloatForm(written) {
-		name, _, _ = strings.Cut(name, ".")
-	}
-	l, _, err := t.data.locations.add(name)
+	l, _, err := t.data.locations.add(withoutPointZero(string(written)))
 	if err != nil {
 		t.fail(column, "%v", err)
 	} else if l == len(t.namedPlaces) {

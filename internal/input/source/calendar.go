@@ -42,10 +42,19 @@ func parseDate(text string) Date {
 	if len(text) > longest {
 		return none
 	}
-	text, clock, ok := cutClock(strings.ToLower(dialect.Tidy(text)))
+	text, clock, offset, ok := cutClock(strings.ToLower(dialect.Tidy(text)))
 	if !ok {
 		return none
 	}
+	date := parseDay(text, clock)
+	date.offset = offset
+	return date
+}
+
+// IsDate reports whether text is a date in any order of day, month and year.
+func IsDate(text string) bool { return parseDate(text).orders() != 0 }
+
+func parseDay(text string, clock int64) Date {
 	parts := strings.FieldsFunc(compactPattern.ReplaceAllString(text, "$1-$2-$3"),
 		func(r rune) bool { return strings.ContainsRune("-/., ", r) })
 	if len(parts) == 4 && namedIndex(parts[0], 7, func(i int) string { return time.Weekday(i).String() }) >= 0 {
@@ -57,7 +66,7 @@ func parseDate(text string) Date {
 	case len(parts) == 2 && isYear(parts[1]):
 		return certainDate(calendarSeconds(parts[1], parts[0], "1", clock))
 	case len(parts) != 3:
-		return none
+		return certainDate(noTime)
 	case isYear(parts[0]):
 		return certainDate(calendarSeconds(parts[0], parts[1], parts[2], clock))
 	case monthNamed(parts[0]) > 0:
@@ -65,7 +74,7 @@ func parseDate(text string) Date {
 	case monthNamed(parts[1]) > 0:
 		return certainDate(calendarSeconds(parts[2], parts[1], parts[0], clock))
 	}
-	return Date{[orderCount]int64{
+	return Date{seconds: [orderCount]int64{
 		dayFirst:   calendarSeconds(parts[2], parts[1], parts[0], clock),
 		monthFirst: calendarSeconds(parts[2], parts[0], parts[1], clock),
 		yearFirst:  calendarSeconds(parts[0], parts[1], parts[2], clock),
@@ -74,11 +83,11 @@ func parseDate(text string) Date {
 
 func isYear(part string) bool { return len(part) == 4 && allDigits([]byte(part)) }
 
-// cutClock removes a time of day, and returns it as seconds after midnight in UTC.
-func cutClock(text string) (date string, seconds int64, ok bool) {
+// cutClock removes a time of day, and returns it as seconds after midnight in UTC, with the offset that was written.
+func cutClock(text string) (date string, seconds, offset int64, ok bool) {
 	match := clockPattern.FindStringSubmatch(text)
 	if match == nil {
-		return text, 0, true
+		return text, 0, 0, true
 	}
 	number := func(group int) int64 {
 		n, _ := strconv.ParseInt(match[group], 10, 64) // An absent group is 0.
@@ -95,7 +104,7 @@ func cutClock(text string) (date string, seconds int64, ok bool) {
 	if match[5] == "-" {
 		offset = -offset
 	}
-	return strings.TrimSuffix(text, match[0]), hour*3600 + number(2)*60 + number(3) - offset, ok
+	return strings.TrimSuffix(text, match[0]), hour*3600 + number(2)*60 + number(3) - offset, offset, ok
 }
 
 // calendarSeconds returns noTime for parts that make no date.

@@ -68,6 +68,9 @@ func TimeCell(t time.Time) Cell { return Cell{kind: Time, whole: t.Unix()} }
 // Kind returns the cell's type.
 func (c *Cell) Kind() Kind { return c.kind }
 
+// Exact is false of a floating-point number, which may have lost digits.
+func (c *Cell) Exact() bool { return c.kind != Number || len(c.text) > 0 }
+
 // AppendText appends the cell as a CSV file would hold it, and nothing for a null.
 func (c *Cell) AppendText(to []byte) []byte {
 	switch c.kind {

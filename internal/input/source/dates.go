@@ -1,6 +1,7 @@
 package source
 
 import (
+	"bytes"
 	"errors"
 	"math"
 	"math/bits"
@@ -36,11 +37,31 @@ func dateOrders(d Dialect) orderSet {
 type Date struct {
 	// seconds holds noTime for an order in which the text is no date.
 	seconds [orderCount]int64
+	// offset is how many seconds the written time is ahead of UTC.
+	offset int64
 }
 
 const noTime = math.MinInt64
 
-func certainDate(seconds int64) Date { return Date{[orderCount]int64{seconds, seconds, seconds}} }
+func certainDate(seconds int64) Date {
+	return Date{seconds: [orderCount]int64{seconds, seconds, seconds}}
+}
+
+// Day returns the calendar day as it is written, without its time and offset.
+func (d Date) Day() Date {
+	for order, seconds := range d.seconds {
+		if seconds != noTime {
+			d.seconds[order] = time.Unix(seconds+d.offset, 0).Truncate(secondsPerDay * time.Second).Unix()
+		}
+	}
+	return Date{seconds: d.seconds}
+}
+
+// Later returns the later-written of two spellings of one instant, so that the order of rows decides nothing.
+func (d Date) Later(other Date) Date {
+	d.offset = max(d.offset, other.offset)
+	return d
+}
 
 func (d Date) orders() (set orderSet) {
 	for order, seconds := range d.seconds {
@@ -71,6 +92,10 @@ type Dates struct {
 	ambiguities [allOrders + 1]*Fault
 	// parsed remembers texts, since every row of a pool repeats its date.
 	parsed map[string]Date
+	// last is the date of lastText, the text before this one.
+	last     Date
+	lastText []byte
+	swaps    swapEvidence
 }
 
 // NewDates returns a reader of a table's dates.
@@ -84,17 +109,24 @@ func (d *Dates) Date(c *Cell, column string) (Date, error) {
 		if c.whole < earliestDate || c.whole >= latestDate {
 			return Date{}, errors.New(c.Quoted() + " is not between the years 1900 and 2200")
 		}
+		d.swaps.addCertain(c.whole, true, d.table)
 		return certainDate(c.whole), nil
 	}
 	if d.form.Format == FormatXLSX && c.kind == Number && c.number >= earliestBareSerial && c.number < latestBareSerial {
-		return certainDate(serialSeconds(c.number, d.form.Date1904)), nil
+		seconds := serialSeconds(c.number, d.form.Date1904)
+		d.swaps.addCertain(seconds, true, d.table)
+		return certainDate(seconds), nil
 	}
 	var buffer [32]byte
 	text := c.Trimmed()
 	if c.kind != Text {
 		text = c.AppendText(buffer[:0])
 	}
+	if len(text) > 0 && bytes.Equal(text, d.lastText) {
+		return d.last, nil
+	}
 	if date, found := d.parsed[string(text)]; found {
+		d.last, d.lastText = date, append(d.lastText[:0], text...)
 		return date, nil
 	}
 	date, err := d.learn(c, column, parseDate(string(text)))
@@ -116,6 +148,7 @@ func (d *Dates) learn(c *Cell, column string, date Date) (Date, error) {
 			", which --date-order or the rows above set")
 	}
 	d.orders &= date.orders()
+	d.swaps.addText(date, d.table)
 	for orders := orderSet(1); orders <= allOrders; orders++ {
 		if d.ambiguities[orders] == nil && !date.agrees(orders) {
 			d.ambiguities[orders] = &Fault{File: d.table.Name(), Row: d.table.Row(), Column: column, Cause: c.Quoted()}
@@ -141,9 +174,16 @@ func (d *Dates) Settle() *Fault {
 	return &fault
 }
 
-// Resolve returns a date in UTC, once Settle has returned nil.
-func (d *Dates) Resolve(date Date) time.Time {
+// Instant returns a date in UTC, once Settle has returned nil.
+func (d *Dates) Instant(date Date) time.Time {
 	return time.Unix(date.seconds[d.orders.first()], 0).UTC()
+}
+
+// Resolve is Instant, but kept within the day that is written: 00:30 on 1 February
+// at +01:00 gives the start of 1 February, and not 23:30 on 31 January.
+func (d *Dates) Resolve(date Date) time.Time {
+	start := date.Day().seconds[d.orders.first()]
+	return time.Unix(min(max(date.seconds[d.orders.first()], start), start+secondsPerDay-1), 0).UTC()
 }
 
 // Order returns the order that was set or proven, or "" if none was needed.

@@ -3,6 +3,8 @@ package source
 import (
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/matchaudit/matchaudit/internal/api/dialect"
 )
@@ -81,54 +83,108 @@ func (h Header) Known() bool {
 // Namer understands headers by a dialect's map of columns.
 type Namer struct {
 	exact map[string]string
-	// prefixes is sorted with the longest first.
-	prefixes []prefixRule
+	// rules is sorted so that of two that share a start, the longer comes first.
+	rules []wildcardRule
 }
 
-type prefixRule struct{ from, to string }
+// wildcardRule maps the headers that start, or end, with a folded text.
+type wildcardRule struct {
+	from, to string
+	atEnd    bool
+	// loose lets the rest of the name follow with no separator, as in score.Ohio.
+	loose bool
+}
 
 // NewNamer returns the Namer of a dialect.
 func NewNamer(d Dialect) Namer {
 	n := Namer{exact: map[string]string{}}
 	for from, to := range d.Columns {
+		target, wild := strings.CutSuffix(to, "*")
 		if prefix, found := strings.CutSuffix(from, "*"); found {
-			n.prefixes = append(n.prefixes, prefixRule{dialect.Fold(prefix), strings.TrimSuffix(to, "*")})
+			last, _ := utf8.DecodeLastRuneInString(prefix)
+			endsInMark := !dialect.IsSeparator(last) && !unicode.IsLetter(last) && !unicode.IsDigit(last)
+			n.rules = append(n.rules, wildcardRule{from: dialect.Fold(prefix), to: target, loose: prefix != "" && endsInMark})
+		} else if suffix, found := strings.CutPrefix(from, "*"); found && wild {
+			n.rules = append(n.rules, wildcardRule{from: dialect.Fold(suffix), to: target, atEnd: true})
 		} else {
 			n.exact[dialect.Fold(from)] = dialect.Tidy(to)
 		}
 	}
-	slices.SortFunc(n.prefixes, func(a, b prefixRule) int { return strings.Compare(b.from, a.from) })
+	slices.SortFunc(n.rules, func(a, b wildcardRule) int { return strings.Compare(b.from, a.from) })
 	return n
+}
+
+// Headers returns what a table's columns are called. A rule such as prob* takes prob_Ohio
+// and leaves problems alone; only in a table where it would take nothing does it take probOhio.
+func (n Namer) Headers(written []string) []Header {
+	n.rules = slices.Clone(n.rules)
+	for i, rule := range n.rules {
+		matches := func(name string) bool { _, found := rule.rest(dialect.Tidy(name)); return found }
+		n.rules[i].loose = rule.loose || rule.from != "" && !slices.ContainsFunc(written, matches) && rule.takesCapitals(written)
+	}
+	headers := make([]Header, len(written))
+	for i, name := range written {
+		headers[i] = n.Header(name)
+	}
+	return headers
+}
+
+// takesCapitals reports whether the rule, made loose, would find a name that starts as a new word does.
+func (r wildcardRule) takesCapitals(written []string) bool {
+	r.loose = true
+	return slices.ContainsFunc(written, func(name string) bool {
+		rest, found := r.rest(dialect.Tidy(name))
+		first, _ := utf8.DecodeRuneInString(rest)
+		return found && !unicode.IsLower(first) && name != strings.ToUpper(name)
+	})
 }
 
 // Header returns what a column is called.
 func (n Namer) Header(written string) Header {
 	h := Header{Written: dialect.Tidy(written)}
 	h.Name = n.rename(h.Written)
-	h.Key = dialect.Fold(h.Name)
-	joined := strings.ReplaceAll(h.Key, "_", "")
-	for _, known := range knownColumns {
-		if joined == strings.ReplaceAll(known, "_", "") {
-			h.Key = known
-		}
-	}
+	h.Key = keyOf(h.Name)
 	return h
 }
 
-func (n Namer) rename(name string) string {
+func keyOf(name string) string {
 	key := dialect.Fold(name)
-	if to, found := n.exact[key]; found {
+	joined := strings.ReplaceAll(key, "_", "")
+	for _, known := range knownColumns {
+		if joined == strings.ReplaceAll(known, "_", "") {
+			return known
+		}
+	}
+	return key
+}
+
+func (n Namer) rename(name string) string {
+	if to, found := n.exact[dialect.Fold(name)]; found {
 		return to
 	}
-	for _, rule := range n.prefixes {
-		if !strings.HasPrefix(key, rule.from+"_") {
-			continue
-		}
-		for end, r := range name {
-			if dialect.IsSeparator(r) && dialect.Fold(name[:end]) == rule.from {
-				return rule.to + strings.TrimFunc(name[end:], dialect.IsSeparator)
-			}
+	for _, rule := range n.rules {
+		if rest, found := rule.rest(name); found && !(rule.loose && slices.Contains(knownColumns, keyOf(name))) {
+			return rule.to + rest
 		}
 	}
 	return name
+}
+
+// rest returns the part of a name for which the rule's * stands.
+func (r wildcardRule) rest(name string) (string, bool) {
+	if !strings.Contains(dialect.Fold(name), r.from) {
+		return "", false
+	}
+	for at, next := range name {
+		fixed, rest := name[:at], name[at:]
+		if r.atEnd {
+			fixed, rest = rest, fixed
+		}
+		if !r.loose && (unicode.IsLetter(next) || unicode.IsDigit(next) || !r.atEnd && !dialect.IsSeparator(next)) || dialect.Fold(fixed) != r.from {
+			continue
+		}
+		rest = strings.TrimLeft(strings.TrimFunc(rest, dialect.IsSeparator), ".:")
+		return rest, rest != ""
+	}
+	return "", false
 }

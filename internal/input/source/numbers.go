@@ -146,6 +146,9 @@ func YesNo(c *Cell) (yes, ok bool) {
 	default:
 	}
 	text := c.Trimmed()
+	if len(text) == 1 && text[0]|1 == '1' {
+		return text[0] == '1', true
+	}
 	if parsed, ok := parseNumeral(text, 0); ok {
 		return parsed.value == 1, parsed.value == 0 || parsed.value == 1
 	}

@@ -68,7 +68,7 @@ func (a *app) check() *cobra.Command {
 			if !arrivals && lacksHistory(err) {
 				a.say("If these are people to be placed, check them with --arrivals.")
 			}
-			return err
+			return withMappingAdvice(err)
 		}
 		defer func() { _ = data.Close() }()
 		options := checks.OptionsFor(in.AuditSettings)
@@ -81,6 +81,9 @@ func (a *app) check() *cobra.Command {
 		summary.Checks = slices.Concat(summary.Checks, found.Checks)
 		summary.Warnings = append(summary.Warnings, slices.Concat(api.Failures(summary.Checks), found.Details)...)
 		a.warn(summary.Warnings...)
+		if summary.Suggested != nil {
+			a.suggestInput("Some unused columns seem to be ours under other names. This would map them.", *summary.Suggested)
+		}
 		return emit(a, summary, func(s dataset.Summary) string { return terminal.Dataset(s, arrivals) })
 	})
 	return command
@@ -90,6 +93,6 @@ func (a *app) check() *cobra.Command {
 func lacksHistory(err error) bool {
 	faults, refused := errors.AsType[*source.Faults](err)
 	return refused && slices.ContainsFunc(faults.List, func(f *source.Fault) bool {
-		return f.Row == 0 && strings.Contains(f.Error(), "outcome")
+		return f.Row == 0 && strings.HasPrefix(f.Cause, "the column "+source.Outcome+" is missing")
 	})
 }

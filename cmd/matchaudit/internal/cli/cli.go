@@ -18,6 +18,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/config"
 	"github.com/matchaudit/matchaudit/internal/fault"
+	"github.com/matchaudit/matchaudit/internal/input/dataset"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
 	"github.com/matchaudit/matchaudit/internal/version"
 )
@@ -77,6 +78,12 @@ func Main(args []string) int {
 
 // explain says what to do next about a failed run, and returns the exit code.
 func (a *app) explain(err error) int {
+	if advice, ok := errors.AsType[mappingAdvice](err); ok {
+		a.suggestInput("This would most likely map the columns.", advice.suggested)
+	}
+	if strings.Contains(err.Error(), dataset.HiddenCell) {
+		a.say("People's values are kept out of logs and Temporal's history. `matchaudit check` shows them.")
+	}
 	failure, ranAndFailed := errors.AsType[*session.Failure](err)
 	switch {
 	case errors.As(err, &alarmError{}):

@@ -24,6 +24,8 @@ func (f *sourceFlags) add(flags *pflag.FlagSet) {
 	flags.Var(dateFlag(&f.given.From), "from", "keep the pools from this date on")
 	flags.Var(dateFlag(&f.given.To), "to", "keep the pools before this date")
 	input := &f.given.Input
+	flags.StringVar(&input.PoolBy, "pool-by", "", "form pools from pool_date, by `period`: day, week or month")
+	flags.BoolVar(&input.CapacitiesPerPool, "capacities-per-pool", false, "each pool has the stated capacities, even if they look like a year's")
 	flags.StringVar(&input.Encoding, "encoding", "", "character set of text files, such as windows-1252")
 	flags.StringVar(&input.Delimiter, "delimiter", "", "comma, semicolon, tab or pipe")
 	flags.StringVar(&input.Decimal, "decimal", "", "point or comma")

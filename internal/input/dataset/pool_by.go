@@ -1,0 +1,178 @@
+package dataset
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/matchaudit/matchaudit/internal/api/dialect"
+	"github.com/matchaudit/matchaudit/internal/input/source"
+)
+
+// With input.pool_by, a row's pool follows from its date, and only the table's last row may settle the order
+// of day and month. Records are therefore gathered by the day as written, and regrouped when the table ends.
+
+// periodID names the day, the ISO week or the month that holds a day.
+func periodID(unit string, day time.Time) string {
+	switch unit {
+	case dialect.ByWeek:
+		year, week := day.ISOWeek()
+		return fmt.Sprintf("%d-W%02d", year, week)
+	case dialect.ByMonth:
+		return day.Format("2006-01")
+	default:
+		return day.Format(time.DateOnly)
+	}
+}
+
+func (r *reading) poolBy() string { return dialect.PoolBy(r.spec.Dialect) }
+
+// day returns the entry that gathers the rows of the current row's day, or nil after a fault.
+func (t *peopleTable) day() *poolEntry {
+	column := t.columns.date
+	if t.blank(column) {
+		t.fail(column, "the date is blank, and --pool-by needs one in every row")
+		return nil
+	}
+	date, err := t.dates.Date(&t.cells[column], t.headers[column].Written)
+	if err != nil {
+		t.fail(column, "%v", err)
+		return nil
+	}
+	date = date.Day()
+	entry := t.days[date]
+	if entry == nil {
+		entry = &poolEntry{id: strconv.Itoa(len(t.days)), dated: true, written: date}
+		t.days[date] = entry
+	}
+	return entry
+}
+
+// formPools moves the people from their days to their pools. A pool is dated by its first arrival.
+func (t *peopleTable) formPools() error {
+	if t.faulty() {
+		return errStop
+	}
+	byDay := t.data.people
+	t.data.people = t.newSpill()
+	defer func() { _ = byDay.close() }() // It is only read.
+	pooled, days := t.newPooled(), byDay.cursor()
+	for _, day := range slices.SortedFunc(maps.Values(t.days), comparePools) {
+		date := t.dates.Resolve(day.written)
+		entry := t.entry([]byte(periodID(t.poolBy(), date)))
+		if entry.people == 0 || day.first.before(entry.first) {
+			entry.first = day.first
+		}
+		if !entry.dated || date.Before(t.dates.Resolve(entry.written)) {
+			entry.dated, entry.written = true, day.written
+		}
+		entry.people += day.people
+		if entry.people > t.poolLimit() {
+			return t.data.fault(day.first, source.PoolDate, "the pool has more people than the limit of %d; pool by a shorter period", t.poolLimit())
+		}
+		if err := days.read(day.id); err != nil {
+			return err
+		}
+		for rest := fields(days.records); len(rest) > 0; {
+			record := rest.bytes()
+			pooled.add(entry, record)
+			if err := t.data.people.add(entry, record); err != nil {
+				return err
+			}
+		}
+	}
+	if err := t.data.people.finish(); err != nil || t.data.scores == nil || t.faulty() {
+		return err
+	}
+	return t.poolScores(pooled.people)
+}
+
+// pooled remembers the pool of each case and, if a table of scores must find them, of each person.
+type pooled struct {
+	*reading
+	cases, people map[string]*poolEntry
+}
+
+func (r *reading) newPooled() pooled {
+	return pooled{r, map[string]*poolEntry{}, map[string]*poolEntry{}}
+}
+
+// add takes a person's record, which starts with their id, origin and case.
+func (p pooled) add(entry *poolEntry, record fields) {
+	id, at, caseID := record.bytes(), record.origin(), record.bytes()
+	if earlier := p.cases[string(caseID)]; earlier != nil && earlier != entry {
+		p.findings.note(caseInTwoPools, at)
+	} else if earlier == nil && len(caseID) > 0 {
+		p.cases[string(caseID)] = entry
+	}
+	if p.data.scores == nil {
+		return
+	}
+	if earlier := p.people[string(id)]; earlier != nil && earlier != entry {
+		p.findings.faults.Add(p.data.fault(at, source.PersonID, "another pool has this id too, and with --pool-by a table of scores finds people by their id alone"))
+	}
+	p.people[string(id)] = entry
+}
+
+// scoreChunk returns the entry that gathers the current score until the people have their pools.
+func (r *reading) scoreChunk() *poolEntry {
+	const chunkRows = 1 << 16
+	if last := len(r.scoreChunks) - 1; last < 0 || r.scoreChunks[last].scores == chunkRows {
+		r.scoreChunks = append(r.scoreChunks, &poolEntry{id: fmt.Sprintf("%09d", last+1)})
+	}
+	return r.scoreChunks[len(r.scoreChunks)-1]
+}
+
+// poolScores moves each score to its person's pool.
+func (r *reading) poolScores(poolOf map[string]*poolEntry) error {
+	byChunk := r.data.scores
+	r.data.scores = r.newSpill()
+	defer func() { _ = byChunk.close() }() // It is only read.
+	chunks := byChunk.cursor()
+	for _, chunk := range r.scoreChunks {
+		if err := chunks.read(chunk.id); err != nil {
+			return err
+		}
+		for rest := fields(chunks.records); len(rest) > 0; {
+			record := rest.bytes()
+			front := fields(record)
+			entry := poolOf[string(front.bytes())]
+			if entry == nil && r.spec.windowed() {
+				continue // A query may have applied the window to the people alone.
+			}
+			if entry == nil {
+				r.findings.faults.Add(r.data.fault(front.origin(), source.PersonID, "the people table has no such person; ids must match exactly, leading zeros too"))
+				continue
+			}
+			entry.scores++
+			if err := r.data.scores.add(entry, record); err != nil {
+				return err
+			}
+		}
+	}
+	return r.data.scores.finish()
+}
+
+// formedPool returns the pool that a row of capacities names, by its id or by any of its days, or nil after a fault.
+func (t *capacitiesTable) formedPool() *poolEntry {
+	id := t.id(t.poolID)
+	if entry := t.pools[string(id)]; entry != nil || len(id) == 0 {
+		return entry
+	}
+	if t.calendar == nil {
+		d := t.spec.Dialect
+		d.DateOrder = t.dates.Order()
+		t.calendar = source.NewDates(t.source, d)
+	}
+	date, err := t.calendar.Date(&t.cells[t.poolID], t.headers[t.poolID].Written)
+	if err != nil {
+		return t.pool(t.poolID)
+	}
+	if fault := t.calendar.Settle(); fault != nil {
+		t.findings.faults.Add(fault)
+		return nil
+	}
+	return t.entry([]byte(periodID(t.poolBy(), t.calendar.Resolve(date))))
+}
