@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/checks"
@@ -27,6 +28,7 @@ func (s study) worlds() []world {
 		return world{name, func(_ context.Context, seed uint64) (*record, error) {
 			r, err := s.agency(seed, adjust)
 			if err == nil && change != nil {
+				r = r.copy()
 				change(r)
 			}
 			return r, err
@@ -59,7 +61,7 @@ func (s study) worlds() []world {
 	if s.star != "" {
 		worlds = append(worlds, world{"Project STAR, 60 of its schools at a time", s.schools})
 	}
-	return worlds
+	return slices.DeleteFunc(worlds, func(w world) bool { return !strings.Contains(w.name, s.only) })
 }
 
 func (r *record) untidy() {
@@ -144,34 +146,38 @@ func collect(pools pool.Sequence) (all []*pool.Pool, err error) {
 	return all, nil
 }
 
-// warnings returns the first warning of each run that has one.
-func (s study) warnings(ctx context.Context, w world) (warnings []string, err error) {
+// warnings returns, by the name of the world, the first warning of each run that has one.
+func (s study) warnings(ctx context.Context) (map[string][]string, error) {
+	warnings := map[string][]string{}
 	for run := range uint64(s.runs) {
-		r, err := w.draw(ctx, s.seed+run)
-		if err != nil {
-			return nil, err
-		}
-		found, err := r.check(ctx)
-		if err != nil {
-			return nil, err
-		}
-		if failures := api.Failures(found.Checks); len(failures) > 0 {
-			warnings = append(warnings, fmt.Sprintf("%s, seed %d: %s", w.name, s.seed+run, failures[0]))
+		s.agencies = map[simulate.AgencySettings]*simulate.Agency{}
+		for _, w := range s.worlds() {
+			r, err := w.draw(ctx, s.seed+run)
+			if err != nil {
+				return nil, err
+			}
+			found, err := r.check(ctx)
+			if err != nil {
+				return nil, err
+			}
+			if failures := api.Failures(found.Checks); len(failures) > 0 {
+				warnings[w.name] = append(warnings[w.name], fmt.Sprintf("%s, seed %d: %s", w.name, s.seed+run, failures[0]))
+			}
 		}
 	}
 	return warnings, nil
 }
 
 func (s study) printClean(ctx context.Context) error {
+	warnings, err := s.warnings(ctx)
+	if err != nil {
+		return err
+	}
 	s.heading("clean record", "warned")
 	var all []string
 	for _, w := range s.worlds() {
-		warnings, err := s.warnings(ctx, w)
-		if err != nil {
-			return err
-		}
-		fmt.Printf("| %s | %d |\n", w.name, len(warnings))
-		all = append(all, warnings...)
+		fmt.Printf("| %s | %d |\n", w.name, len(warnings[w.name]))
+		all = append(all, warnings[w.name]...)
 	}
 	for _, warning := range all {
 		fmt.Printf("\n%s\n", warning)

@@ -1,7 +1,7 @@
 // Command checks sets traps in simulated history, and prints the tables of docs/checks.md:
 // how often each trap is named, how often clean records are warned of, and what each trap does to an audit without checks.
 //
-//	go run ./bench/checks [-seed S] [-runs N] [-cases N] [-star FILE] traps|clean|verdicts
+//	go run ./bench/checks [-seed S] [-runs N] [-cases N] [-star FILE] [-only TEXT] traps|clean|verdicts
 package main
 
 import (
@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"log"
 	"strings"
+
+	"github.com/matchaudit/matchaudit/simulate"
 )
 
 // study is so many runs from a first seed, at an agency of one size.
@@ -18,6 +20,10 @@ type study struct {
 	runs, cases int
 	// star is the path of Project STAR's people file, or "".
 	star string
+	// only keeps the traps or clean records whose names hold it.
+	only string
+	// agencies holds the current seed's, which several records share.
+	agencies map[simulate.AgencySettings]*simulate.Agency
 }
 
 func main() {
@@ -27,6 +33,7 @@ func main() {
 	flag.IntVar(&s.runs, "runs", 100, "the number of seeds")
 	flag.IntVar(&s.cases, "cases", 400, "the agency's cases a year")
 	flag.StringVar(&s.star, "star", "", "a people `file` of Project STAR, for the study of clean records")
+	flag.StringVar(&s.only, "only", "", "keep the traps or clean records with this `text` in their names")
 	flag.Parse()
 	studies := map[string]func(context.Context) error{"traps": s.printTraps, "clean": s.printClean, "verdicts": s.printVerdicts}
 	run, known := studies[flag.Arg(0)]

@@ -18,11 +18,11 @@ func TestEveryTrapIsNamed(t *testing.T) {
 }
 
 func TestCleanRecordsPass(t *testing.T) {
+	warnings, err := short.warnings(t.Context())
+	require.NoError(t, err)
 	var all []string
-	for _, w := range short.worlds() {
-		warnings, err := short.warnings(t.Context(), w)
-		require.NoError(t, err)
-		all = append(all, warnings...)
+	for _, some := range warnings {
+		all = append(all, some...)
 	}
 	assert.LessOrEqual(t, len(all), 1, all)
 }

@@ -23,9 +23,16 @@ func (s study) agency(seed uint64, adjust func(*simulate.AgencySettings)) (*reco
 	if adjust != nil {
 		adjust(&settings)
 	}
-	agency, err := simulate.NewAgency(settings)
-	if err != nil {
-		return nil, err
+	agency, drawn := s.agencies[settings]
+	if !drawn {
+		var err error
+		agency, err = simulate.NewAgency(settings)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if s.agencies != nil {
+		s.agencies[settings] = agency
 	}
 	return &record{
 		pools: agency.Pools, random: rand.New(rand.NewPCG(seed, 1)),

@@ -153,6 +153,10 @@ func (r *record) arrivals(ctx context.Context) (*record, error) {
 	return &record{pools: r.pools[len(r.pools)-1:], options: options, random: r.random}, nil
 }
 
+func (s study) traps() []trap {
+	return slices.DeleteFunc(slices.Clone(traps), func(t trap) bool { return !strings.Contains(t.name, s.only) })
+}
+
 // countNamed returns, for each trap, the runs in which its check failed.
 func (s study) countNamed(ctx context.Context) ([]int, error) {
 	named := make([]int, len(traps))
@@ -165,7 +169,7 @@ func (s study) countNamed(ctx context.Context) ([]int, error) {
 		if err != nil {
 			return nil, err
 		}
-		for t, trap := range traps {
+		for t, trap := range s.traps() {
 			r := history
 			if trap.inArrivals {
 				r = arrivals
@@ -190,7 +194,7 @@ func (s study) printTraps(ctx context.Context) error {
 		return err
 	}
 	s.heading("trap", "named")
-	for t, trap := range traps {
+	for t, trap := range s.traps() {
 		fmt.Printf("| %s | %d |\n", trap.name, named[t])
 	}
 	return nil

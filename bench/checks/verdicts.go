@@ -38,7 +38,7 @@ func (s study) printVerdicts(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		for t, trap := range traps {
+		for t, trap := range s.traps() {
 			if trap.inArrivals {
 				continue
 			}
@@ -55,7 +55,7 @@ func (s study) printVerdicts(ctx context.Context) error {
 		}
 	}
 	s.heading("trap", "verdicts changed", "mean change of the gain, in points")
-	for t, trap := range traps {
+	for t, trap := range s.traps() {
 		if !trap.inArrivals {
 			fmt.Printf("| %s | %d | %.1f |\n", trap.name, changed[t], 100*moved[t])
 		}

@@ -241,7 +241,8 @@ func (r *record) nameZeroScores(c *result) float64 {
 	for _, person := range placed[:len(placed)/5] {
 		lowest.add(person.work)
 	}
-	if atZero.mean() < lowest.mean() || errorsApart(atZero, lowest, r.sample.clustering) < limits.Errors {
+	// This is one comparison and no search, so it needs one standard error less.
+	if atZero.mean() < lowest.mean() || errorsApart(atZero, lowest, r.sample.clustering) < limits.Errors-1 {
 		return 0
 	}
 	c.fail("A score of 0 looks like a code for no value: %s of those placed at one are in work, against %s at the lowest scores above it. "+

@@ -161,9 +161,11 @@ func (r *record) suddenDrop(rows []forecast, fit func(from, to int) scoreFit) *s
 	most := limits.Errors
 	for cut := 2; cut <= periods-2 && len(rows) >= periods*minScored/2; cut++ {
 		before, after := fit(0, cut).own, fit(cut, periods).own
-		errors := (before.value - after.value) / math.Hypot(before.error, after.error)
-		if !(errors > most) || before.value < limits.SeenSlope || after.value > limits.SlopeDrop*before.value ||
-			fit(cut, cut+2).own.value > limits.SlopeDrop*fit(cut-2, cut).own.value {
+		errors, falls := drop(before, after)
+		if !falls || errors <= most || before.value < limits.SeenSlope {
+			continue
+		}
+		if nearby, falls := drop(fit(cut-2, cut).own, fit(cut, cut+2).own); !falls || nearby < limits.Errors/2 {
 			continue
 		}
 		most = errors
@@ -177,4 +179,12 @@ func (r *record) suddenDrop(rows []forecast, fit func(from, to int) scoreFit) *s
 		}
 	}
 	return found
+}
+
+// drop returns by how many standard errors a slope falls, and whether it falls to under SlopeDrop of what it was.
+func drop(before, after measured) (errors float64, falls bool) {
+	if before.error == 0 || after.error == 0 {
+		return 0, false
+	}
+	return (before.value - after.value) / math.Hypot(before.error, after.error), after.value < limits.SlopeDrop*before.value
 }

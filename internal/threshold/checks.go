@@ -52,7 +52,7 @@ type Checks struct {
 
 var defaultChecks = Checks{
 	Errors: 4, MaxBias: 0.01, BlankGap: 0.05, DueRatio: 0.25, MaxAffected: 0.02, RepeatRatio: 4,
-	MaxSlope: 1.25, MaxSpread: 1.2, MaxScoreFit: 0.5, ExactFit: 0.05, SeenSlope: 0.9, SlopeDrop: 0.5,
+	MaxSlope: 1.4, MaxSpread: 1.2, MaxScoreFit: 0.5, ExactFit: 0.05, SeenSlope: 0.9, SlopeDrop: 0.5,
 	MaxFeatureFit: 0.75, MaxBlankFit: 0.4, Purity: 0.98, PureShare: 0.2,
 	MaxWeightRatio: 1.5, AbsurdWeight: 0.05, AbsurdGap: 30,
 	ScaleRatio: 8, MinNumbers: 10, MaxUnlearnt: 0.1, BlankRise: 0.3,
