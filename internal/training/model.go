@@ -59,7 +59,7 @@ func Open(rt transformer.Runtime, kind string, weights []byte) (policy.Model, er
 
 // Calibrate trains the calibrated policy, and returns its WeightsFile.
 func Calibrate(ctx context.Context, history pool.Sequence, parts Parts, settings api.TrainSettings) ([]byte, error) {
-	options := calibrated.Options{Features: settings.Features, Seed: settings.Seed}
+	options := calibrated.Options{Features: settings.Features, Categories: settings.Categories, Seed: settings.Seed}
 	model, err := calibrated.Train(ctx, parts.Select(history, Training), parts.Select(history, Validation), options)
 	if err != nil {
 		return nil, err
