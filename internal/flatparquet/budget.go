@@ -6,7 +6,7 @@ const MaxPageBytes = 256 << 20
 // A file may use these multiples of its size, or of smallestCharged if it is smaller.
 const (
 	smallestCharged = 1 << 20
-	heldPerByte     = 96
+	heldPerByte     = 48
 	unpackedPerByte = 256
 	valuesPerByte   = 64
 )

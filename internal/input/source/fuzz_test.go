@@ -6,6 +6,7 @@ import (
 	"io"
 	"maps"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -37,6 +38,25 @@ func skim(in *input) error {
 		}
 	}
 	return io.EOF
+}
+
+func TestChangedBytesAreReadOrRefused(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	change := func(content string) string {
+		changed := []byte(content)
+		for range 1 + random.IntN(3) {
+			changed[random.IntN(len(changed))] = byte(random.Uint32())
+		}
+		return string(changed)
+	}
+	samples := encodingSamples(t)
+	sheet := sheetOf([]string{"pool_id,person_id,size", "w,a,=0", ",b"}, "A2:A3", "B3:C3")
+	for _, name := range slices.Sorted(maps.Keys(samples)) {
+		for range 40 {
+			requireReadOrRefused(t, name, change(samples[name]))
+			requireReadOrRefused(t, "a.xlsx", workbookOf(t, zip.Store, change(sheet), sampleStrings, sampleStyles))
+		}
+	}
 }
 
 func FuzzText(f *testing.F) {
