@@ -35,10 +35,11 @@
 #      query: select * from placements where pool_date >= :from and pool_date < :to
 #    capacities: {file: capacities.xlsx}
 #    schedule: {cron: "0 6 1 * *", timezone: America/New_York}   # or every: 24h
-#    window: 365d              # ends outcome_lag before the scheduled time
-#    outcome_lag: 90d
+#    from: 2024-01-01          # or a sliding window: 365d
+#    outcome_lag: 90d          # the period ends so long before the scheduled time
 #    features: [age, education]
 #    group_by: [sex, region]
+#    alarm_if_worse: true      # holds however often the audit is repeated; not with a window
 #    max_harmed_share: 0.25    # past it: exit code 3, and the webhook
 #    publish: {warehouse: agency, table_prefix: matchaudit_}
 #    webhook_env: AUDIT_WEBHOOK
