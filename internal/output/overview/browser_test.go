@@ -75,7 +75,7 @@ func TestInChromium(t *testing.T) {
 	browser := browsertest.Chromium(t)
 	t.Run("agency", func(t *testing.T) {
 		p := open(t, browser, agency())
-		assert.Equal(t, "monthly\nnew\nquiet\nweekly\nRuns without a name", p.text(".audit > h2"))
+		assert.Equal(t, "monthly\nnew\nquiet\nweekly\nwith-trial\nRuns without a name", p.text(".audit > h2"))
 		assert.Contains(t, p.text("#audit-0 .sentence"), "4.5 fewer people in work")
 		assert.Contains(t, p.text("#audit-0 .figures"), "−7.5 to −1.5")
 		assert.Contains(t, p.text("#audit-0 .alarm"), "is worse")
@@ -86,6 +86,9 @@ func TestInChromium(t *testing.T) {
 		assert.Contains(t, p.text("#audit-1"), "Running: new-1")
 		assert.Equal(t, "There were no placements to audit.", p.text("#audit-2 .sentence"))
 		assert.Regexp(t, `(?s)paused.*weekly-0.*weekly-4.*and 2 more.*older than the last failure`, p.text("#audit-3"))
+		assert.Regexp(t, `(?s)does better.*\+2\.2.*−1\.0 to \+5\.5.*2,000`, p.text(".trial"))
+		assert.Equal(t, "better\ninconclusive", p.text("#audit-4 .results .badge"))
+		assert.Equal(t, "better", p.text("#summary tbody tr:last-child .badge"), "a trial's verdict leads")
 
 		link, err := p.Element("#audit-0 a.report")
 		require.NoError(t, err)

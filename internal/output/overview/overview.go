@@ -79,6 +79,8 @@ type section struct {
 	FailedChecks []api.Check
 	Alarms       []string
 	Trend        report.Trend
+	// Trials holds the ids of the runs whose row of the Trend is their trial's.
+	Trials map[string]bool
 	// Stale says that a run failed after the Latest.
 	Stale                    bool
 	OlderRuns, OlderFailures int
@@ -98,7 +100,7 @@ func newPage(state State) page {
 }
 
 func newSection(audit Audit) section {
-	s := section{Audit: audit}
+	s := section{Audit: audit, Trials: map[string]bool{}}
 	failed := slices.SortedFunc(slices.Values(audit.Failed), func(a, b Attempt) int { return b.At.Compare(a.At) })
 	s.Failed = failed[:min(len(failed), mostFailures)]
 	s.OlderFailures = len(failed) - len(s.Failed)
@@ -110,7 +112,8 @@ func newSection(audit Audit) section {
 	}
 	var shown []report.Earlier
 	for _, record := range results[:min(len(results), mostRuns)] {
-		shown = append(shown, report.Earlier{RunID: record.RunID, Time: record.At, Summary: record.Audit.Summary})
+		shown = append(shown, report.Earlier{RunID: record.RunID, Time: record.At, Summary: leading(record.Audit)})
+		s.Trials[record.RunID] = record.Audit.Trial != nil
 	}
 	s.Trend = report.TrendOf(shown)
 	s.OlderRuns = len(results) - len(shown)
@@ -118,6 +121,16 @@ func newSection(audit Audit) section {
 	s.Stale = len(failed) > 0 && failed[0].At.After(s.Latest.At)
 	s.describe(s.Latest.Audit)
 	return s
+}
+
+// leading returns the summary that stands for a run in the trend: its trial's effect, if it has one.
+func leading(result *api.AuditResult) harm.Summary {
+	summary := result.Summary
+	if trial := result.Trial; trial != nil {
+		effect := harm.Comparison{Gain: trial.Effect, GainInterval: trial.EffectInterval, Verdict: trial.Verdict}
+		summary.Policies = map[string]harm.PolicySummary{api.TrialAlarm: {Comparison: effect}}
+	}
+	return summary
 }
 
 func (s *section) describe(result *api.AuditResult) {
@@ -138,12 +151,12 @@ func (s *section) describe(result *api.AuditResult) {
 	}
 }
 
-// Tone is the class of the style sheet that colours the verdict.
-func (s section) Tone() harm.Verdict {
-	if s.Subject == nil {
-		return harm.Inconclusive
+// Trial returns the latest run's, or nil. It needs no assumption, so its verdict leads.
+func (s section) Trial() *api.TrialEffect {
+	if s.Latest == nil {
+		return nil
 	}
-	return s.Subject.Verdict
+	return s.Latest.Audit.Trial
 }
 
 // OtherWarnings counts the latest run's warnings that are not failed checks.

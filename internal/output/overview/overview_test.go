@@ -86,9 +86,15 @@ func agency() overview.State {
 	for day := range 7 {
 		weekly.Failed = append(weekly.Failed, overview.Attempt{RunID: fmt.Sprint("weekly-", day), At: today.AddDate(0, 0, -7*day), Link: "http://127.0.0.1:8233/w"})
 	}
+	pilot := overview.Audit{Name: "with-trial", Results: []step.Record{monthsAgo("with-trial", 0, 0), monthsAgo("with-trial", 6, 0)}}
+	pilot.Results[0].Audit.Trial = &api.TrialEffect{
+		Cases: 2000, Effect: new(0.022), EffectInterval: &harm.Interval{0.001, 0.043}, MonitorInterval: &harm.Interval{-0.01, 0.055},
+		Verdict: harm.Better, DetectableEffect: new(0.031),
+	}
+	pilot.Results[1].Audit.Trial = &api.TrialEffect{Cases: 3, Verdict: harm.Inconclusive}
 	empty := step.Record{RunID: "empty-1", At: today, Audit: &api.AuditResult{}}
 	return overview.State{Time: today, UI: "http://127.0.0.1:8233", Audits: []overview.Audit{
-		weekly, monthly, {Name: "new", Running: []overview.Attempt{{RunID: "new-1", At: today}}},
+		weekly, monthly, pilot, {Name: "new", Running: []overview.Attempt{{RunID: "new-1", At: today}}},
 		{Name: "quiet", Results: []step.Record{empty}}, {Results: []step.Record{monthsAgo("audit", 1, 0.01)}},
 	}}
 }

@@ -49,6 +49,10 @@ func TestApplyFollowsTheFileAndLeavesOtherSchedulesAlone(t *testing.T) {
 	require.NoError(t, err)
 
 	changes("unscheduled: {data: a.csv}, yearly: {data: a.csv, "+yearly+"}", "created")
+	// A server that ended now, in the middle of the scheduler's first task, would hold up the next command.
+	scheduler, err := connection.DescribeWorkflowExecution(ctx, "temporal-sys-scheduler:matchaudit-yearly", "")
+	require.NoError(t, err)
+	assert.Nil(t, scheduler.GetPendingWorkflowTask())
 	changes("yearly: {data: a.csv, "+yearly+"}", "unchanged")
 	require.NoError(t, m.Pause(ctx, "yearly"))
 	changes("yearly: {data: b.csv, "+yearly+"}", "updated")

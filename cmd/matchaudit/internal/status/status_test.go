@@ -37,3 +37,9 @@ func TestPrunedTellsADryRunFromADeletion(t *testing.T) {
 	assert.Regexp(t, `(?s)^Would delete.*r1.* 2 kB`, status.Pruned(items, true))
 	assert.Regexp(t, `^Deleted`, status.Pruned(items, false))
 }
+
+func TestApplyShowsTheNextRunsOnTheirOwnClock(t *testing.T) {
+	next := time.Date(2025, time.April, 1, 6, 0, 0, 0, time.FixedZone("CEST", 7200))
+	text := status.Changes([]schedules.Change{{Name: "a", Change: "created", Next: []time.Time{next, next.AddDate(0, 1, 0)}}})
+	assert.Contains(t, text, "created  Tue 2025-04-01 06:00 CEST, Thu 2025-05-01 06:00 CEST")
+}
