@@ -62,6 +62,7 @@ func Read(ctx context.Context, c *config.Config, storage *store.Store, request R
 		Progress: request.Progress,
 	}
 	spec.Uncapped, spec.MayHaveClosed = request.Uncapped, request.MayHaveClosed
+	spec.OnTheClock = request.Source.Zoned()
 	if request.Quotas {
 		spec.Quotas = r.opener(source.Quotas, r.source.Quotas)
 	}

@@ -47,6 +47,8 @@ type Spec struct {
 	Dialect    source.Dialect
 	// From and To keep the pools with From <= pool_date < To. A zero time leaves that side open.
 	From, To time.Time
+	// OnTheClock says that From and To are readings of a local clock. Times are then compared as they are written, without their offsets.
+	OnTheClock bool
 	// AllowEmpty makes a dataset of no pools a result and not a fault.
 	AllowEmpty bool
 	// ShowCells lets faults and warnings quote people's cells. It is for a terminal, never for a log or a workflow.

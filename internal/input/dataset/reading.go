@@ -128,6 +128,9 @@ func (r *reading) choosePools(context.Context) error {
 
 // precedes compares a pool's day as it is written with a plain date, and its instant with any other time.
 func (r *reading) precedes(entry *poolEntry, limit time.Time) bool {
+	if r.spec.OnTheClock {
+		return r.dates.Reading(entry.written).Before(limit)
+	}
 	if limit.Equal(limit.Truncate(24 * time.Hour)) {
 		return entry.date.Before(limit)
 	}

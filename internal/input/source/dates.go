@@ -179,6 +179,11 @@ func (d *Dates) Instant(date Date) time.Time {
 	return time.Unix(date.seconds[d.orders.first()], 0).UTC()
 }
 
+// Reading is Instant without the offset: the time that is written, as if in UTC.
+func (d *Dates) Reading(date Date) time.Time {
+	return d.Instant(date).Add(time.Duration(date.offset) * time.Second)
+}
+
 // Resolve is Instant, but kept within the day that is written: 00:30 on 1 February
 // at +01:00 gives the start of 1 February, and not 23:30 on 31 January.
 func (d *Dates) Resolve(date Date) time.Time {
