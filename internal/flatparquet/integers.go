@@ -68,6 +68,15 @@ func (h *hybrid) next() uint64 {
 	return value
 }
 
+// skipRun passes count values if the current run repeats the given one that often, and reports whether it did.
+func (h *hybrid) skipRun(value uint64, count int) bool {
+	if h.isPacked || h.repeated != value || h.left < uint64(count) {
+		return false
+	}
+	h.left -= uint64(count)
+	return true
+}
+
 func (h *hybrid) beginRun() {
 	head := h.uvarint()
 	h.left = head >> 1

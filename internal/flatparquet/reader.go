@@ -67,6 +67,12 @@ func (r *Reader) Read(values [][]byte) error {
 	if !r.column.optional {
 		return r.decode(values)
 	}
+	if r.levels.skipRun(1, len(values)) {
+		if !r.countNulls(0) {
+			return ErrDamaged
+		}
+		return r.decode(values)
+	}
 	r.present = slices.Grow(r.present[:0], len(values))[:len(values)]
 	count := 0
 	for i := range r.present {
