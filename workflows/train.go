@@ -51,6 +51,7 @@ func (r *run) train(ctx workflow.Context, in TrainInput) (TrainResult, error) {
 		return TrainResult{}, err
 	}
 	in.Features = checked.Usable(in.Features)
+	in.Categories = checked.Usable(in.Categories)
 	study := step.Study{Work: r.work(), Snapshot: data.Snapshot, Settings: in.TrainSettings, Estimated: true}
 	register := step.RegisterInput{RunID: r.ID, Study: study, Data: data, Checked: checked}
 	register.Split, err = call(ctx, step.Split, study)

@@ -3,6 +3,7 @@ package audit
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/api"
@@ -92,4 +93,22 @@ func from(pools pool.Sequence, start time.Time) pool.Sequence {
 			}
 		}
 	}
+}
+
+// symptoms holds, by check, the openings of the models' warnings that its failure explains.
+var symptoms = map[string][]string{
+	checks.OutcomesDue:       {"Pools differ", "Whole pools do better or worse"},
+	checks.CategoriesDropped: {"Most values of the feature"},
+}
+
+// withoutSymptoms drops the warnings that would blame something else for a fault that a check has named.
+func withoutSymptoms(warnings []string, all []api.Check) []string {
+	for _, check := range all {
+		for _, opening := range symptoms[check.Name] {
+			if check.Status == api.Failed {
+				warnings = slices.DeleteFunc(warnings, func(warning string) bool { return strings.HasPrefix(warning, opening) })
+			}
+		}
+	}
+	return warnings
 }

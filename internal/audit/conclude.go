@@ -30,7 +30,7 @@ func Conclude(frame Frame, all Batch) Findings {
 	Withhold(result.Summary, result.Checks)
 	withholdParts(details, frame.Checked)
 	warnings := slices.Concat(api.Failures(result.Checks), frame.Warnings, result.Warnings, SharedModelWarnings(result.Summary), all.Caveats.warnings(result.Pools))
-	result.Warnings = append([]string{}, warnings...)
+	result.Warnings = append([]string{}, withoutSymptoms(warnings, result.Checks)...)
 	if frame.Sliding {
 		dropMonitorIntervals(result.Summary)
 	}

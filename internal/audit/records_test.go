@@ -182,6 +182,7 @@ func TestOutcomesThatAreNotDueAreDated(t *testing.T) {
 	message := onlyFailure(t, found.Checks, "outcomes_due").Message
 	require.Contains(t, message, "--to "+pools[110].Date.Format(time.DateOnly))
 	require.Contains(t, message, "outcome_lag")
+	require.Equal(t, []string{message}, found.Warnings)
 	require.Equal(t, harm.Inconclusive, matcher.Verdict)
 
 	found, matcher = estimated(t, byAge, pools[:110])

@@ -15,7 +15,7 @@ const minGoneBlank = 5
 func OfFit(inputs estimate.Inputs) []api.Check {
 	var all []api.Check
 	for _, feature := range inputs.Features {
-		c := begin("categories_dropped", "The models use a feature's categories").of(feature.Name)
+		c := begin(CategoriesDropped, "The models use a feature's categories").of(feature.Name)
 		switch {
 		case feature.Numeric:
 			c.skip("The column holds numbers.")

@@ -16,6 +16,13 @@ import (
 
 var limits = &threshold.Default.Checks
 
+// The names of the checks that an audit treats apart.
+const (
+	Propensity        = "propensity"
+	OutcomesDue       = "outcomes_due"
+	CategoriesDropped = "categories_dropped"
+)
+
 // minOutcomes is the fewest people on whom a check rests a finding about outcomes.
 const minOutcomes = 30
 

@@ -8,7 +8,7 @@ const minLateDates = 3
 // checkOutcomesDue looks for a date from which almost nobody works, as when a system writes 0 until follow-up.
 // It takes the likeliest change point among those after which the rate of work is under DueRatio of the earlier one.
 func (r *record) checkOutcomesDue() {
-	c := begin("outcomes_due", "The newest outcomes are due").ofOutcomes()
+	c := begin(OutcomesDue, "The newest outcomes are due").ofOutcomes()
 	defer r.report(c)
 	s := r.sample
 	var all rate

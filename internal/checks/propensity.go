@@ -8,9 +8,6 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
-// Propensity is the name of the check of that column.
-const Propensity = "propensity"
-
 // mostAbsurd is the most cases that are treated as slips. More are a fault of the column.
 const mostAbsurd = 30
 
