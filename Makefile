@@ -52,6 +52,7 @@ bench: build runtime ## Measure speed beside the Python peers, on a quiet machin
 	@echo "The peers need these Debian packages: $(PEER_PACKAGES)"
 	go run ./bench/matching
 	go run ./bench/families
+	go run ./bench/lookahead
 	go run ./bench/audit
 	go run ./bench/training -check
 	go run ./bench/training

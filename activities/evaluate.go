@@ -30,6 +30,10 @@ func (a *attempt) evaluate(ctx context.Context, run step.Audit) (api.AuditResult
 	if err != nil {
 		return api.AuditResult{}, err
 	}
+	replays, err := a.loadReplays(ctx, run)
+	if err != nil {
+		return api.AuditResult{}, err
+	}
 	id, data := run.Identity.ID, run.Data
 	checked := run.Checked
 	checked.Checks = slices.Concat(data.Checks, checked.Checks, run.Fit.Checks)
@@ -39,10 +43,13 @@ func (a *attempt) evaluate(ctx context.Context, run step.Audit) (api.AuditResult
 	}
 	found := audit.Conclude(audit.Frame{
 		RunID: id, Settings: run.Settings, Sliding: run.Sliding, Warnings: slices.Concat(data.Warnings, run.Fit.Warnings), Checked: checked,
-		Deployment: review,
+		Deployment: review, Replays: replays,
 	}, all)
+	if found.Quotas != nil {
+		found.Quotas.Resumed = run.ResumedPeriods
+	}
 	found.Report, found.Tables = a.store.Locate(keys.Report(id, reportFile)), a.store.Locate(keys.Results)
-	found.InputDigest, found.Batches = data.Snapshot.Digest, data.Snapshot.Batches
+	found.InputDigest, found.Batches = inputDigest(data), data.Snapshot.Batches
 	found.From, found.To = data.From, data.To
 	if run.Model != nil {
 		found.Model = run.Model.String()

@@ -29,7 +29,7 @@ func (a *attempt) fit(ctx context.Context, in step.FitInput) (step.FitResult, er
 				return step.FitResult{}, err
 			}
 		}
-		models, err := audit.Fit(ctx, history, estimate.Options{Features: in.Features, Categories: in.Categories, CrossFit: in.CrossFit})
+		models, err := audit.Fit(ctx, history, estimate.Options{Features: in.Features, Categories: in.Categories, CrossFit: in.CrossFit, Unconditional: in.Unconditional})
 		result := step.FitResult{Fitted: models.Fitted != nil, Outcomes: models.Outcomes, Warnings: models.Warnings}
 		if !result.Fitted {
 			return result, err

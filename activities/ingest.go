@@ -17,12 +17,13 @@ import (
 func (a *attempt) ingest(ctx context.Context, in step.IngestInput) (step.IngestResult, error) {
 	return once(ctx, a, snapshot.Ingested, in.Work.Ingested(in.Role), in.Reread,
 		func() (step.IngestResult, error) { return a.takeSnapshot(ctx, in) },
-		func(r step.IngestResult) string { return r.Snapshot.Key })
+		func(r step.IngestResult) string { return r.Snapshot.Key + inputDigest(r) })
 }
 
 func (a *attempt) takeSnapshot(ctx context.Context, in step.IngestInput) (step.IngestResult, error) {
 	var summary dataset.Summary
 	var survey api.Survey
+	var quotas *step.Quotas
 	ref, err := snapshot.Stream(ctx, a.store, keys.Snapshots, in.BatchPools, func(add func(*pool.Pool) error) error {
 		note := func(p *pool.Pool) error {
 			deployment.Note(&survey, p)
@@ -30,12 +31,17 @@ func (a *attempt) takeSnapshot(ctx context.Context, in step.IngestInput) (step.I
 		}
 		data, err := input.Read(ctx, a.config, a.store, input.Request{
 			Source: in.Source, Attributes: in.Attributes, AllowEmpty: in.AllowEmpty, Checked: note, Progress: a.done.Store,
+			Quotas: in.Quotas, Arrivals: in.Unjudged, Uncapped: in.Unjudged,
 		})
 		if err != nil {
 			return err
 		}
 		defer func() { _ = data.Close() }()
 		summary = data.Summary()
+		quotas, err = a.keepQuotas(ctx, in, data)
+		if err != nil {
+			return err
+		}
 		if in.Model != nil && summary.Pools > 0 {
 			return registry.Suits(*in.Model, summary.Locations)
 		}
@@ -44,6 +50,6 @@ func (a *attempt) takeSnapshot(ctx context.Context, in step.IngestInput) (step.I
 	survey.StatedCapacities = summary.HasCapacities
 	return step.IngestResult{
 		Snapshot: ref, Locations: summary.Locations, HasTruth: summary.HasTruth, HasBaseline: summary.HasBaseline,
-		From: in.Source.From.UTC(), To: in.Source.To.UTC(), Warnings: summary.Warnings, Checks: summary.Checks, Survey: survey,
+		From: in.Source.From.UTC(), To: in.Source.To.UTC(), Warnings: summary.Warnings, Checks: summary.Checks, Survey: survey, Quotas: quotas,
 	}, err
 }

@@ -51,6 +51,10 @@ func (a *attempt) solve(ctx context.Context, in step.SolveInput) (step.SpanResul
 		RunID: run.Identity.ID, Settings: run.Settings, Models: models, Earlier: run.Earlier, Checked: run.Checked,
 		Policies: policy.Set{Yardsticks: true, Baseline: run.Data.HasBaseline, Survey: run.Data.Survey},
 	}
+	judge.Policies.Replayed, err = a.replayedPlacements(ctx, run)
+	if err != nil {
+		return step.SpanResult{}, err
+	}
 	if run.Model != nil {
 		model, err := a.loadAudited(ctx, *run.Model)
 		if err != nil {

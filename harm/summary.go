@@ -64,6 +64,8 @@ type PolicySummary struct {
 	MonitorInterval *Interval `json:"monitor_interval"`
 	// Confounding is nil unless the gain is estimated, for a policy that does not use outcomes.
 	Confounding *Confounding `json:"confounding"`
+	// ShareOfBest is TotalScore over the best in hindsight. An audit under quotas sets it; a Tally does not.
+	ShareOfBest *float64 `json:"share_of_best,omitempty"`
 	// ToDetect is set for an inconclusive verdict that more of the same history could settle.
 	ToDetect *SampleSize `json:"to_detect,omitempty"`
 }

@@ -66,6 +66,8 @@ type Policy struct {
 	ConfoundedHarmedShareHigh *float64 `parquet:"confounded_harmed_share_high,optional"`
 	// BreaksAt is the least confounding that overturns the verdict.
 	BreaksAt *float64 `parquet:"breaks_at,optional"`
+	// ShareOfBest is TotalScore over the best in hindsight, under quotas.
+	ShareOfBest *float64 `parquet:"share_of_best,optional"`
 }
 
 // Table returns "policies".

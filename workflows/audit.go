@@ -24,6 +24,9 @@ func Audit(ctx workflow.Context, in AuditInput) (AuditResult, error) {
 		if err != nil {
 			return err
 		}
+		if err := r.replay(ctx, &audit, in.Source); err != nil {
+			return err
+		}
 		result, err := r.judgeAudit(ctx, audit)
 		if err != nil {
 			return err
@@ -52,7 +55,7 @@ func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *api.Model
 	}
 	audit.Data, err = r.ingest(ctx, "reading the data", step.IngestInput{
 		Role: "data", Source: source, Attributes: attributes, BatchPools: in.BatchPools, Model: model,
-		AllowEmpty: source.Bounded(),
+		AllowEmpty: source.Bounded(), Quotas: true,
 	})
 	switch data := audit.Data; {
 	case err != nil || data.Snapshot.Pools == 0:
@@ -79,16 +82,21 @@ func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *api.Model
 	}
 	fit.Features = audit.Checked.Usable(fit.Features)
 	fit.Categories = in.Categories
+	fit.Unconditional = audit.Data.Quotas != nil
 	r.report("fitting the outcome and placement models")
 	audit.Fit, err = call(ctx, step.Fit, fit)
 	return audit, err
 }
 
-func (r *run) judgeAudit(ctx workflow.Context, audit step.Audit) (AuditResult, error) {
-	// Spans have no use for the warnings, and there may be hundreds of spans.
-	lean := audit
+// withoutMessages drops what spans have no use for, since there may be hundreds of them.
+func withoutMessages(lean step.Audit) step.Audit {
 	lean.Data.Warnings, lean.Data.Locations, lean.Fit.Warnings, lean.Settings.FitOn = nil, nil, nil, nil
 	lean.Data.Checks, lean.Checked.Checks, lean.Fit.Checks = nil, nil, nil
+	return lean
+}
+
+func (r *run) judgeAudit(ctx workflow.Context, audit step.Audit) (AuditResult, error) {
+	lean := withoutMessages(audit)
 	resumed, err := r.overBatches(ctx, "matching and repairing", audit.Data.Snapshot.Batches,
 		func(ctx workflow.Context, span step.Span) (step.SpanResult, error) {
 			return call(ctx, step.Solve, step.SolveInput{Audit: lean, Span: span})

@@ -66,6 +66,7 @@ func newHarness(t *testing.T) *harness {
 	answer(h, step.Fit, step.FitResult{Fitted: true})
 	answer(h, step.Notify, step.Done{})
 	answer(h, step.Finish, step.Done{})
+	answer(h, step.Replay, step.SpanResult{})
 	answer(h, step.Solve, step.SpanResult{})
 	answer(h, step.Evaluate, AuditResult{Report: "report.html"})
 	answer(h, step.Publish, step.Done{})

@@ -52,6 +52,10 @@ type AuditSettings struct {
 	PlannedOutcomes int `json:"planned_outcomes,omitempty" yaml:"planned_outcomes"`
 	// Confounding is how many times unrecorded knowledge may change the odds of a placement, for the ranges. 0 is 1.5.
 	Confounding float64 `json:"confounding,omitempty" yaml:"confounding"`
+	// Expect is the people whom look-ahead expects in each period of the quotas. 0 is 91% of the places.
+	Expect int `json:"expect,omitempty" yaml:"expect"`
+	// Pace, from 0 to 1, has look-ahead spread each location's arrivals over the period.
+	Pace float64 `json:"pace,omitempty" yaml:"pace"`
 	// Publish also writes the result tables to a warehouse.
 	Publish Destination `json:"publish,omitzero" yaml:"publish"`
 	// BatchPools limits the pools in a batch. 0 sizes batches by their people.
@@ -86,6 +90,10 @@ func (in AuditInput) Validate() error {
 	case in.AlarmIfWorse && in.Source.Sliding():
 		return errors.New("alarm_if_worse needs a fixed start: each sliding window is a fresh chance of a false alarm, " +
 			"so one would come in the end. Replace `window` with `from`")
+	case in.Expect < 0:
+		return errors.New("expect must not be negative")
+	case !share(&in.Pace):
+		return errors.New("pace must be between 0 and 1")
 	case in.BatchPools < 0:
 		return errors.New("batch_pools must not be negative")
 	case in.Publish.Warehouse == "" && in.Publish.TablePrefix != "":
@@ -148,6 +156,8 @@ type AuditResult struct {
 	To    time.Time `json:"to,omitzero"`
 	// Checks lists every check on the record, passed or not.
 	Checks []Check `json:"checks"`
+	// Quotas is set if the periods of a quotas table were replayed.
+	Quotas *Replays `json:"quotas,omitempty"`
 	// Limit is set if the audit had a max_harmed_share and could judge it.
 	Limit *Limit `json:"limit,omitempty"`
 	// Trial is set if cases were randomised, and Recommendations if the data log them.

@@ -25,6 +25,8 @@ type Request struct {
 	// Earlier is other history to fit the models on. Without it they are cross-fitted.
 	Earlier  pool.Sequence
 	Policies policy.Set
+	// Quotas, if set, add the policies that replay each period.
+	Quotas *Quotas
 	// People, if set, is lent each pool's rows of the people table.
 	People func([]schemas.Person) error
 }
@@ -41,6 +43,8 @@ type Details struct {
 	harm.Details
 	TrialGroups []trial.Group          `json:"trial_groups,omitempty"`
 	Following   []deployment.Following `json:"following,omitempty"`
+	// Fill has an entry for each replayed period of the quotas.
+	Fill []Fill `json:"fill,omitempty"`
 }
 
 // Run audits pools as one batch.
@@ -66,11 +70,15 @@ func Run(ctx context.Context, r Request) (Findings, error) {
 	if err != nil {
 		return Findings{}, err
 	}
+	replays, err := judge.replayAll(ctx, r.Quotas, r.Pools)
+	if err != nil {
+		return Findings{}, err
+	}
 	batch, err := judge.Batch(r.Pools, r.People)
 	if err != nil {
 		return Findings{}, err
 	}
-	frame := Frame{RunID: r.RunID, Settings: r.Settings, Warnings: judge.Models.Warnings, Checked: judge.Checked}
+	frame := Frame{RunID: r.RunID, Settings: r.Settings, Warnings: judge.Models.Warnings, Checked: judge.Checked, Replays: replays}
 	frame.Deployment, err = deployment.Read(r.Pools, judge.Policies.Survey, r.Settings, judge.Checked)
 	if err != nil {
 		return Findings{}, err
@@ -96,10 +104,10 @@ func (r Request) fitChecked(ctx context.Context, checked *api.Checked) (Models, 
 
 func (r Request) fit(ctx context.Context) (Models, error) {
 	if r.Earlier == nil {
-		return Fit(ctx, r.Pools, estimate.Options{Features: r.Settings.Features, Categories: r.Settings.Categories, CrossFit: true})
+		return Fit(ctx, r.Pools, estimate.Options{Features: r.Settings.Features, Categories: r.Settings.Categories, Unconditional: r.Quotas != nil, CrossFit: true})
 	}
 	if err := CheckApart(r.Earlier, r.Pools); err != nil {
 		return Models{}, err
 	}
-	return Fit(ctx, r.Earlier, estimate.Options{Features: r.Settings.Features, Categories: r.Settings.Categories})
+	return Fit(ctx, r.Earlier, estimate.Options{Features: r.Settings.Features, Categories: r.Settings.Categories, Unconditional: r.Quotas != nil})
 }

@@ -21,6 +21,8 @@ type Frame struct {
 	// Checked holds every check on the record. Each failure becomes a warning, and may withhold verdicts.
 	Checked    api.Checked
 	Deployment deployment.Review
+	// Replays are those of the periods of the quotas, in order.
+	Replays []Replay
 }
 
 // Conclude sums up all of an audit's pools.
@@ -42,7 +44,7 @@ func Conclude(frame Frame, all Batch) Findings {
 	if frame.Settings.AlarmIfWorse && result.Pools > 0 {
 		applyAlarm(&found.AuditResult)
 	}
-	return found
+	return withReplays(found, frame)
 }
 
 func dropMonitorIntervals(summary harm.Summary) {

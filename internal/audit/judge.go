@@ -41,13 +41,9 @@ func (b *Batch) Merge(other Batch) error {
 
 // Batch judges pools. Unless people is nil, it is lent each pool's rows of the people table.
 func (j Judge) Batch(pools pool.Sequence, people func([]schemas.Person) error) (Batch, error) {
-	options := harm.Options{GroupBy: j.Settings.GroupBy, Confounding: j.Settings.Confounding, PlannedOutcomes: j.Settings.PlannedOutcomes}
-	if j.Earlier {
-		options.EarlierOutcomes = j.Models.Outcomes
-	}
 	j.Policies.MaxHarm = j.Settings.MaxHarm
 	j.Policies.Baseline = j.Policies.Baseline || j.Settings.Baseline != ""
-	batch := Batch{Tally: harm.NewTally(options)}
+	batch := Batch{Tally: harm.NewTally(j.tallyOptions())}
 	var rows []schemas.Person
 	for p, err := range pools {
 		if err == nil {
@@ -66,6 +62,14 @@ func (j Judge) Batch(pools pool.Sequence, people func([]schemas.Person) error) (
 		}
 	}
 	return batch, nil
+}
+
+func (j Judge) tallyOptions() harm.Options {
+	options := harm.Options{GroupBy: j.Settings.GroupBy, Confounding: j.Settings.Confounding, PlannedOutcomes: j.Settings.PlannedOutcomes}
+	if j.Earlier {
+		options.EarlierOutcomes = j.Models.Outcomes
+	}
+	return options
 }
 
 // prepare returns a copy of the pool as the settings ask: without its truth, or with a lottery as its baseline.

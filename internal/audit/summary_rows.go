@@ -43,7 +43,7 @@ func PolicyRows(runID string, summary harm.Summary) []schemas.Policy {
 		row := schemas.Policy{
 			RunID: runID, Policy: name, HarmedShare: p.HarmedShare, CertifiedShare: p.CertifiedShare, MovedShare: p.MovedShare,
 			TotalScore: p.TotalScore, Utility: p.Utility, Gain: p.Gain, ModelUtility: p.ModelUtility, ClaimedUtility: p.ClaimedUtility,
-			Verdict: string(p.Verdict), Reason: p.Reason,
+			Verdict: string(p.Verdict), Reason: p.Reason, ShareOfBest: p.ShareOfBest,
 		}
 		row.UtilityLow, row.UtilityHigh = ends(p.UtilityInterval)
 		row.UtilityLeast, row.UtilityMost = ends(p.UtilityBounds)

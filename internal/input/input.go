@@ -63,6 +63,9 @@ func Read(ctx context.Context, c *config.Config, storage *store.Store, request R
 	}
 	spec.Uncapped, spec.MayHaveClosed = request.Uncapped, request.MayHaveClosed
 	spec.OnTheClock = request.Source.Zoned()
+	if request.Uncapped {
+		spec.Capacities = nil
+	}
 	if request.Quotas {
 		spec.Quotas = r.opener(source.Quotas, r.source.Quotas)
 	}

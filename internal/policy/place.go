@@ -54,6 +54,14 @@ func byAdvice(p *pool.Pool, in Inputs) (Choice, error) {
 	return Choice{Policy: harm.Policy{Placement: advice.Placement}, Advice: advice}, err
 }
 
+// byReplay looks the placement up, since it depends on the period's earlier pools.
+func byReplay(name string) func(*pool.Pool, Inputs) (Choice, error) {
+	return func(p *pool.Pool, in Inputs) (Choice, error) {
+		placement, err := in.Replayed(name, p)
+		return Choice{Policy: harm.Policy{Placement: placement, IgnoresIntake: true}}, err
+	}
+}
+
 // byTruth keeps to the pairs that the scores allow.
 func byTruth(p *pool.Pool, _ Inputs) (Choice, error) {
 	truth := p.Truth.Clone()

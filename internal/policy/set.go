@@ -22,6 +22,8 @@ type Set struct {
 	Baseline bool
 	// Survey says whether the record has recommendations and scores.
 	Survey api.Survey
+	// Replayed, if set, gives a pool's placement in a policy's replay of its period under quotas.
+	Replayed func(policy string, p *pool.Pool) (pool.Placement, error)
 	// Arrivals says that recorded locations are proposals, which must be valid. History need not be.
 	Arrivals bool
 }
@@ -64,7 +66,7 @@ func (s Set) Names(truth bool) (names []string) {
 		switch needs := spec.Needs; {
 		case spec.Yardstick && !s.Yardsticks, needs.Truth && !truth, needs.Baseline && !s.Baseline:
 		case needs.Recommendations && !s.Survey.Recommended, s.Survey.Unscored && !spec.Scoreless:
-		case needs.Model != "" && !hasModel, needs.HarmLimit && s.MaxHarm == nil:
+		case needs.Model != "" && !hasModel, needs.HarmLimit && s.MaxHarm == nil, needs.Quotas && s.Replayed == nil:
 		default:
 			names = append(names, spec.Name)
 		}

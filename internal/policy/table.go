@@ -30,6 +30,14 @@ var Table = []Spec{
 		Label: "Advised moves", Description: "The calibrated model, moving people only within a limit on the chance of harm.",
 	},
 	{
+		Name: harm.Lookahead, Needs: Needs{Quotas: true}, Place: byReplay(harm.Lookahead), Precedence: 15,
+		Label: "Look-ahead", Description: "Places each pool within the period’s quotas, pricing places by what later arrivals would lose.",
+	},
+	{
+		Name: harm.Greedy, Needs: Needs{Quotas: true}, Place: byReplay(harm.Greedy),
+		Label: "Greedy", Description: "Gives each pool the best places that the period’s quotas have left.",
+	},
+	{
 		Name: harm.Oracle, Needs: Needs{Truth: true}, Place: byTruth, Scoreless: true, Yardstick: true,
 		Label: "Oracle", Description: "Knows the true chances. A yardstick, not an option.",
 	},
@@ -69,6 +77,8 @@ type Needs struct {
 	// Model is a kind of trained model, or blank.
 	Model                                       string
 	HarmLimit, Truth, Baseline, Recommendations bool
+	// Quotas marks a policy that is replayed under them.
+	Quotas bool
 }
 
 // Estimator says how a policy's gain is estimated where the true chances are unknown.

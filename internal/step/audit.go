@@ -16,6 +16,8 @@ type Audit struct {
 	Checked api.Checked `json:"checked,omitzero"`
 	// Earlier says that the models were fitted on other history.
 	Earlier bool `json:"earlier,omitempty"`
+	// ResumedPeriods counts the periods of the quotas that an earlier attempt had replayed.
+	ResumedPeriods int `json:"resumed_periods,omitempty"`
 	// Sliding says that the period's start moves from run to run.
 	Sliding bool `json:"sliding,omitempty"`
 }

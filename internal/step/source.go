@@ -20,6 +20,10 @@ type IngestInput struct {
 	Model *api.Model `json:"model,omitempty"`
 	// AllowEmpty makes a period without rows a result, and not an error.
 	AllowEmpty bool `json:"allow_empty,omitempty"`
+	// Quotas has the source's quotas read too, if it has any.
+	Quotas bool `json:"quotas,omitempty"`
+	// Unjudged marks pools that are read for their cases and placements alone, and need no outcomes or capacities.
+	Unjudged bool `json:"unjudged,omitempty"`
 }
 
 // IngestResult describes a snapshot.
@@ -32,6 +36,8 @@ type IngestResult struct {
 	To          time.Time  `json:"to,omitzero"`
 	Warnings    []string   `json:"warnings,omitempty"`
 	Survey      api.Survey `json:"survey,omitzero"`
+	// Quotas is set if some were read, and there are pools to replay under them.
+	Quotas *Quotas `json:"quotas,omitempty"`
 	// Checks are those on the record that reading makes. Their messages are not among the Warnings.
 	Checks []api.Check `json:"checks,omitempty"`
 }

@@ -26,10 +26,11 @@ const (
 
 // The steps of an audit.
 const (
-	Solve     Name[SolveInput, SpanResult] = "matchaudit.solve"
-	Evaluate  Name[Audit, api.AuditResult] = "matchaudit.evaluate"
-	Publish   Name[PublishInput, Done]     = "matchaudit.publish"
-	WriteBack Name[WriteBackInput, Done]   = "matchaudit.write-back"
+	Replay    Name[ReplayInput, SpanResult] = "matchaudit.replay"
+	Solve     Name[SolveInput, SpanResult]  = "matchaudit.solve"
+	Evaluate  Name[Audit, api.AuditResult]  = "matchaudit.evaluate"
+	Publish   Name[PublishInput, Done]      = "matchaudit.publish"
+	WriteBack Name[WriteBackInput, Done]    = "matchaudit.write-back"
 )
 
 // The steps of training and of an experiment.
@@ -78,6 +79,8 @@ type FitInput struct {
 	Snapshot Snapshot  `json:"snapshot"`
 	Features []string  `json:"features,omitempty"`
 	CrossFit bool      `json:"cross_fit"`
+	// Unconditional has the chances of placement fitted for a replay under quotas too.
+	Unconditional bool `json:"unconditional,omitempty"`
 	// Audited is the snapshot to be judged, where that is another one. The two must share no pool.
 	Audited *Snapshot `json:"audited,omitempty"`
 }

@@ -53,7 +53,7 @@ func TestStepsKeepTheirNames(t *testing.T) {
 	for name, got := range map[string]string{
 		"begin": string(step.Begin), "ingest": string(step.Ingest), "check": string(step.Check), "fit": string(step.Fit), "notify": string(step.Notify),
 		"finish": string(step.Finish), "solve": string(step.Solve), "evaluate": string(step.Evaluate), "publish": string(step.Publish),
-		"write-back": string(step.WriteBack), "split": string(step.Split), "repair": string(step.Repair), "learn": string(step.Learn),
+		"replay": string(step.Replay), "write-back": string(step.WriteBack), "split": string(step.Split), "repair": string(step.Repair), "learn": string(step.Learn),
 		"calibrate": string(step.Calibrate), "register": string(step.Register), "simulate": string(step.Simulate),
 		"judge": string(step.Judge), "tabulate": string(step.Tabulate),
 	} {

@@ -71,6 +71,8 @@ type Set struct {
 
 	// Placing under quotas warns if more than LateStart of a period has passed and no placement in it is known.
 	LateStart float64 `json:"late_start"`
+	// An audit warns if look-ahead leaves more than MaxStranded of the people out because their fixed location is full.
+	MaxStranded float64 `json:"max_stranded"`
 
 	Checks Checks `json:"checks"`
 	Quotas Quotas `json:"quotas"`
@@ -85,7 +87,7 @@ var Default = Set{
 	TrialImbalance: 0.005, MinLogged: 0.9, MinCompliers: 0.05, MaxExcess: 1.5, MinMoved: 0.1, MinFollowed: 0.75,
 	MaxUnknown: 0.2, MaxOversized: 0.05, MaxGroups: 500,
 	MinOutcomesToFit: 30, MinPoolsToCrossFit: 10, MinPoolsToTrain: 10, MinValidated: 10, ThinHistory: 500, LowTrust: 0.5,
-	CorrectionErrors: 2, LateStart: 0.1,
+	CorrectionErrors: 2, LateStart: 0.1, MaxStranded: 0.04,
 	Checks: defaultChecks,
 	Quotas: defaultQuotas,
 }

@@ -13,7 +13,7 @@ const AssumedShare = 0.91
 
 // Where the calendar contradicts the people expected, it wins: those to come stay within these
 // multiples of what the rate so far would bring in the days left.
-var fewestToCome, mostToCome = 0.6, 3.0
+var fewestToCome, mostToCome = 1.0, 2.0
 
 // priorShare is the part of a period for which the expected rate counts as if it had been observed.
 const priorShare = 0.25

@@ -143,6 +143,8 @@ func (p *plan) worth(c *claim, l int) float64 {
 	return p.value(c, l) - p.pace.cost(l, p.left[l], c.size) - p.tied.cost(c, l, p.left)
 }
 
+var margin = 1.1
+
 // placedBonus is what placing a person is worth in the relaxation, in typical scores.
 var placedBonus = 0.1
 
@@ -222,7 +224,7 @@ func (pl *Planner) lookAhead(p *plan, book *ledger, toCome int) {
 	}
 	// Nobody who fits is turned away, so the places go to those who come first, and later people cannot bid for them.
 	random := rand.New(rand.NewPCG(stablehash.String(0, p.id), uint64(Day(p.view.Date).Unix())))
-	futures := drawFutures(random, sample, min(toCome, spare), pl.options.Futures)
+	futures := drawFutures(random, sample, min(int(margin*float64(toCome)), spare), pl.options.Futures)
 	p.prices = pl.relaxer.prices(pl.layout, p.left, present, sample, futures, placedBonus*p.typical)
 	slack := min(leastSlack+float64(max(spare-toCome, 0))/(ampleSlack*float64(pl.k())), 1)
 	p.tied = newTied(p.left, p.capacity, sample, min(toCome, spare), slack*tiedPenalty*p.typical)

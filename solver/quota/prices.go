@@ -112,6 +112,28 @@ func (m *market) addFillers(excess []int) {
 	}
 }
 
+// withTotals raises each price to that of its location's total, which is the least among the groups that have people
+// there. The least dual of a column that holds only a filler is lower, although a place there is as dear.
+func (m *market) withTotals(prices []int64, shares []flow.Share, k int) []int64 {
+	if len(m.fillers.Supply) == 0 {
+		return prices
+	}
+	totals := map[int]int64{}
+	for _, share := range shares {
+		if share.Row < len(m.fillers.Supply) || share.Column >= len(prices) {
+			continue
+		}
+		l := m.limits[share.Column] % k
+		if least, found := totals[l]; !found || prices[share.Column] < least {
+			totals[l] = prices[share.Column]
+		}
+	}
+	for column, limit := range m.limits {
+		prices[column] = max(prices[column], totals[limit%k])
+	}
+	return prices
+}
+
 // relaxer solves markets, and keeps its storage between them.
 type relaxer struct {
 	flow    flow.Solver
@@ -148,13 +170,13 @@ func (r *relaxer) prices(lay *layout, left room, present, sample []*claim, futur
 	for _, m := range lay.markets(cases, left, bonus) {
 		sums := make([]int64, len(m.limits))
 		for _, arrivals := range futures {
-			r.solve(m, func(j int) int {
+			shares := r.solve(m, func(j int) int {
 				if j >= len(arrivals) {
 					return cases[j].size
 				}
 				return cases[j].size * int(arrivals[j])
 			})
-			for column, price := range r.flow.Prices()[:len(sums)] {
+			for column, price := range m.withTotals(r.flow.Prices()[:len(sums)], shares, lay.k()) {
 				sums[column] += price
 			}
 		}

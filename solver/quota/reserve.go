@@ -11,6 +11,8 @@ import (
 // hardestCases is the most cases of a future, beside the fixed ones, that room is kept for.
 var hardestCases = 40
 
+var countFixed = false
+
 // need is a case to come, with the locations that could take it today.
 type need struct {
 	*claim
@@ -76,7 +78,7 @@ func (r *reserve) stranded(left room) float64 {
 			r.work += len(n.options)
 			if l := r.scratch.roomiest(n); l != pool.None {
 				r.scratch.take(n.claim, l)
-			} else {
+			} else if !n.fixed || countFixed {
 				people += n.size
 			}
 		}

@@ -25,6 +25,7 @@ func Audit(r api.AuditResult) string {
 		p.Paragraph("A pool is harmed if the policy would leave fewer of its people in work, and certified if it",
 			"cannot be, since nobody who found work is moved.", evidence[r.Evidence])
 	}
+	p.replays(r)
 	facts := [][]string{{"Run", r.RunID}}
 	if !r.From.IsZero() || !r.To.IsZero() {
 		facts = append(facts, []string{"Period", "from " + Moment(r.From) + " until " + Moment(r.To)})

@@ -4,7 +4,10 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"time"
 
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/policy/placing"
 	"github.com/matchaudit/matchaudit/solver/quota"
 )
@@ -45,3 +48,35 @@ func usageRows(period placing.QuotaPeriod) [][]string {
 }
 
 func usedOf(u quota.Usage) string { return fmt.Sprintf("%d of %d", u.Used, u.Capacity) }
+
+// replays gives each policy's share of the best in hindsight, and each period's figures.
+func (p *Page) replays(r api.AuditResult) {
+	if r.Quotas == nil {
+		return
+	}
+	sentences := []string{english.Sprintf("Under the quotas, the best total score in hindsight is %.2f. Look-ahead reaches %s of it, greedy %s and the record %s.",
+		r.Quotas.BestScore, percent(r.Policies[harm.Lookahead].ShareOfBest), percent(r.Policies[harm.Greedy].ShareOfBest), percent(r.Quotas.RecordedShareOfBest))}
+	if share := r.Quotas.AssumedShare; share > 0 {
+		sentences = append(sentences, fmt.Sprintf("Look-ahead expected %.0f%% of each period's quota to be needed; --expect sets that.", 100*share))
+	}
+	p.Paragraph(sentences...)
+	rows := [][]string{{"Period", "Policy", "Placed", "Share of best", "Gain in points", "95% interval", "Verdict"}}
+	for _, period := range r.Quotas.Periods[max(len(r.Quotas.Periods)-shownPeriods, 0):] {
+		for _, name := range []string{harm.Lookahead, harm.Greedy} {
+			figures, between := period.Policies[name], Unknown
+			if ends := figures.GainInterval; ends != nil {
+				between = fmt.Sprintf("%+.1f to %+.1f", 100*ends[0], 100*ends[1])
+			}
+			rows = append(rows, []string{
+				period.Start.Format(time.DateOnly), name, english.Sprintf("%d of %d", figures.Placed, period.People),
+				percent(figures.ShareOfBest), formatted("%+.1f", 100, figures.Gain), between, string(figures.Verdict),
+			})
+		}
+	}
+	p.Table(rows...)
+	if len(r.Quotas.Periods) > shownPeriods {
+		p.Paragraph(fmt.Sprintf("These are the last %d of %d periods. The table periods has them all.", shownPeriods, len(r.Quotas.Periods)))
+	}
+}
+
+const shownPeriods = 12

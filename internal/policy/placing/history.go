@@ -3,7 +3,6 @@ package placing
 import (
 	"slices"
 
-	"github.com/matchaudit/matchaudit/internal/api/dialect"
 	"github.com/matchaudit/matchaudit/internal/policy/timeline"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/solver/quota"
@@ -35,10 +34,7 @@ func (q *Quotas) historyFor(arrivals []*pool.Pool) (usable []*pool.Pool, later i
 			span.End = period.End
 		}
 	}
-	names := map[string]string{}
-	for _, row := range q.Table.Rows {
-		names[dialect.Fold(row.Location)] = row.Location
-	}
+	respelt := timeline.Respeller(q.Table)
 	counted := map[personKey]bool{}
 	isNew := func(p *pool.Pool) func(int) bool {
 		return func(i int) bool {
@@ -64,21 +60,10 @@ func (q *Quotas) historyFor(arrivals []*pool.Pool) (usable []*pool.Pool, later i
 			case quota.Day(p.Date).After(quota.Day(last)):
 				later++
 			default:
-				usable = append(usable, respelt(past, names))
+				usable = append(usable, respelt(past))
 			}
 		}
 	}
 	slices.SortStableFunc(usable, timeline.Compare)
 	return usable, later, nil
-}
-
-// respelt gives a pool's locations the names that their folded forms have.
-func respelt(p *pool.Pool, names map[string]string) *pool.Pool {
-	p.Locations = slices.Clone(p.Locations)
-	for l, name := range p.Locations {
-		if known, found := names[dialect.Fold(name)]; found {
-			p.Locations[l] = known
-		}
-	}
-	return p
 }

@@ -25,7 +25,7 @@ import (
 // AuditTables are an audit's tables, in the order of publishing. The last marks the run as whole.
 var AuditTables = []string{
 	schemas.Person{}.Table(), schemas.Pool{}.Table(), schemas.Group{}.Table(), schemas.Policy{}.Table(), schemas.Check{}.Table(),
-	schemas.Trial{}.Table(), schemas.Following{}.Table(), schemas.Run{}.Table(),
+	schemas.Trial{}.Table(), schemas.Following{}.Table(), schemas.Period{}.Table(), schemas.Run{}.Table(),
 }
 
 // Tables are those of every kind of run.

@@ -29,7 +29,8 @@ func (a *app) audit() *cobra.Command {
 		Long: `Audit places each past pool by the matcher and by other policies, and compares the
 result with what happened. It publishes Parquet tables and an HTML report.
 
-DATA is a people file, or a folder with people.* and optionally capacities.* and scores.*.
+DATA is a people file, or a folder with people.* and optionally capacities.*, scores.* and
+quotas.*. With quotas, the policies greedy and lookahead replay each period in order of date.
 An interrupted audit goes on from its finished batches when it is run again.`,
 		Example: "  matchaudit audit history --features age,education --group-by sex\n  matchaudit audit --name monthly",
 		Args:    cobra.MaximumNArgs(1),
@@ -54,6 +55,8 @@ An interrupted audit goes on from its finished batches when it is run again.`,
 	f.BoolVar(&f.given.NoEstimates, "no-estimates", false, "give only bounds and the certified share")
 	f.BoolVar(&f.given.IgnoreTruth, "ignore-truth", false, "audit simulated data as if they were real")
 	f.IntVar(&f.given.BatchPools, "batch-pools", 0, "the most pools in a batch (default: about 25,000 people)")
+	f.addQuotas(f.FlagSet)
+	addExpectations(f.FlagSet, &f.given.Expect, &f.given.Pace)
 	f.add(f.FlagSet)
 	addLocal(f.FlagSet, &f.local)
 	command.RunE = a.configured(func(ctx context.Context, c *config.Config, args []string) error {

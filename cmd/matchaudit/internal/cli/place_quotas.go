@@ -50,7 +50,6 @@ func (h *histories) close() {
 }
 
 func (h *histories) add(ctx context.Context, from api.Source, attributes []string) error {
-	from.Capacities = api.Table{}
 	data, err := input.Read(ctx, h.config, h.storage, input.Request{Source: from, Attributes: attributes, Arrivals: true, Uncapped: true, AllowEmpty: true})
 	if err == nil {
 		h.read = append(h.read, data)

@@ -1,0 +1,127 @@
+package activities
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+
+	"github.com/matchaudit/matchaudit/internal/audit"
+	"github.com/matchaudit/matchaudit/internal/input/dataset"
+	"github.com/matchaudit/matchaudit/internal/step"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
+	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
+	"github.com/matchaudit/matchaudit/internal/storage/store"
+	"github.com/matchaudit/matchaudit/pool"
+)
+
+// replayFile is a period's last file, and marks it as finished.
+const placementsFile, replayFile = "placements.json", "replay.json"
+
+var (
+	storedQuotas     = store.Format[audit.Schedule]{Version: 1}
+	storedPlacements = store.Format[audit.Placements]{Version: 1}
+	storedReplays    = store.Format[audit.Replay]{Version: 1}
+)
+
+// quotasKey has the digest in it, so that attempts which read different tables cannot mix them up.
+func quotasKey(work keys.Work, q *step.Quotas) string {
+	return work.File("quotas-" + q.Digest + ".json")
+}
+
+func periodKey(run step.Audit, period int, name string) string {
+	return run.Work().File(fmt.Sprintf("periods/%07d.%s", period, name))
+}
+
+func digestOf(data []byte) string {
+	sum := sha256.Sum256(data)
+	return hex.EncodeToString(sum[:])
+}
+
+// keepQuotas stores a dataset's quotas, and returns nil if there is nothing to replay under them.
+func (a *attempt) keepQuotas(ctx context.Context, in step.IngestInput, data *dataset.Dataset) (*step.Quotas, error) {
+	summary := data.Summary()
+	if summary.Quotas == nil || len(summary.Quotas.Periods) == 0 || summary.Unscored {
+		return nil, nil
+	}
+	schedule := audit.Schedule{Table: data.Quotas().Table, Periods: summary.Quotas.Periods}
+	text, err := json.Marshal(schedule.Table)
+	if err != nil {
+		return nil, err
+	}
+	quotas := &step.Quotas{
+		Digest: digestOf(text), Periods: len(schedule.Periods), Start: schedule.Periods[0].Start, From: in.Source.OnTheClock().From,
+		Attribute: schedule.Table.Attribute, Capacities: summary.HasCapacities,
+	}
+	return quotas, storedQuotas.Put(ctx, a.store, quotasKey(in.Work, quotas), schedule)
+}
+
+// inputDigest is the snapshot's, with that of the quotas mixed in where there are any.
+func inputDigest(data step.IngestResult) string {
+	if data.Quotas == nil {
+		return data.Snapshot.Digest
+	}
+	return digestOf(fmt.Appendf(nil, "%s %s %t", data.Snapshot.Digest, data.Quotas.Digest, data.Quotas.Capacities))
+}
+
+func (a *attempt) replay(ctx context.Context, in step.ReplayInput) (step.SpanResult, error) {
+	run := in.Audit
+	models, err := a.loadModels(ctx, run.Work(), run.Fit)
+	if err != nil {
+		return step.SpanResult{}, err
+	}
+	schedule, err := storedQuotas.Get(ctx, a.store, quotasKey(run.Work(), run.Data.Quotas))
+	if err != nil {
+		return step.SpanResult{}, err
+	}
+	judge := audit.Judge{Settings: run.Settings, Models: models, Earlier: run.Earlier, Checked: run.Checked}
+	quotas := audit.Quotas{Table: schedule.Table, Capacities: run.Data.Quotas.Capacities}
+	if in.Before != nil {
+		quotas.Before = snapshot.All(ctx, a.store, *in.Before)
+	}
+	return a.unfinished(ctx, in.Span, func(period int) string { return periodKey(run, period, replayFile) }, func(period int) error {
+		replay, placements, err := judge.Replay(ctx, quotas, schedule.Periods[period], snapshot.All(ctx, a.store, run.Data.Snapshot))
+		if err != nil {
+			return err
+		}
+		if err := storedPlacements.Put(ctx, a.store, periodKey(run, period, placementsFile), placements); err != nil {
+			return err
+		}
+		return storedReplays.Put(ctx, a.store, periodKey(run, period, replayFile), replay)
+	})
+}
+
+// replayedPlacements returns a policy.Set.Replayed that loads each period when it is first needed, or nil without quotas.
+func (a *attempt) replayedPlacements(ctx context.Context, run step.Audit) (func(string, *pool.Pool) (pool.Placement, error), error) {
+	if run.Data.Quotas == nil {
+		return nil, nil
+	}
+	schedule, err := storedQuotas.Get(ctx, a.store, quotasKey(run.Work(), run.Data.Quotas))
+	loaded := map[int]audit.Placements{}
+	return func(policy string, p *pool.Pool) (pool.Placement, error) {
+		period := schedule.PeriodOf(p)
+		if loaded[period] == nil {
+			placements, err := storedPlacements.Get(ctx, a.store, periodKey(run, period, placementsFile))
+			if err != nil {
+				return nil, err
+			}
+			loaded[period] = placements
+		}
+		return loaded[period].Of(policy, p)
+	}, err
+}
+
+func (a *attempt) loadReplays(ctx context.Context, run step.Audit) (replays []audit.Replay, err error) {
+	if run.Data.Quotas == nil {
+		return nil, nil
+	}
+	for period := range run.Data.Quotas.Periods {
+		replay, err := storedReplays.Get(ctx, a.store, periodKey(run, period, replayFile))
+		if err != nil {
+			return nil, err
+		}
+		replays = append(replays, replay)
+	}
+	return replays, nil
+}

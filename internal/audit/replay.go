@@ -1,0 +1,292 @@
+package audit
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/fault"
+	"github.com/matchaudit/matchaudit/internal/policy/timeline"
+	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/solver/quota"
+)
+
+// Quotas are what a replay needs beside the audited pools.
+type Quotas struct {
+	// Table spells locations as the pools do.
+	Table quota.Table
+	// Capacities makes the pools' own capacities hold too.
+	Capacities bool
+	// Before, if set, holds the pools that precede the audit. Their recorded placements count against the quotas.
+	Before pool.Sequence
+}
+
+// Schedule is a table of quotas, with those of its periods that have pools to audit.
+type Schedule struct {
+	Table   quota.Table    `json:"table"`
+	Periods []quota.Period `json:"periods"`
+}
+
+// PeriodOf returns the index of a pool's period, or -1.
+func (s Schedule) PeriodOf(p *pool.Pool) int {
+	return slices.IndexFunc(s.Periods, func(period quota.Period) bool { return period.Contains(p.Date) })
+}
+
+// replayed are the policies that replay a period.
+var replayed = []string{harm.Lookahead, harm.Greedy}
+
+// Replay is what one period gives to the result and the report.
+type Replay struct {
+	Period api.ReplayedPeriod `json:"period"`
+	Fill   Fill               `json:"fill"`
+	// RecordedOver names the locations where the record itself passes a quota.
+	RecordedOver []string `json:"recorded_over,omitempty"`
+}
+
+// Placements are those of a replay, by pool id and then by policy.
+type Placements map[string]map[string]pool.Placement
+
+// Of has the form of policy.Set.Replayed.
+func (all Placements) Of(policy string, p *pool.Pool) (pool.Placement, error) {
+	placement, found := all[p.ID][policy]
+	if !found {
+		return nil, fault.Permanent("a pool is missing from the replay of its period")
+	}
+	return placement, nil
+}
+
+// replaying is the state of one period's replay.
+type replaying struct {
+	period quota.Period
+	// planners are by policy. The record's counts what happened, and hindsight's the earlier pools alone.
+	planners          map[string]*quota.Planner
+	record, hindsight *quota.Planner
+	audited           []*pool.Pool
+	placements        Placements
+	fill              filling
+	summary           api.ReplayedPeriod
+}
+
+// Replay places a period's pools in order of date by each policy, and judges the period. The policies see
+// earlier arrivals, and no location or outcome of an audited pool, so the doubly robust estimate holds for them.
+func (j Judge) Replay(ctx context.Context, q Quotas, period quota.Period, pools pool.Sequence) (Replay, Placements, error) {
+	r, err := newReplaying(q, period, j.Settings)
+	if err != nil {
+		return Replay{}, nil, err
+	}
+	ordered, audited, err := q.inOrder(period, pools)
+	if err != nil {
+		return Replay{}, nil, err
+	}
+	for _, p := range ordered {
+		if err := ctx.Err(); err != nil {
+			return Replay{}, nil, err
+		}
+		if audited[p] && period.Contains(p.Date) {
+			err = r.place(p)
+		} else {
+			err = r.recall(p)
+		}
+		if err != nil {
+			return Replay{}, nil, err
+		}
+	}
+	if len(r.audited) == 0 {
+		return Replay{}, nil, fault.Permanent("the period %s has no pools to replay", period)
+	}
+	best, err := r.hindsight.Hindsight(r.audited, r.planners[harm.Lookahead], r.planners[harm.Greedy])
+	if err != nil {
+		return Replay{}, nil, err
+	}
+	r.summary.BestScore, r.summary.BestPlaced = best.Score, best.Placed
+	if err := j.judgePeriod(r); err != nil {
+		return Replay{}, nil, err
+	}
+	usage := r.record.Usage(r.audited[len(r.audited)-1].Date, pool.NoArm)
+	result := Replay{Period: r.summary, Fill: r.fill.finish(period, usage)}
+	for _, u := range usage {
+		if u.Used > u.Capacity && !slices.Contains(result.RecordedOver, u.Location) {
+			result.RecordedOver = append(result.RecordedOver, u.Location)
+		}
+	}
+	return result, r.placements, nil
+}
+
+func newReplaying(q Quotas, period quota.Period, settings api.AuditSettings) (*replaying, error) {
+	r := &replaying{
+		period: period, planners: map[string]*quota.Planner{}, placements: Placements{}, fill: filling{},
+		summary: api.ReplayedPeriod{Start: period.Start, End: period.End, Policies: map[string]api.ReplayedPolicy{}},
+	}
+	var err error
+	for _, name := range replayed {
+		options := quota.Options{Expect: settings.Expect, Pace: settings.Pace, Capacities: q.Capacities, Greedy: name == harm.Greedy}
+		r.planners[name], err = quota.NewPlanner(q.Table, options)
+		if err != nil {
+			return nil, err
+		}
+	}
+	r.record, err = quota.NewPlanner(q.Table, quota.Options{Greedy: true})
+	if err != nil {
+		return nil, err
+	}
+	r.hindsight, err = quota.NewPlanner(q.Table, quota.Options{Greedy: true})
+	return r, err
+}
+
+// inOrder returns the pools up to a period's last audited one, and which are audited.
+func (q Quotas) inOrder(period quota.Period, pools pool.Sequence) (ordered []*pool.Pool, audited map[*pool.Pool]bool, err error) {
+	ordered, err = timeline.Until(pools, period.Start, period.End)
+	if err != nil || len(ordered) == 0 {
+		return nil, nil, err
+	}
+	audited = map[*pool.Pool]bool{}
+	ids := map[string]bool{}
+	for _, p := range ordered {
+		audited[p] = true
+		ids[p.ID] = true
+	}
+	if q.Before == nil {
+		return ordered, audited, nil
+	}
+	before, err := timeline.Until(q.Before, period.Start, quota.Day(ordered[len(ordered)-1].Date))
+	// A query that applies the window to another column than the pool's date can give a pool on both sides.
+	before = slices.DeleteFunc(before, func(p *pool.Pool) bool { return ids[p.ID] })
+	respelt := timeline.Respeller(q.Table)
+	for i, p := range before {
+		before[i] = respelt(p)
+	}
+	ordered = append(before, ordered...)
+	slices.SortStableFunc(ordered, timeline.Compare)
+	return ordered, audited, err
+}
+
+// recall takes in a pool that is not replayed. Its record counts only if it is of this period.
+func (r *replaying) recall(p *pool.Pool) error {
+	if !r.period.Contains(p.Date) {
+		return r.planners[harm.Lookahead].Record(p, nil)
+	}
+	recorded := p.Recorded()
+	var used quota.Total
+	used.Add(p, recorded)
+	r.summary.UsedBefore += used.Placed
+	for _, series := range []string{recordedSeries, harm.Lookahead, harm.Greedy} {
+		r.fill.add(series, p, recorded)
+	}
+	for _, planner := range []*quota.Planner{r.record, r.hindsight, r.planners[harm.Lookahead], r.planners[harm.Greedy]} {
+		if err := planner.Record(p, recorded); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *replaying) place(p *pool.Pool) error {
+	r.audited = append(r.audited, p)
+	r.summary.Pools++
+	for i := range p.People {
+		r.summary.People += p.People[i].Size
+	}
+	r.placements[p.ID] = map[string]pool.Placement{}
+	for _, name := range replayed {
+		decision, err := r.planners[name].Place(p)
+		if err != nil {
+			return fmt.Errorf("policy %s: %w", name, err)
+		}
+		r.summary.Expected = decision.Expected
+		r.placements[p.ID][name] = decision.Placement
+		r.fill.add(name, p, decision.Placement)
+	}
+	r.fill.add(recordedSeries, p, p.Recorded())
+	return r.record.Record(p, p.Recorded())
+}
+
+// judgePeriod tallies the period on its own, since a move now takes a place from a later pool.
+func (j Judge) judgePeriod(r *replaying) error {
+	options := j.tallyOptions()
+	options.GroupBy = nil
+	tally := harm.NewTally(options)
+	j.Settings.Baseline = ""
+	for _, original := range r.audited {
+		p, err := j.prepare(original)
+		if err != nil {
+			return err
+		}
+		estimates, err := j.Models.Estimates(p)
+		if err != nil {
+			return err
+		}
+		var policies []harm.Policy
+		for _, name := range replayed {
+			policies = append(policies, harm.Policy{Name: name, Placement: r.placements[p.ID][name], IgnoresIntake: true})
+		}
+		if _, err := tally.Add(p, policies, estimates); err != nil {
+			return err
+		}
+	}
+	summary := tally.Summary()
+	for _, name := range replayed {
+		r.summary.Policies[name] = r.figures(name, summary.Policies[name])
+	}
+	return nil
+}
+
+// roundingLoss is the largest loss for each person that is put down to floating point.
+const roundingLoss = 1e-12
+
+func (r *replaying) figures(name string, judged harm.PolicySummary) api.ReplayedPolicy {
+	figures := api.ReplayedPolicy{Comparison: judged.Comparison, TotalScore: judged.TotalScore, ShareOfBest: shareOf(judged.TotalScore, r.summary.BestScore)}
+	if gain := judged.ModelGain; gain != nil {
+		figures.Harmed = new(*gain < -roundingLoss)
+	} else if judged.Gain != nil {
+		figures.Harmed = new(*judged.Gain < -roundingLoss)
+	}
+	for _, p := range r.audited {
+		for _, c := range p.Cases() {
+			if r.placements[p.ID][name][c.Members[0]] != pool.None {
+				figures.Placed += c.Size
+			} else if c.Fixed != pool.None {
+				figures.FixedUnplaced += c.Size
+			}
+		}
+	}
+	return figures
+}
+
+func shareOf(score, best float64) *float64 {
+	if best <= 0 {
+		return nil
+	}
+	return new(score / best)
+}
+
+// replayAll replays each period that has pools, and has the judge place by the replays.
+func (j *Judge) replayAll(ctx context.Context, q *Quotas, pools pool.Sequence) (replays []Replay, err error) {
+	if q == nil {
+		return nil, nil
+	}
+	periods, inUse := q.Table.Periods(), map[quota.Period]bool{}
+	for p, err := range pools {
+		if err != nil || p.Unscored {
+			return nil, err
+		}
+		at := Schedule{Periods: periods}.PeriodOf(p)
+		if at < 0 {
+			return nil, fmt.Errorf("%w: a pool's date is in no period", quota.ErrNoPeriod)
+		}
+		inUse[periods[at]] = true
+	}
+	all := Placements{}
+	for _, period := range slices.DeleteFunc(periods, func(period quota.Period) bool { return !inUse[period] }) {
+		replay, placements, err := j.Replay(ctx, *q, period, pools)
+		if err != nil {
+			return nil, err
+		}
+		replays = append(replays, replay)
+		maps.Copy(all, placements)
+	}
+	j.Policies.Replayed = all.Of
+	return replays, nil
+}

@@ -1,0 +1,52 @@
+package workflows
+
+import (
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/matchaudit/matchaudit/internal/step"
+)
+
+// replayChange marks the histories that have the steps of a replay under quotas.
+const replayChange = "replay-under-quotas"
+
+// yearsBefore is how far before the first audited period pools are read, for look-ahead to draw futures from.
+const yearsBefore = 2
+
+// replay places each period under its quotas, and counts those that were already finished.
+func (r *run) replay(ctx workflow.Context, audit *step.Audit, source Source) error {
+	quotas := audit.Data.Quotas
+	if quotas == nil {
+		if audit.Data.Snapshot.Pools > 0 && (audit.Settings.Expect > 0 || audit.Settings.Pace > 0) {
+			audit.Data.Warnings = append(audit.Data.Warnings, "The settings expect and pace were not used, since they need quotas and scores.")
+		}
+		return nil
+	}
+	if workflow.GetVersion(ctx, replayChange, workflow.DefaultVersion, 1) == workflow.DefaultVersion {
+		audit.Data.Quotas = nil
+		return nil
+	}
+	before, err := r.readBefore(ctx, quotas, source)
+	if err != nil {
+		return err
+	}
+	audit.ResumedPeriods, err = r.overBatches(ctx, "replaying under the quotas", quotas.Periods,
+		func(ctx workflow.Context, span step.Span) (step.SpanResult, error) {
+			return call(ctx, step.Replay, step.ReplayInput{Audit: withoutMessages(*audit), Before: before, Span: span})
+		})
+	return err
+}
+
+// readBefore reads the pools that precede an audit's window, since they have used some of its quotas. Without a window it returns nil.
+func (r *run) readBefore(ctx workflow.Context, quotas *step.Quotas, source Source) (*step.Snapshot, error) {
+	source.Window, source.OutcomeLag = 0, 0
+	source.From, source.To = quotas.Start.AddDate(-yearsBefore, 0, 0), quotas.From
+	if !source.From.Before(source.To) {
+		return nil, nil
+	}
+	request := step.IngestInput{Role: "before", Source: source, AllowEmpty: true, Unjudged: true}
+	if quotas.Attribute != "" {
+		request.Attributes = []string{quotas.Attribute}
+	}
+	read, err := r.ingest(ctx, "reading the pools before the window", request)
+	return &read.Snapshot, err
+}
