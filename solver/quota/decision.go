@@ -22,7 +22,8 @@ type Option struct {
 	// Score is the sum of the members' scores.
 	Score float64
 	// Price is the score that later arrivals are expected to lose for each place taken, beyond what
-	// they would at the cheapest location. It includes the cost of running ahead of the pace.
+	// they would at the cheapest location. It includes the costs of running ahead of the pace, and
+	// of the places that cases with no other location may need.
 	Price float64
 	// Left counts the places open to the case's group once the pool is placed.
 	Left int
@@ -70,7 +71,7 @@ func (d *Decision) Explain() []Explanation {
 }
 
 func (p *plan) option(c *claim, l int) Option {
-	price := p.prices[c.offset()+l] + p.pace.cost(l, p.left[l], c.size)/float64(c.size)
+	price := p.prices[c.offset()+l] + (p.pace.cost(l, p.left[l], c.size)+p.tied.cost(c, l, p.left))/float64(c.size)
 	return Option{Location: p.view.own[l], Score: c.score[l], Price: price, Left: p.left.left(c, l)}
 }
 
@@ -108,7 +109,7 @@ func (p *plan) whyNotBest(c *claim, chosen int) string {
 	case p.value(c, best) <= p.value(c, chosen):
 		dearer := float64(c.size) * (p.prices[c.offset()+best] - p.prices[c.offset()+chosen])
 		return lead + fmt.Sprintf("later arrivals would be expected to lose %.3g", dearer)
-	case p.worth(c, best) <= p.worth(c, chosen):
+	case p.value(c, best)-p.pace.cost(best, p.left[best], c.size) <= p.value(c, chosen)-p.pace.cost(chosen, p.left[chosen], c.size):
 		return lead + "it is ahead of its pace for the period"
 	}
 	return lead + "this choice keeps more room for fixed, restricted and large cases still to come"
@@ -142,18 +143,24 @@ func (p *plan) whyUnplaced(c *claim) string {
 	return fmt.Sprintf("its allowed locations are too full: it needs %s and the most left at one is %d", places(c.size), mostLeft)
 }
 
-// Costs returns the price of each person's places at each location, without the cost of running ahead.
+// Costs returns the price of each person's places at each location, as in Option.Price.
 func (d *Decision) Costs() pool.Matrix {
 	p := d.plan
 	costs := pool.NewMatrix(len(p.view.People), len(p.view.Locations))
-	for _, c := range p.claims {
+	for j, c := range p.claims {
+		at := p.at[j]
+		if at == pool.None {
+			continue
+		}
+		p.lift(j)
 		for _, i := range c.members {
 			for own, l := range p.view.listed {
 				if l != pool.None {
-					costs.Set(i, own, float64(p.view.People[i].Size)*p.prices[c.offset()+l])
+					costs.Set(i, own, float64(p.view.People[i].Size)*p.option(c, l).Price)
 				}
 			}
 		}
+		p.put(j, at)
 	}
 	return costs
 }

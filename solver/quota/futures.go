@@ -13,7 +13,7 @@ const AssumedShare = 0.91
 
 // Where the calendar contradicts the people expected, it wins: those to come stay within these
 // multiples of what the rate so far would bring in the days left.
-var fewestToCome, mostToCome = 1.0, 2.0
+const fewestToCome, mostToCome = 1, 2
 
 // priorShare is the part of a period for which the expected rate counts as if it had been observed.
 const priorShare = 0.25
@@ -35,12 +35,15 @@ func (b *ledger) forecast(day time.Time, arriving, expect int) (expected, toCome
 	return expected, int(math.Round(min(max(float64(expected)-seen, fewestToCome*atRate), mostToCome*atRate)))
 }
 
+// futureMargin lengthens each future. A relaxation knows its future and uses every place, so without it prices are too low.
+const futureMargin = 1.15
+
 // future is how many times each case of a sample arrives.
 type future []int32
 
 // The number of futures is such that about drawnCases are drawn in all. Short futures are
 // cheap, and differ most from one another.
-var drawnCases, fewestFutures, mostFutures = 4000, 5, 64
+const drawnCases, fewestFutures, mostFutures = 4000, 5, 64
 
 // drawFutures draws cases with replacement until each future has about so many people.
 // If count is 0, it follows from their length.

@@ -2,12 +2,9 @@ package quota
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"time"
 
-	"github.com/matchaudit/matchaudit/internal/stablehash"
-	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
@@ -122,32 +119,6 @@ func (pl *Planner) Usage(date time.Time, arm pool.Arm) []Usage {
 	return book.usage(book.statedFor(arm, pl.options.Trial, Day(date)), book.usedByArm[arm])
 }
 
-// plan is one pool being placed.
-type plan struct {
-	*assignment
-	view *view
-	// typical is the unit of penalties. pace is nil without that option.
-	typical float64
-	pace    *pace
-	tied    *tied
-	reserve *reserve
-	// start is the room before the pool, and capacity the places of the whole period.
-	start    room
-	capacity []int
-	// share is the part of the places, and of the people to come, that belongs to the pool's arm of a trial.
-	share float64
-}
-
-// worth is a case's value at a location that does not hold it, less the cost of running ahead.
-func (p *plan) worth(c *claim, l int) float64 {
-	return p.value(c, l) - p.pace.cost(l, p.left[l], c.size) - p.tied.cost(c, l, p.left)
-}
-
-var margin = 1.1
-
-// placedBonus is what placing a person is worth in the relaxation, in typical scores.
-var placedBonus = 0.1
-
 // Plan places a pool, and changes nothing in the planner. Fixed cases go first; one that its quota has no room for is left
 // unplaced. Then each case stays where proposal has it, if that is not nil and there is room. The rest look ahead.
 func (pl *Planner) Plan(p *pool.Pool, proposal pool.Placement) (*Decision, error) {
@@ -185,70 +156,4 @@ func (pl *Planner) Plan(p *pool.Pool, proposal pool.Placement) (*Decision, error
 	}
 	decision.Placement = v.placement(current.at)
 	return decision, nil
-}
-
-func (pl *Planner) newPlan(v *view, book *ledger) *plan {
-	left := book.room(Day(v.Date))
-	p := &plan{assignment: newAssignment(pl.layout, v.ID, v.claims, left), view: v, share: 1, capacity: book.capacity(Day(v.Date))}
-	for l, own := range v.own {
-		if own == pool.None {
-			p.capacity[l] = 0
-			for limit := l; limit < len(left); limit += pl.k() {
-				left[limit] = 0
-			}
-		} else if pl.options.Capacities {
-			p.intake[l] = v.Capacity[own]
-		}
-	}
-	return p
-}
-
-// lookAhead sets a plan's prices, its reserve and its pace, once its fixed cases are placed.
-func (pl *Planner) lookAhead(p *plan, book *ledger, toCome int) {
-	arrived := 0.0
-	if seen := book.seen + p.view.people; seen > 0 {
-		arrived = float64(seen) / float64(seen+toCome)
-	}
-	toCome = int(p.share * float64(toCome))
-	open := make([]bool, pl.k())
-	for l, places := range p.capacity {
-		open[l] = places > 0
-	}
-	sample := pl.recent.with(p.view).sample(open)
-	p.typical = typicalScore(sample)
-	var present []*claim
-	spare := xslices.Sum(p.left[:pl.k()])
-	for _, j := range p.waiting(false) {
-		present = append(present, p.claims[j])
-		spare -= p.claims[j].size
-	}
-	// Nobody who fits is turned away, so the places go to those who come first, and later people cannot bid for them.
-	random := rand.New(rand.NewPCG(stablehash.String(0, p.id), uint64(Day(p.view.Date).Unix())))
-	futures := drawFutures(random, sample, min(int(margin*float64(toCome)), spare), pl.options.Futures)
-	p.prices = pl.relaxer.prices(pl.layout, p.left, present, sample, futures, placedBonus*p.typical)
-	slack := min(leastSlack+float64(max(spare-toCome, 0))/(ampleSlack*float64(pl.k())), 1)
-	p.tied = newTied(p.left, p.capacity, sample, min(toCome, spare), slack*tiedPenalty*p.typical)
-	if len(futures) < mostFutures || strandedPenalty == 0 {
-		futures = nil
-	}
-	p.reserve = newReserve(p.left, sample, futures)
-	if pl.options.Pace > 0 {
-		p.pace = newPace(p.capacity, p.share, arrived, pl.options.Pace*p.typical)
-	}
-}
-
-// keep puts the cases where a proposal has them while there is room, even where their scores are blank. Large ones go first.
-func (p *plan) keep(proposal pool.Placement) {
-	cases := p.waiting(false)
-	slices.SortStableFunc(cases, func(a, b int) int { return p.claims[b].size - p.claims[a].size })
-	for _, j := range cases {
-		c := p.claims[j]
-		own := proposal[c.members[0]]
-		if own == pool.None {
-			continue
-		}
-		if l := p.view.listed[own]; l != pool.None && p.left.fits(c, l) {
-			p.put(j, l)
-		}
-	}
 }

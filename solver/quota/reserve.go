@@ -8,10 +8,9 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
-// hardestCases is the most cases of a future, beside the fixed ones, that room is kept for.
-var hardestCases = 40
-
-var countFixed = false
+// Room is kept once about lastCases are still to come, when there are futures enough to tell one location from another.
+// It is kept for the hardestCases of each that have a choice of locations, and for all that have none.
+const lastCases, hardestCases = 64, 40
 
 // need is a case to come, with the locations that could take it today.
 type need struct {
@@ -30,6 +29,15 @@ type reserve struct {
 }
 
 func newReserve(left room, sample []*claim, futures []future) *reserve {
+	drawn := 0
+	for _, arrivals := range futures {
+		for _, times := range arrivals {
+			drawn += int(times)
+		}
+	}
+	if drawn > lastCases*len(futures) {
+		return &reserve{}
+	}
 	needs := make([]need, len(sample))
 	order := make([]int, 0, len(sample))
 	hardness := make([]float64, len(sample))
@@ -70,6 +78,7 @@ func newReserve(left room, sample []*claim, futures []future) *reserve {
 }
 
 // stranded packs each future into some room, hardest case first, and returns the mean of the people left over.
+// Fixed cases take their room, and type tied counts those that find none.
 func (r *reserve) stranded(left room) float64 {
 	people := 0
 	for _, needs := range r.futures {
@@ -78,7 +87,7 @@ func (r *reserve) stranded(left room) float64 {
 			r.work += len(n.options)
 			if l := r.scratch.roomiest(n); l != pool.None {
 				r.scratch.take(n.claim, l)
-			} else if !n.fixed || countFixed {
+			} else if !n.fixed {
 				people += n.size
 			}
 		}
@@ -108,7 +117,7 @@ const (
 )
 
 // strandedPenalty is what a person who is left out later costs, in typical scores.
-var strandedPenalty = 0.5
+const strandedPenalty = 1
 
 // keepRoom moves one case at a time to where its worth, less the penalty for those whom it strands, is greatest.
 func (p *plan) keepRoom() {

@@ -7,14 +7,14 @@ import (
 	"github.com/matchaudit/matchaudit/internal/xslices"
 )
 
-var (
-	// tiedPenalty is what a tied person who finds no room costs, in typical scores.
-	tiedPenalty = 2.0
-	// tiedMargin multiplies the rate of tied cases, since free ones will take some of the same places.
-	tiedMargin = 1.0
-	// priorTied is the number of cases for which a spread in proportion to the quotas counts as observed.
-	priorTied              = 200.0
-	leastSlack, ampleSlack = 0.15, 4.0
+const (
+	// tiedPenalty is what a tied person who finds no room costs, in typical scores, where places are to spare.
+	tiedPenalty = 1.5
+	// Without places to spare, one that is kept for a tied case and not used leaves someone else out. The penalty is
+	// then leastPenalty of itself, and it is whole once each location has about ampleSpare places to spare.
+	leastPenalty, ampleSpare = 0.15, 4
+	// priorTied is the number of tied cases for which a spread in proportion to the quotas counts as observed.
+	priorTied = 200
 )
 
 // With more than mostTied cases due at a location, chance matters little beside the prices.
@@ -26,6 +26,15 @@ type tied struct {
 	// stranded gives, by limit and places left, the people expected to find no room. Past its end that is 0.
 	stranded [][]float64
 	weight   float64
+}
+
+// tiedWeight returns the penalty for a tied person, given the places expected to be spare at the end.
+func tiedWeight(capacity []int, spare int) float64 {
+	open := 0
+	for _, places := range capacity {
+		open += min(places, 1)
+	}
+	return tiedPenalty * min(leastPenalty+float64(max(spare, 0))/float64(ampleSpare*max(open, 1)), 1)
 }
 
 // newTied expects so many people like those of a sample. The capacity of a closed location is 0.
@@ -53,7 +62,7 @@ func newTied(left room, capacity []int, sample []*claim, toCome int, weight floa
 		total := xslices.Sum(counts[offset : offset+k])
 		for l, places := range capacity {
 			share := (counts[offset+l] + priorTied*float64(places)/allPlaces) / (total + priorTied)
-			if due := tiedMargin * share * total * float64(toCome) / float64(people); due > 0 && due <= mostTied {
+			if due := share * total * float64(toCome) / float64(people); due > 0 && due <= mostTied {
 				t.stranded[offset+l] = strandedByRoom(mix, due, left[offset+l])
 			}
 		}
