@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"log"
 
 	"github.com/matchaudit/matchaudit/bench/internal/peer"
 	"github.com/matchaudit/matchaudit/simulate"
@@ -51,6 +52,7 @@ func quality(s settings) (*peer.Table, error) {
 				if err != nil {
 					return nil, err
 				}
+				log.Printf("%s, %s, spare %v: %.2f%% of the score, %.2f%% of the people, %s off pace", world.name, w.name, spare, 100*score, 100*people, percent(uneven))
 				rows[i] = append(rows[i], percent(score), percent(people))
 				if spare > 0 {
 					table.Add(append(append([]string{world.name, w.name}, rows[i]...), percent(uneven))...)
