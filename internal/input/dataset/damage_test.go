@@ -130,4 +130,7 @@ func TestAPlainDateMeansTheDayAsWritten(t *testing.T) {
 
 	pools, _ = mustRead(t, withColumn("pool_date", "2025-01-31T22:00-05:00", "").write(t), Spec{To: day(2025, 2, 1)})
 	require.Equal(t, 31, pools[0].Date.Day())
+
+	pools, _ = mustRead(t, path, Spec{From: day(2025, 2, 1).Add(-time.Minute), OnTheClock: true})
+	require.Equal(t, "w02", pools[0].ID)
 }

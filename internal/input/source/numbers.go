@@ -48,6 +48,13 @@ func (n *Numbers) Number(c *Cell, column string) (float64, error) {
 	if c.kind == Number {
 		return c.number, nil
 	}
+	// Most cells are plain digits around one mark, which need no trimming and are no blank.
+	if parsed, ok := parseShortNumeral(c.text, n.mark); ok && c.kind == Text && !parsed.ambiguous {
+		if parsed.mark != 0 {
+			n.use(parsed.mark).proven = true
+		}
+		return parsed.value, nil
+	}
 	number, _, err := n.read(c, column, false)
 	return number, err
 }

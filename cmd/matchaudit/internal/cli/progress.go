@@ -91,7 +91,8 @@ func (a *app) start(ctx context.Context, c *config.Config, request session.Reque
 	if err != nil {
 		return err
 	}
-	return a.follow(func(watcher session.Watcher) (step.Record, error) { return s.Run(ctx, request, watcher) })
+	err = a.follow(func(watcher session.Watcher) (step.Record, error) { return s.Run(ctx, request, watcher) })
+	return withCellsShown(ctx, c, request, err)
 }
 
 func (a *app) follow(run func(session.Watcher) (step.Record, error)) error {

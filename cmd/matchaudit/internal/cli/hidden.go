@@ -1,0 +1,50 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/session"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/config"
+	"github.com/matchaudit/matchaudit/internal/input"
+	"github.com/matchaudit/matchaudit/internal/input/dataset"
+	"github.com/matchaudit/matchaudit/internal/input/source"
+)
+
+// withCellsShown gives the terminal the cells that a run's faults left out, by reading the same files here.
+// It returns the failure as it is unless that finds the same first fault.
+func withCellsShown(ctx context.Context, c *config.Config, run session.Request, failure error) error {
+	failed, ok := errors.AsType[*session.Failure](failure)
+	if !ok || failed.Type != api.BadInput || !strings.Contains(failed.Cause, dataset.HiddenCell) {
+		return failure
+	}
+	request := input.Request{ShowCells: true}
+	switch {
+	case run.Audit != nil:
+		request.Source, request.Attributes = run.Audit.Source, slices.Concat(run.Audit.Features, run.Audit.GroupBy)
+	case run.Train != nil:
+		request.Source, request.Attributes = run.Train.Source, run.Train.Features
+	default:
+		return failure
+	}
+	if request.Source.People.Query != "" {
+		return failure // Running it again may cost time and money.
+	}
+	request.Source = request.Source.At(time.Now())
+	for _, table := range request.Source.Tables() {
+		table.Copy = "" // The originals are here, so no storage is needed.
+	}
+	data, err := input.Read(ctx, c, nil, request)
+	if err == nil {
+		_ = data.Close()
+	}
+	first, found := errors.AsType[*source.Fault](err)
+	if !found || !strings.Contains(failed.Cause, (&source.Fault{File: first.File, Row: first.Row, Column: first.Column}).Error()) {
+		return failure
+	}
+	return &session.Failure{RunID: failed.RunID, Type: failed.Type, Cause: err.Error()}
+}
