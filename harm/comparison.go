@@ -26,6 +26,8 @@ type comparison struct {
 	// chances is empty without evidence, and propensities unless the evidence is estimated.
 	chances, propensities pool.Matrix
 	earlierFit            bool
+	// tight is true where the chances depend on a small pool's intake, which a recorded propensity cannot have known.
+	tight bool
 	// floors holds, by location, the least chance of placement that counts as evidence.
 	floors []float64
 }
@@ -122,6 +124,8 @@ func (c *comparison) useEstimates(estimates *Estimates) error {
 			c.floors[l] += threshold.Default.SupportRatio / float64(len(c.other))
 		}
 	}
+	c.tight = estimates.Shares != nil && !c.IgnoresIntake && !c.earlierFit &&
+		slices.Equal(c.pool.Capacity, c.pool.Occupancy(c.pool.Recorded()))
 	// In a small pool one family is a large share, and says nothing of a lottery's rate.
 	for l, share := range estimates.Shares {
 		c.floors[l] = min(c.floors[l], threshold.Default.SupportRatio*max(share, leastShare))
@@ -166,7 +170,7 @@ func (c *comparison) person(i int) sums {
 func (c *comparison) weighStayer(s *sums, i int) {
 	l, propensity := c.other[i], c.pool.People[i].Propensity
 	switch {
-	case propensity > 0:
+	case propensity > 0 && !c.tight:
 		propensity = max(propensity, leastPropensity)
 	case c.earlierFit:
 		return // The placement model describes another period's policy.

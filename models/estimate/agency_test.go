@@ -199,3 +199,32 @@ func TestUnconditionalChancesFollowALocationThatOpens(t *testing.T) {
 	assert.InEpsilon(t, seen, after, 0.25)
 	assert.Less(t, before, seen/4)
 }
+
+func TestUnseenRecommendationsAndRecordedPropensitiesLeaveTheWeightsRight(t *testing.T) {
+	pools := agency(t, func(s *simulate.AgencySettings) { s.Seed = 1001 })
+	for _, p := range pools {
+		matching, err := solver.Match(p)
+		require.NoError(t, err)
+		p.Recommended, p.Unscored, p.Truth = matching.Placement, true, pool.Matrix{}
+		clear(p.Scores.Data)
+	}
+	m := fit(t, pools, estimate.Options{CrossFit: true})
+	var weights standIn
+	var plain, recorded harm.Tally
+	for _, p := range pools {
+		c, err := m.Chances(p)
+		require.NoError(t, err)
+		weights.add(p, p.Recommended, c.Placement)
+		policies := []harm.Policy{{Name: harm.Matcher, Placement: p.Recommended}}
+		estimates := &harm.Estimates{Outcome: c.Outcome, Placement: c.Placement, Shares: c.Shares}
+		_, err = plain.Add(p, policies, estimates)
+		require.NoError(t, err)
+		for i := range p.People {
+			p.People[i].Propensity = 0.05
+		}
+		_, err = recorded.Add(p, policies, estimates)
+		require.NoError(t, err)
+	}
+	assert.InDelta(t, 1, weights.weight/weights.moved, 0.3)
+	assert.Equal(t, plain.Summary().Policies[harm.Matcher].Gain, recorded.Summary().Policies[harm.Matcher].Gain)
+}

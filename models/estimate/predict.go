@@ -20,8 +20,8 @@ type Chances struct {
 	Placement pool.Matrix
 	// Unconditional is that chance before the capacities are known. See Options.Unconditional for when it is empty.
 	Unconditional pool.Matrix
-	// Shares holds each location's share of the history's placements. It is nil for a large pool
-	// without Unconditional, whose own places are the better measure of a lottery.
+	// Shares holds each location's share of the history's placements. It is nil for a
+	// large pool, whose own places are the better measure of a lottery.
 	Shares []float64
 }
 
@@ -77,11 +77,11 @@ func (f *fitted) chances(p *pool.Pool) (Chances, error) {
 	f.eachFold(rows, func(v *joint.View, model *joint.Model, take func(into *[]float64, from []float64)) {
 		take(&outcomes, f.predictOutcomes(v, model))
 		take(&placements, v.Placements())
+		priced = v.Priced()
 		if model.Unconditional != nil {
 			v.Look(f.Encoder, model.Unconditional, rows)
 			take(&unconditional, v.Placements())
 		}
-		priced = v.Priced()
 	})
 	if f.Levels != nil {
 		f.Levels.shift(rows, outcomes)

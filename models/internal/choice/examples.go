@@ -9,6 +9,9 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
+// leastFollowed keeps the log-odds of following finite.
+const leastFollowed = 0.001
+
 // example is a pool to learn from.
 type example struct {
 	design.Table
@@ -41,11 +44,40 @@ func newLikelihood(e *design.Encoder, parts []*design.Rows, keep func(*design.Ro
 		for _, arm := range []pool.Arm{pool.NoArm, pool.MatcherArm} {
 			f.lottery.Followed[arm] = agreements[arm].followed()
 		}
+		for _, arm := range []pool.Arm{pool.NoArm, pool.MatcherArm} {
+			if condition == GivenCapacities && agreements[arm].cases > 0 {
+				f.fitFollowed(arm)
+			}
+		}
 	}
 	for _, x := range f.examples {
 		x.lotteryLoss, _ = f.predict(f.lottery, x)
 	}
 	return f
+}
+
+// fitFollowed takes the share of an arm that follows under which the lottery model is likeliest. Counting
+// agreements is not enough: a recommendation that was made to fit the intake agrees with it though nobody saw it.
+func (f *likelihood) fitFollowed(arm pool.Arm) {
+	// Any following must earn its parameter.
+	const clearLead = 2
+	loss := func(followed float64) (sum float64) {
+		m := *f.lottery
+		m.Followed[arm] = followed
+		for _, x := range f.examples {
+			poolLoss, _ := f.predict(&m, x)
+			sum += poolLoss
+		}
+		return sum
+	}
+	counted := f.lottery.Followed[arm]
+	best, least := leastFollowed, loss(leastFollowed)-clearLead
+	for _, share := range []float64{1, 0.75, 0.5, 0.25, 0.1} {
+		if sum := loss(share * counted); sum < least {
+			best, least = share*counted, sum
+		}
+	}
+	f.lottery.Followed[arm] = best
 }
 
 // newExample returns nil if the pool teaches nothing.
@@ -85,6 +117,5 @@ func (a *agreement) add(family design.Case, lottery []float64) {
 
 // followed returns the share of cases that must follow, if the rest draw lots, for so many to agree.
 func (a *agreement) followed() float64 {
-	const least = 0.001
-	return design.Clamp((a.agreed-a.byLottery+0.5)/(a.cases-a.byLottery+1), least, 1-least)
+	return design.Clamp((a.agreed-a.byLottery+0.5)/(a.cases-a.byLottery+1), leastFollowed, 1-leastFollowed)
 }
