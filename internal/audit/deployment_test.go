@@ -108,3 +108,24 @@ func TestTheAlarmWatchesATrial(t *testing.T) {
 	require.Equal(t, rows[0].Counted, rows[1].Counted+rows[2].Counted)
 	require.Nil(t, found.TrialNeeded)
 }
+
+func TestPropensitiesFromBeforeAWeeksIntakeDoNotWeighItsMatcher(t *testing.T) {
+	pools := deployedAgency(t, func(s *simulate.AgencySettings) { s.Deployed, s.Years = false, 2 }).Pools
+	settings := api.AuditSettings{IgnoreTruth: true}
+	want := run(t, settings, pools).Policies[harm.Matcher]
+	intake, people := make([]float64, len(pools[0].Locations)), 0.0
+	for _, p := range pools {
+		for _, person := range p.People {
+			intake[person.Location]++
+			people++
+		}
+	}
+	for _, p := range pools {
+		for _, c := range p.Cases() {
+			for _, i := range c.Members {
+				p.People[i].Propensity = intake[p.People[i].Location] / people
+			}
+		}
+	}
+	require.Equal(t, want.GainInterval, run(t, settings, pools).Policies[harm.Matcher].GainInterval)
+}
