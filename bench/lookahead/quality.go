@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"log"
+	"strings"
 
 	"github.com/matchaudit/matchaudit/bench/internal/peer"
 	"github.com/matchaudit/matchaudit/simulate"
@@ -41,6 +42,9 @@ func quality(s settings) (*peer.Table, error) {
 	table := peer.NewTable(fmt.Sprintf("Shares of the best in hindsight: 330 cases, 21 locations, means of %d seeds", s.years),
 		"world", "placing", "full: score", "full: people", "spare: score", "spare: people", "spare: off pace")
 	for _, world := range worlds {
+		if !strings.Contains(world.name, s.world) {
+			continue
+		}
 		rows := make([][]string, len(world.ways))
 		for _, spare := range []float64{0, 0.1} {
 			years, best, err := s.hindsight(spare, world.change)
