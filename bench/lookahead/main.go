@@ -29,7 +29,7 @@ func main() {
 	flag.IntVar(&s.runs, "runs", 100, "the runs of the coverage study")
 	flag.Float64Var(&s.timeLimit, "limit", 5, "seconds that HiGHS may take for each year in hindsight")
 	flag.StringVar(&s.binary, "binary", "bin/matchaudit", "the command, for the scale study")
-	flag.StringVar(&s.world, "world", "", "keep the quality study to the worlds whose names have this text")
+	flag.StringVar(&s.world, "world", "", "keep the quality study to the worlds whose names have this text, such as \"drift 0.5, 10%\"")
 	flag.Parse()
 	runtime.GOMAXPROCS(1)
 	studies := map[string]func(settings) (*peer.Table, error){"quality": quality, "speed": speed, "scale": scale, "coverage": coverage}

@@ -40,27 +40,24 @@ var worlds = []struct {
 // quality sets each way of placing against HiGHS's bound on the best in hindsight.
 func quality(s settings) (*peer.Table, error) {
 	table := peer.NewTable(fmt.Sprintf("Shares of the best in hindsight: 330 cases, 21 locations, means of %d seeds", s.years),
-		"world", "placing", "full: score", "full: people", "spare: score", "spare: people", "spare: off pace")
+		"world", "placing", "score", "people", "off pace")
 	for _, world := range worlds {
-		if !strings.Contains(world.name, s.world) {
-			continue
-		}
-		rows := make([][]string, len(world.ways))
 		for _, spare := range []float64{0, 0.1} {
+			name := fmt.Sprintf("%s, %.0f%% spare", world.name, 100*spare)
+			if !strings.Contains(name, s.world) {
+				continue
+			}
 			years, best, err := s.hindsight(spare, world.change)
 			if err != nil {
 				return nil, err
 			}
-			for i, w := range world.ways {
+			for _, w := range world.ways {
 				score, people, uneven, err := w.shares(years, best)
 				if err != nil {
 					return nil, err
 				}
-				log.Printf("%s, %s, spare %v: %.2f%% of the score, %.2f%% of the people, %s off pace", world.name, w.name, spare, 100*score, 100*people, percent(uneven))
-				rows[i] = append(rows[i], percent(score), percent(people))
-				if spare > 0 {
-					table.Add(append(append([]string{world.name, w.name}, rows[i]...), percent(uneven))...)
-				}
+				log.Printf("%s, %s: %.2f%% of the score, %.2f%% of the people, %s off pace", name, w.name, 100*score, 100*people, percent(uneven))
+				table.Add(name, w.name, percent(score), percent(people), percent(uneven))
 			}
 		}
 	}

@@ -1,6 +1,8 @@
 package placing
 
 import (
+	"strconv"
+
 	"github.com/matchaudit/matchaudit/internal/output/sheet"
 	"github.com/matchaudit/matchaudit/models/calibrated"
 	"github.com/matchaudit/matchaudit/pool"
@@ -20,7 +22,7 @@ var quotaColumns = []sheet.Column{
 func quotaValues(p *pool.Pool, e *quota.Explanation) []sheet.Value {
 	values := make([]sheet.Value, 0, len(quotaColumns))
 	add := func(o quota.Option) {
-		values = append(values, sheet.Number(o.Score), sheet.Number(o.Price), sheet.Integer(int64(o.Left)))
+		values = append(values, rounded(o.Score, scoreDigits), rounded(o.Price, priceDigits), sheet.Integer(int64(o.Left)))
 	}
 	if e.Chosen.Location != pool.None {
 		add(e.Chosen)
@@ -31,6 +33,14 @@ func quotaValues(p *pool.Pool, e *quota.Explanation) []sheet.Value {
 		add(next)
 	}
 	return values[:len(quotaColumns)]
+}
+
+// A price is a mean over a few futures, and a sum of scores has only its rounding beyond these digits.
+const priceDigits, scoreDigits = 3, 12
+
+func rounded(value float64, digits int) sheet.Value {
+	short, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', digits, 64), 64) // It parses what it formats.
+	return sheet.Number(short)
 }
 
 // describe notes where person i goes, and why.
