@@ -34,6 +34,7 @@
 #      warehouse: agency
 #      query: select * from placements where pool_date >= :from and pool_date < :to
 #    capacities: {file: capacities.xlsx}
+#    quotas: {file: quotas.csv}   # places for a year: adds the policies greedy and lookahead
 #    schedule: {cron: "0 6 1 * *", timezone: America/New_York}   # or every: 24h
 #    from: 2024-01-01          # or a sliding window: 365d
 #    outcome_lag: 90d          # the period ends so long before the scheduled time

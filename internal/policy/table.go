@@ -30,7 +30,7 @@ var Table = []Spec{
 		Label: "Advised moves", Description: "The calibrated model, moving people only within a limit on the chance of harm.",
 	},
 	{
-		Name: harm.Lookahead, Needs: Needs{Quotas: true}, Place: byReplay(harm.Lookahead), Precedence: 15,
+		Name: harm.Lookahead, Needs: Needs{Quotas: true}, Place: byReplay(harm.Lookahead), Precedence: 12,
 		Label: "Look-ahead", Description: "Places each pool within the period’s quotas, pricing places by what later arrivals would lose.",
 	},
 	{
