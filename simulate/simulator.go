@@ -111,7 +111,7 @@ func (s *Simulator) record(p *pool.Pool, random *rand.Rand) error {
 		return err
 	}
 	if s.settings.Deployed {
-		matching, err := solver.Match(p)
+		matching, err := solver.Place(p)
 		if err != nil {
 			return err
 		}
@@ -132,7 +132,7 @@ func (s *Simulator) record(p *pool.Pool, random *rand.Rand) error {
 
 // defaultPolicy takes the best placement and shuffles the locations of some of the people.
 func (s *Simulator) defaultPolicy(p *pool.Pool, random *rand.Rand) (pool.Placement, error) {
-	oracle, err := solver.Match(p.WithScores(p.Truth))
+	oracle, err := solver.Place(p.WithScores(p.Truth))
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/matchaudit/matchaudit/pool"
+	"github.com/matchaudit/matchaudit/solver"
 )
 
 var (
@@ -40,7 +41,7 @@ func TestTightCaseloads(t *testing.T) {
 		sizes            []int
 		gap              float64
 	}{
-		{100, 10, usualSizes, 0.01}, {100, 10, noSingles, 0.01}, {60, 21, usualSizes, 0.1},
+		{100, 10, usualSizes, 0.002}, {100, 10, noSingles, 0.002}, {60, 21, usualSizes, 0.002},
 		{500, 21, usualSizes, 0.002}, {500, 21, noSingles, 0.002},
 	} {
 		t.Run(fmt.Sprint(test.cases, "x", test.locations, " from size ", test.sizes[0]), func(t *testing.T) {
@@ -48,6 +49,7 @@ func TestTightCaseloads(t *testing.T) {
 			matching := match(t, p)
 			require.NotContains(t, matching.Placement, pool.None)
 			require.True(t, matching.MostPlaced)
+			require.False(t, matching.CutShort)
 			require.Less(t, matching.Gap, test.gap*matching.Score)
 			requireDualFeasible(t, p, matching)
 
@@ -72,7 +74,17 @@ func TestRepairPlacesAsManyAsHistory(t *testing.T) {
 	require.True(t, repaired.Verified)
 }
 
-// The search stops short here, so anything left over from another pool would show.
+func TestPlaceIsMatchWithoutDuals(t *testing.T) {
+	for _, p := range []*pool.Pool{history(1, 100, 10), caseload(1, 60, 12, usualSizes)} {
+		want := match(t, p)
+		want.Values, want.Prices = nil, nil
+		got, err := solver.Place(p)
+		require.NoError(t, err)
+		require.Equal(t, want, got)
+	}
+}
+
+// The search stops at its tolerance here, so anything left over from another pool would show.
 func TestARetryGivesTheSameAnswer(t *testing.T) {
 	p := caseload(2, 200, 15, noSingles)
 	first := match(t, p)

@@ -20,19 +20,27 @@ type Matching struct {
 	// the duals of the linear relaxation, and members share a case's value by size.
 	Values, Prices []float64
 	// Gap is a proven bound on the score that another placement of as many people
-	// could add. It is 0 unless a search for families ended without a proof.
+	// could add. It is 0 without families, and at most 0.2% of Score unless CutShort.
 	Gap float64
 	// MostPlaced is true if it is proven that no placement holds more people.
 	MostPlaced bool
+	// CutShort is true if the search for families reached its effort limit with a wider Gap.
+	CutShort bool
 }
 
 // Match places as many people as possible and, among such placements, finds the
 // one with the highest score. Ties depend only on ids and location names.
 //
-// It is exact for single people. With families it searches up to a fixed effort,
-// and reports what it proved in Gap and MostPlaced. It returns ErrInfeasible if
+// It is exact for single people. With more than 20 free cases and families among them,
+// it stops once the score is proven within 0.2% of the best. Its effort is limited, and
+// it reports what it proved in Gap, MostPlaced and CutShort. It returns ErrInfeasible if
 // the fixed cases do not fit.
-func Match(p *pool.Pool) (Matching, error) {
+func Match(p *pool.Pool) (Matching, error) { return solve(p, true) }
+
+// Place is Match without the duals, which saves their time.
+func Place(p *pool.Pool) (Matching, error) { return solve(p, false) }
+
+func solve(p *pool.Pool, withDuals bool) (Matching, error) {
 	m, err := newModel(p)
 	if err != nil {
 		return Matching{}, err
@@ -41,7 +49,7 @@ func Match(p *pool.Pool) (Matching, error) {
 	m.setScores(p.Scores, m.fixed)
 	best := m.place(m.fixed, hints{})
 	matching := Matching{
-		Placement: m.placement(best.at), Placed: best.placed, Gap: best.gap, MostPlaced: best.mostPlaced,
+		Placement: m.placement(best.at), Placed: best.placed, Gap: best.gap, MostPlaced: best.mostPlaced, CutShort: best.cutShort,
 	}
 	for j, c := range best.at {
 		if c < m.k {
@@ -49,6 +57,9 @@ func Match(p *pool.Pool) (Matching, error) {
 		}
 	}
 	matching.Score /= m.scale
+	if !withDuals {
+		return matching, nil
+	}
 	if m.task.families {
 		m.relax()
 	}

@@ -96,8 +96,8 @@ func TestFamiliesAgreeWithHiGHS(t *testing.T) {
 				require.InDelta(t, r.BestScore, matching.Score, 1e-5)
 				require.Zero(t, matching.Gap)
 			} else {
-				require.InEpsilon(t, r.BestScore, matching.Score, 0.005)
-				require.Less(t, matching.Gap, 0.005*matching.Score)
+				require.InEpsilon(t, r.BestScore, matching.Score, 0.002)
+				require.Less(t, matching.Gap, 0.002*matching.Score)
 			}
 		})
 	}

@@ -19,7 +19,7 @@ const (
 // Repaired holds scores under which the best placement moves nobody who found work.
 type Repaired struct {
 	// Placement is the best one, by the original scores, that keeps each employed
-	// person's case in place. It is also a best one by the repaired scores.
+	// person's case in place, to within Gap. It is also a best one by the repaired scores.
 	Placement pool.Placement
 	// Scores are at least 0 and may pass 1.
 	Scores pool.Matrix
@@ -35,6 +35,8 @@ type Repaired struct {
 	// Gap is a proven bound on the original score that another placement with the
 	// same pins and as many people could add. It is 0 without families.
 	Gap float64
+	// CutShort is as in Matching.
+	CutShort bool
 }
 
 // Repair returns the least change to p's scores after which every best placement
@@ -72,7 +74,7 @@ func Repair(p *pool.Pool, margin float64) (Repaired, error) {
 // repairTo makes the target a best placement, and matches under the new scores.
 func (m *model) repairTo(target outcome, margin float64) (Repaired, outcome, error) {
 	families := m.free(m.fixed).families
-	r := Repaired{Placement: m.placement(target.at), Scores: m.pool.Scores.Clone(), Gap: target.gap}
+	r := Repaired{Placement: m.placement(target.at), Scores: m.pool.Scores.Clone(), Gap: target.gap, CutShort: target.cutShort}
 	r.Change = m.invert(r.Scores, target.at)
 	if err := m.addMargins(r.Scores, target.at, margin, families); err != nil {
 		return Repaired{}, outcome{}, err

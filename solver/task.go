@@ -25,12 +25,13 @@ type outcome struct {
 	placed     int
 	gap        float64
 	mostPlaced bool
+	cutShort   bool
 }
 
 // hints guide the search that families need.
 type hints struct {
 	anyScore bool  // any placement of the most people will do
-	known    []int // each case's column in a placement to fall back on, or nil
+	known    []int // each case's column in a placement to start from, or nil
 }
 
 // free sets the task to the cases that are not held.
@@ -66,7 +67,9 @@ func (m *model) place(held []int, h hints) outcome {
 		for row, c := range result.At {
 			out.at[t.cases[row]] = c
 		}
-		out.gap, out.mostPlaced = result.Gap/m.scale, result.MostPlaced
+		out.gap = result.Gap / m.scale
+		out.mostPlaced = result.MostPlaced
+		out.cutShort = result.CutShort
 	}
 	for j, c := range out.at {
 		if c < m.k {

@@ -35,7 +35,7 @@ func (c *Caveats) note(choices []policy.Choice, trained bool) {
 		pool.Trained = 1
 	}
 	for _, choice := range choices {
-		if choice.Gap > 0 || choice.Unproven {
+		if choice.Unproven {
 			pool.Unproven, pool.LargestGap = 1, max(pool.LargestGap, choice.Gap)
 		}
 		if choice.Unadvised {

@@ -16,8 +16,8 @@ const Margin = 1e-4
 
 // Match places a pool by other scores than its own.
 func Match(p *pool.Pool, scores pool.Matrix) (Choice, error) {
-	matching, err := solver.Match(p.WithScores(scores))
-	return Choice{Policy: harm.Policy{Placement: matching.Placement}, Gap: matching.Gap, Unproven: !matching.MostPlaced}, err
+	matching, err := solver.Place(p.WithScores(scores))
+	return Choice{Policy: harm.Policy{Placement: matching.Placement}, Gap: matching.Gap, Unproven: matching.CutShort || !matching.MostPlaced}, err
 }
 
 func byScores(p *pool.Pool, _ Inputs) (Choice, error) { return Match(p, p.Scores) }
@@ -75,5 +75,5 @@ func byTruth(p *pool.Pool, _ Inputs) (Choice, error) {
 
 func byRepair(p *pool.Pool, _ Inputs) (Choice, error) {
 	repaired, err := solver.Repair(p, Margin)
-	return Choice{Policy: harm.Policy{Placement: repaired.Placement}, Gap: repaired.Gap, Repair: &repaired}, err
+	return Choice{Policy: harm.Policy{Placement: repaired.Placement}, Gap: repaired.Gap, Unproven: repaired.CutShort, Repair: &repaired}, err
 }

@@ -40,7 +40,7 @@ type Choice struct {
 	harm.Policy
 	// Gap bounds the score that the search for families left behind.
 	Gap float64
-	// Unproven is true if the search did not prove that no more people fit.
+	// Unproven is true if the search did not prove that no more people fit, or that the gap is within its tolerance.
 	Unproven bool
 	// Unadvised is true if no advice could be given, since the record splits a case or contradicts a fixed location.
 	Unadvised bool

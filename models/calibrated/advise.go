@@ -161,7 +161,7 @@ func (s *search) try(aversion float64) (within bool, err error) {
 	for i := range s.pool.People {
 		s.score(i, aversion)
 	}
-	matching, err := solver.Match(s.trial)
+	matching, err := solver.Place(s.trial)
 	if err != nil {
 		return false, err
 	}

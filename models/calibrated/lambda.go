@@ -103,7 +103,7 @@ func (t *trained) try(p *pool.Pool) (result trial, err error) {
 		if at < len(lambdas) {
 			scored = p.WithScores(blend(p, outcome, placement, lambdas[at]))
 		}
-		matching, err := solver.Match(scored)
+		matching, err := solver.Place(scored)
 		if err != nil {
 			return result, err
 		}

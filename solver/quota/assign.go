@@ -70,7 +70,7 @@ func (a *assignment) match(cases []int) error {
 	}
 	p := a.asPool(cases)
 	for {
-		matching, err := solver.Match(p)
+		matching, err := solver.Place(p)
 		if err != nil {
 			return err
 		}

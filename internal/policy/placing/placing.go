@@ -185,7 +185,7 @@ func (r *Result) add(w *files, arrivals *pool.Pool, options Options) error {
 	r.Pools++
 	r.People += len(p.People)
 	r.Gap += choice.Gap
-	if choice.Gap > 0 || choice.Unproven {
+	if choice.Unproven {
 		r.unproven++
 	}
 	moves := 0

@@ -15,6 +15,11 @@ type tree struct {
 	at      []int // the best placement known
 	best    objective
 
+	// tolerance is the share of the best value that a placement must add to be of interest.
+	tolerance float64
+	// ceiling bounds the value of as many people as the best placement holds.
+	ceiling int64
+
 	onlyMore bool      // a better value with as many people is of no interest
 	stop     int       // the work at which to give up
 	open     objective // the best bound of the branches given up
@@ -26,7 +31,7 @@ type tree struct {
 var pruned = objective{unplaced: math.MaxInt}
 
 func (t *tree) load(in *instance) {
-	t.instance = in
+	t.instance, t.tolerance, t.ceiling = in, 0, math.MaxInt64
 	t.network.Load(in.Problem)
 	t.at = xslices.Resize(t.at, len(in.Supply))
 	t.network.Whole(t.at)
@@ -59,7 +64,30 @@ func (t *tree) promising(bound objective) bool {
 	if t.onlyMore {
 		return bound.unplaced < t.best.unplaced
 	}
-	return bound.exceeds(objective{t.best.unplaced, t.best.value + t.people})
+	bound.value = min(bound.value, t.ceiling)
+	return bound.exceeds(objective{t.best.unplaced, t.floor()})
+}
+
+// floor is the value that a placement of as many people must pass to be of interest.
+func (t *tree) floor() int64 {
+	return t.best.value + max(t.people, int64(t.tolerance*float64(t.best.value)))
+}
+
+// lowerCeiling takes in the bound that a search returned.
+func (t *tree) lowerCeiling(open objective) {
+	proven := t.floor()
+	if open != pruned {
+		proven = max(proven, open.value)
+	}
+	t.ceiling = min(t.ceiling, proven)
+}
+
+// offer keeps a placement if it is the best yet.
+func (t *tree) offer(at []int) {
+	if w := t.objective(at); w.exceeds(t.best) {
+		t.best = w
+		copy(t.at, at)
+	}
 }
 
 func (t *tree) explore() {
@@ -103,7 +131,7 @@ func (t *tree) round(cell, direction int) objective {
 	}
 	before, floor := t.bound(), int64(relaxation.NoFloor)
 	if before.unplaced == t.best.unplaced {
-		floor = t.best.value + t.people
+		floor = t.floor()
 	}
 	moved, round := t.distances(cell)[direction], t.network.RoundDown
 	if direction == up {

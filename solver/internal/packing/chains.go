@@ -99,10 +99,7 @@ func (c *chains) findOverfull() bool {
 // more people may be left out, or fewer if the tree seeks only more.
 func (c *chains) offer(t *tree) {
 	c.work += len(c.at)
-	if w := c.objective(c.at); w.exceeds(t.best) {
-		t.best = w
-		copy(t.at, c.at)
-	}
+	t.offer(c.at)
 	unplaced := len(c.Capacity)
 	c.room[unplaced] = 0
 	if t.onlyMore {
@@ -121,11 +118,4 @@ func (c *chains) penalty(column, more int) int64 {
 		return 0
 	}
 	return room * min(c.rate[column], c.price[column])
-}
-
-func (c *chains) weight(j, column int) int64 {
-	if k := len(c.Capacity); column < k {
-		return c.Weight[j*k+column]
-	}
-	return 0
 }

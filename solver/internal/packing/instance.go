@@ -58,6 +58,14 @@ func (in *instance) weights(j int) []int64 {
 	return in.Weight[j*k : (j+1)*k]
 }
 
+// weight is 0 in the column of the unplaced.
+func (in *instance) weight(j, column int) int64 {
+	if k := len(in.Capacity); column < k {
+		return in.Weight[j*k+column]
+	}
+	return 0
+}
+
 func (in *instance) objective(at []int) objective {
 	var w objective
 	for j, l := range at {

@@ -2,8 +2,8 @@
 // problem in which a case takes the same room everywhere.
 //
 // It first seeks the most people, and then the best score with that many. Both
-// searches alternate branch and bound with local search. They count their own
-// work, so they stop at the same point on every machine.
+// searches alternate branch and bound with local search, and the second first tries
+// a bound from knapsacks. They count their own work, so they stop at the same point on every machine.
 package packing
 
 import (
@@ -20,8 +20,7 @@ type Problem struct {
 	// Size has at least one case, and adds up to at most 2^30.
 	Size     []int
 	Capacity []int
-	// Known, if not nil, is a location for each case. If it is feasible and holds
-	// more people than the search can place, the search goes on from it.
+	// Known, if not nil, is a location for each case. If it is feasible, the search starts from it.
 	Known []int
 	// AnyScore ends the search once it has the most people.
 	AnyScore bool
@@ -37,6 +36,8 @@ type Result struct {
 	Gap float64
 	// MostPlaced is true if no placement holds more people.
 	MostPlaced bool
+	// CutShort is true if the effort ran out before the score was proven within the tolerance.
+	CutShort bool
 }
 
 // Solver keeps its storage from one problem to the next. The zero value is ready.
@@ -44,6 +45,7 @@ type Solver struct {
 	instance instance
 	tree     tree
 	chains   chains
+	lagrange lagrange
 }
 
 // The usual effort is so much for each pair of a case and a location, within limits.
@@ -63,8 +65,16 @@ var (
 	smallRounds = append(slices.Clone(scoreRounds), round{16, 48})
 )
 
-// smallCases is the most cases of a small problem.
-const smallCases = 40
+// Tolerance is the share of the score that the search may leave behind, once it has proven that no more is left.
+const Tolerance = 0.002
+
+const (
+	// A problem of up to smallCases has no tolerance.
+	smallCases = 20
+	// One of up to mediumCases has none if a small share of the effort completes the proof.
+	mediumCases = 40
+	mediumShare = 8
+)
 
 // negligible is a rounding error not worth a gap, for scores near 1.
 const negligible = 0x1p-24
@@ -80,47 +90,60 @@ func (s *Solver) Solve(p Problem) Result {
 	s.chains.random.Seed(0, 0)
 	t.load(&s.instance)
 
+	if p.Known != nil && t.feasible(p.Known) {
+		t.offer(p.Known)
+	}
 	t.onlyMore = true
 	fewest := s.improve(peopleRounds, effort).unplaced
 	t.onlyMore = false
-	if p.Known != nil && t.feasible(p.Known) && t.objective(p.Known).unplaced < t.best.unplaced {
-		t.best = t.objective(p.Known)
-		copy(t.at, p.Known)
-	}
 	if p.AnyScore {
 		t.fill()
 		return Result{At: slices.Clone(t.at), MostPlaced: t.best.unplaced <= fewest}
 	}
-	gap := s.bestScore(effort)
-	if gap > 0 || float64(2*t.people) > unit*negligible {
+	s.bestScore(effort)
+	gap := t.ceiling - t.best.value
+	if gap > t.people || float64(2*t.people) > unit*negligible {
 		// Weights are rounded down, and the search ignores gains no larger than that error.
 		gap = max(gap, t.people) + t.people
+	} else {
+		gap = 0
 	}
-	return Result{At: slices.Clone(t.at), Gap: float64(gap) / unit, MostPlaced: t.best.unplaced <= fewest}
+	// A small problem that misses its exact proof is not cut short if it has this one.
+	t.tolerance = Tolerance
+	return Result{At: slices.Clone(t.at), Gap: float64(gap) / unit, MostPlaced: t.best.unplaced <= fewest, CutShort: t.ceiling > t.floor()}
 }
 
 // bestScore searches the placements of as many people as the best one, and
-// returns the gap that is left. It starts again if it comes across more people.
-func (s *Solver) bestScore(effort int) int64 {
-	t, rounds := &s.tree, scoreRounds
-	if len(t.Supply) <= smallCases {
-		rounds = smallRounds
-	}
-	for {
+// lowers the ceiling as far as it can. It starts again if it comes across more people.
+func (s *Solver) bestScore(effort int) {
+	t := &s.tree
+	for ; ; effort /= 2 {
 		unplaced := t.best.unplaced
 		t.network.Restore(relaxation.Mark{})
 		t.network.LeaveOut(unplaced)
-		open := s.improve(rounds, effort)
+		t.tolerance, t.ceiling = 0, t.network.Value()
+		s.closeGap(effort)
 		t.fill()
-		switch {
-		case t.best.unplaced < unplaced:
-			effort /= 2
-		case t.promising(open):
-			return open.value - t.best.value
-		default:
-			return 0
+		if t.best.unplaced == unplaced {
+			return
 		}
 	}
+}
+
+func (s *Solver) closeGap(effort int) {
+	t := &s.tree
+	if len(t.Supply) <= smallCases {
+		t.lowerCeiling(s.improve(smallRounds, effort))
+		return
+	}
+	if len(t.Supply) <= mediumCases {
+		t.lowerCeiling(t.search(effort/mediumShare, (*tree).costliest))
+	}
+	t.tolerance = Tolerance
+	if t.promising(t.bound()) && s.lagrange.load(t) {
+		s.lagrange.search(effort)
+	}
+	t.lowerCeiling(s.improve(scoreRounds, effort))
 }
 
 // improve returns a bound on the placements that it could not rule out.

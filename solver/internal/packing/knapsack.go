@@ -1,0 +1,81 @@
+package packing
+
+import "github.com/matchaudit/matchaudit/internal/xslices"
+
+// impossible is the profit of a knapsack that cannot be filled. Twice it, with any profit, is in range.
+const impossible = -1 << 61
+
+// item is a case that a column may still take.
+type item struct {
+	row, size int32
+	value     int64
+}
+
+// knapsack chooses the cases of one column, each of which costs its fee. At most spare places stay empty.
+type knapsack struct {
+	items []item
+	room  int
+	// table has a row for each item and one more: the most that the items from there on earn, by the room left.
+	table []int64
+}
+
+// solve returns the greatest profit, and reports whether the column can be filled at all.
+func (k *knapsack) solve(fee []int64, spare int) (profit int64, fits bool) {
+	width := k.room + 1
+	k.table = xslices.Resize(k.table, (len(k.items)+1)*width)
+	later := k.table[len(k.items)*width:]
+	for left := range later {
+		later[left] = impossible
+	}
+	clear(later[:min(spare+1, width)])
+	for i := len(k.items) - 1; i >= 0; i-- {
+		it, row := k.items[i], k.table[i*width:][:width]
+		takeOrLeave(row, later, int(it.size), it.value-fee[it.row])
+		later = row
+	}
+	return later[k.room], later[k.room] > impossible/2
+}
+
+//go:noinline
+func takeOrLeave(row, later []int64, size int, profit int64) {
+	// Inlined, the maximum becomes a branch, which this loop mispredicts.
+	later = later[:len(row)]
+	for left := 0; left < size && left < len(row); left++ {
+		row[left] = later[left]
+	}
+	taken, passed := row[size:], later[size:]
+	passed, later = passed[:len(taken)], later[:len(taken)]
+	for left := range taken {
+		taken[left] = max(passed[left], later[left]+profit)
+	}
+}
+
+// take counts the cases of the last solution in taken, and notes the column in at.
+func (k *knapsack) take(column int, taken, at []int) {
+	width := k.room + 1
+	for i, left := 0, k.room; i < len(k.items) && left > 0; i++ {
+		if k.table[i*width+left] != k.table[(i+1)*width+left] {
+			it := k.items[i]
+			taken[it.row]++
+			at[it.row] = column
+			left -= int(it.size)
+		}
+	}
+}
+
+// forced returns what the last solution would lose if item i had to be taken, and if it had to be left, up to
+// most. It is called for each item in turn, and keeps in earned the most that those before earn, by the room left.
+func (k *knapsack) forced(i int, fee, earned []int64, most int64) (in, out int64) {
+	it, width := k.items[i], k.room+1
+	later, size, profit := k.table[(i+1)*width:][:width], int(it.size), it.value-fee[it.row]
+	with, without := int64(impossible), int64(impossible)
+	for left, rest := range later {
+		without = max(without, earned[left]+rest)
+		if left+size < width {
+			taken := earned[left+size] + profit
+			with = max(with, taken+rest)
+			earned[left] = max(earned[left], taken)
+		}
+	}
+	return min(k.table[k.room]-with, most), min(k.table[k.room]-without, most)
+}

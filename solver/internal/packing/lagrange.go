@@ -1,0 +1,174 @@
+package packing
+
+import (
+	"math"
+
+	"github.com/matchaudit/matchaudit/internal/xslices"
+	"github.com/matchaudit/matchaudit/solver/internal/flow"
+)
+
+// lagrange bounds the value by dropping the rule that a case goes to just one column, and charging
+// a fee for each case instead. Every column is then a knapsack, and for any fees
+//
+//	value <= the sum of the fees + the sum of the knapsacks' profits.
+//
+// Knapsacks hold whole cases, so where a location takes only a few this is far tighter than the flow.
+// The unplaced are one more column.
+type lagrange struct {
+	*tree
+	spare int // the places that stay empty, in all
+	work  int
+	stop  int
+	// nodes holds the branch being searched, from the root down.
+	nodes []*node
+
+	// The rest is by case.
+	taken     []int // by how many knapsacks
+	trial     []int // by which
+	fee       []int64
+	direction []int64
+	options   []options
+	earned    []int64 // by the room left
+}
+
+// node is a problem in which some cases are settled and some pairs are ruled out.
+type node struct {
+	columns []knapsack
+	at      []int // a column, or unsettled
+	value   int64 // of the settled cases
+	fee     []int64
+	// costs holds, by case and column, what the pair would take off the bound.
+	costs []int64
+}
+
+const unsettled = -1
+
+// mostEntries is the size of the knapsacks' tables beyond which the flow is the better bound for its cost.
+const mostEntries = 1 << 16
+
+// load poses the problem of placing as many people as the tree's best placement, at the flow's prices.
+// It reports false if the knapsacks are too large.
+func (g *lagrange) load(t *tree) bool {
+	places := xslices.Sum(t.Capacity) + t.best.unplaced
+	if places > mostEntries/len(t.Supply) {
+		return false
+	}
+	g.tree, g.spare = t, places-int(t.people)
+	cases, k := len(t.Supply), len(t.Capacity)
+	g.taken = xslices.Resize(g.taken, cases)
+	g.trial = xslices.Resize(g.trial, cases)
+	g.direction = xslices.Resize(g.direction, cases)
+	g.options = xslices.Resize(g.options, cases)
+	root := g.node(0)
+	root.at, root.value = xslices.Filled(root.at, cases, unsettled), 0
+	root.fee = xslices.Filled(root.fee, cases, math.MinInt64)
+	least := int64(math.MaxInt64)
+	for column := range root.columns {
+		sack := &root.columns[column]
+		sack.items, sack.room = sack.items[:0], t.best.unplaced
+		if column < k {
+			sack.room = t.Capacity[column]
+		}
+		if sack.room > 0 {
+			least = min(least, t.network.Price(column))
+		}
+	}
+	for column := range root.columns {
+		sack, price := &root.columns[column], t.network.Price(column)-least
+		for j, size := range t.Supply {
+			if weight := t.weight(j, column); weight != flow.Barred && size <= sack.room {
+				sack.items = append(sack.items, item{int32(j), int32(size), weight * int64(size)})
+				root.fee[j] = max(root.fee[j], g.inRange(j, (weight-min(price, t.Penalty))*int64(size)))
+			}
+		}
+	}
+	return true
+}
+
+func (g *lagrange) node(depth int) *node {
+	if depth == len(g.nodes) {
+		g.nodes = append(g.nodes, new(node))
+	}
+	n := g.nodes[depth]
+	n.columns = xslices.Resize(n.columns, len(g.Capacity)+1)
+	return n
+}
+
+// inRange limits a case's fee, so that no sum overflows.
+func (g *lagrange) inRange(j int, fee int64) int64 {
+	limit := g.Penalty / int64(len(g.Capacity)+1) * int64(g.Supply[j])
+	return max(-limit, min(fee, limit))
+}
+
+// evaluate returns a node's bound at some fees, or impossible.
+func (g *lagrange) evaluate(n *node, fee []int64) int64 {
+	bound := n.value
+	for j, column := range n.at {
+		g.trial[j], g.taken[j] = column, 1
+		if column == unsettled {
+			bound += fee[j]
+			g.taken[j] = 0
+		}
+	}
+	g.work += 2 * len(n.at)
+	for column := range n.columns {
+		sack := &n.columns[column]
+		profit, fits := sack.solve(fee, g.spare)
+		if !fits {
+			return impossible
+		}
+		sack.take(column, g.taken, g.trial)
+		bound += profit
+		g.work += len(sack.table)/6 + len(sack.items) + 2
+	}
+	return bound
+}
+
+const (
+	// A step keeps so many eighths of the last one's direction, which damps the zigzag.
+	momentum = 5
+	// The steps are halved after so many that do not lower the bound.
+	patience = 4
+)
+
+// descend takes subgradient steps that aim the bound at a target, with Polyak's step size. It leaves
+// the best fees in the node and returns their bound. It stops early at the floor, or at a placement.
+func (g *lagrange) descend(n *node, steps int, target, floor int64) int64 {
+	const one = 1 << 8 // in a direction
+	g.fee = append(g.fee[:0], n.fee...)
+	clear(g.direction)
+	least := int64(math.MaxInt64)
+	pace, stalled := 1.0, 0
+	for range steps {
+		bound := g.evaluate(n, g.fee)
+		if bound == impossible {
+			return impossible
+		}
+		stalled++
+		if bound < least {
+			least, stalled = bound, 0
+			copy(n.fee, g.fee)
+		} else if stalled%patience == 0 {
+			pace /= 2
+		}
+		var length int64
+		whole := true
+		for j, taken := range g.taken {
+			g.direction[j] = int64(taken-1)*one + g.direction[j]*momentum/8
+			length += g.direction[j] * g.direction[j]
+			whole = whole && taken == 1
+		}
+		if whole {
+			g.offer(g.trial)
+			return bound
+		}
+		if least <= floor {
+			break
+		}
+		step := pace * float64(bound-target) * one / float64(max(length, one*one))
+		for j, direction := range g.direction {
+			g.fee[j] = g.inRange(j, g.fee[j]+int64(max(impossible, min(step*float64(direction), -impossible))))
+		}
+	}
+	return least
+}
