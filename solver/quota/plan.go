@@ -31,7 +31,7 @@ func (p *plan) worth(c *claim, l int) float64 {
 }
 
 // placedBonus is what placing a person is worth in the relaxation, in typical scores.
-const placedBonus = 0.5
+const placedBonus = 0.25
 
 func (pl *Planner) newPlan(v *view, book *ledger) *plan {
 	left := book.room(Day(v.Date))

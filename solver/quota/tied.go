@@ -9,7 +9,7 @@ import (
 
 const (
 	// tiedPenalty is what a tied person who finds no room costs, in typical scores, where places are to spare.
-	tiedPenalty = 1.5
+	tiedPenalty = 0.8
 	// Without places to spare, one that is kept for a tied case and not used leaves someone else out. The penalty is
 	// then leastPenalty of itself, and it is whole once each location has about ampleSpare places to spare.
 	leastPenalty, ampleSpare = 0.15, 4
