@@ -70,9 +70,10 @@ def hindsight(year: Year, time_limit: float) -> Answer:
     constraints = [LinearConstraint(pairs.by_case, 1, 1), LinearConstraint(pairs.by_location, 0, room)]
     result = milp(-pairs.score, constraints=constraints, integrality=1, bounds=Bounds(0, 1),
                   options={"time_limit": time_limit, "mip_rel_gap": 1e-3})
-    bound = result.get("mip_dual_bound")
-    if bound is None or not np.isfinite(bound):
-        bound = milp(-pairs.score, constraints=constraints, bounds=Bounds(0, 1)).fun
+    # A search that is stopped early may have a bound that is worse than the relaxation's, or none.
+    bound = milp(-pairs.score, constraints=constraints, bounds=Bounds(0, 1)).fun
+    if result.get("mip_dual_bound") is not None:
+        bound = max(bound, result.mip_dual_bound)
     return Answer(placed=sum(case["size"] for case in cases), score=-bound, seconds=time.process_time() - start)
 
 
