@@ -53,7 +53,7 @@ func jobs(gain *float64) string {
 	}
 }
 
-// points writes a gain per person as jobs per 100 people.
+// points writes a gain per person in percentage points.
 func points(gain *float64) string {
 	if gain == nil {
 		return unknown
@@ -80,6 +80,57 @@ func number(n int) string {
 		return strconv.Itoa(n)
 	}
 	return fmt.Sprintf("%s,%03d", number(n/1000), n%1000)
+}
+
+// roughly writes a count to two figures, rounded up.
+func roughly(n int) string {
+	step := 1
+	for n > 100*step {
+		step *= 10
+	}
+	return number((n + step - 1) / step * step)
+}
+
+// duration writes a number of months, or of years once they are many.
+func duration(months float64) string {
+	switch whole := int(math.Round(months)); {
+	case whole <= 1:
+		return "a month"
+	case whole < 24:
+		return fmt.Sprintf("%d months", whole)
+	default:
+		return number(int(math.Round(months/12))) + " years"
+	}
+}
+
+// factor writes a ratio of odds. It rounds down, so that no verdict seems firmer than it is.
+func factor(ratio float64) string {
+	const slack = 1e-9
+	scale := 100.0
+	if ratio >= 2 {
+		scale = 10
+	}
+	return strconv.FormatFloat(math.Floor(ratio*scale+slack)/scale, 'f', -1, 64)
+}
+
+// statistic writes a check's figure, whose size may be anything.
+func statistic(value *float64) string {
+	switch {
+	case value == nil:
+		return unknown
+	case math.Abs(*value) >= 100 && math.Abs(*value) < 1e9:
+		return number(int(math.Round(*value)))
+	default:
+		return strings.Replace(strconv.FormatFloat(*value, 'g', 3, 64), "-", minus, 1)
+	}
+}
+
+// span names the days from first to last.
+func span(first, last time.Time) string {
+	if first.YearDay() == 1 && last.AddDate(0, 0, 1).Equal(first.AddDate(1, 0, 0)) {
+		return first.Format("2006")
+	}
+	return date(first) + " to " + date(last)
 }
 
 func date(t time.Time) string {

@@ -49,7 +49,7 @@ func calibrationPlots(locations []harm.Calibration) (plots []calibrationPlot, un
 		for _, p := range c.Curve {
 			plot.Points = append(plot.Points, point{
 				Dotted: true, X: at(p.Score), Y: at(1 - p.Rate), Top: at(1 - p.Interval[1]), Bottom: at(1 - p.Interval[0]),
-				Title: fmt.Sprintf("%s people scored %s; %s found work", number(p.Counted), percent(&p.Score), percent(&p.Rate)),
+				Title: fmt.Sprintf("%s people scored %s; their mean outcome was %s", number(p.Counted), percent(&p.Score), percent(&p.Rate)),
 			})
 		}
 		plots = append(plots, plot)
@@ -57,22 +57,14 @@ func calibrationPlots(locations []harm.Calibration) (plots []calibrationPlot, un
 	return plots, unplotted
 }
 
-// trendChart draws one figure over time.
-type trendChart struct {
-	Title         string
-	Points        []point
-	Levels, Dates []tick
-	Zero          at
-}
-
 // trendCharts returns nothing unless there are two periods to compare.
-func trendCharts(subject string, d harm.Details) []trendChart {
+func trendCharts(subject string, d harm.Details) []chart {
 	periods := slices.DeleteFunc(slices.Clone(d.Trend), func(p harm.Period) bool { return p.Policy != subject })
 	if len(periods) < 2 {
 		return nil
 	}
 	periods = periods[max(len(periods)-mostPeriods, 0):]
-	charts := []trendChart{newTrendChart("Gain per 100 people", periods, d.TrendUnit, points, gainMark)}
+	charts := []chart{newTrendChart("Gain in points", periods, d.TrendUnit, points, gainMark)}
 	if periods[0].HarmedShare != nil {
 		charts = append(charts, newTrendChart("Pools harmed, %", periods, d.TrendUnit, percent,
 			func(c harm.Comparison) mark { return mark{Gain: c.HarmedShare, Tone: harm.Inconclusive} }))
@@ -82,16 +74,13 @@ func trendCharts(subject string, d harm.Details) []trendChart {
 
 func newTrendChart(
 	title string, periods []harm.Period, unit string, format func(*float64) string, figure func(harm.Comparison) mark,
-) trendChart {
+) chart {
 	var figures table[harm.Period]
 	for _, p := range periods {
 		figures.add(p, figure(p.Comparison))
 	}
 	figures.layOut()
-	chart := trendChart{Title: title, Zero: 1 - figures.Rows[0].Mark.Zero}
-	for _, level := range figures.Ticks {
-		chart.Levels = append(chart.Levels, tick{1 - level.At, level.Label})
-	}
+	c := chart{Title: title, Zero: 1 - figures.Rows[0].Mark.Zero, Levels: upright(figures.Ticks)}
 	first, last := periods[0].Start.Unix(), periods[len(periods)-1].Start.Unix()
 	for i, r := range figures.Rows {
 		const inset = 0.05
@@ -103,12 +92,12 @@ func newTrendChart(
 		if p.Dotted = m.Gain != nil; m.Range != nil {
 			p.Title += " (" + rangeOf(m.Range, format) + ")"
 		}
-		chart.Points = append(chart.Points, p)
+		c.Points = append(c.Points, p)
 		if i == 0 || i == len(periods)-1 || i == len(periods)/2 && p.X > 0.35 && p.X < 0.65 {
-			chart.Dates = append(chart.Dates, tick{p.X, label})
+			c.Ticks = append(c.Ticks, tick{p.X, label})
 		}
 	}
-	return chart
+	return c
 }
 
 func periodLabel(start time.Time, unit string) string {

@@ -1,11 +1,6 @@
 package report
 
-import (
-	"slices"
-	"time"
-
-	"github.com/matchaudit/matchaudit/harm"
-)
+import "github.com/matchaudit/matchaudit/harm"
 
 // mark draws a gain as a dot and a range as a line, either of which may be missing.
 type mark struct {
@@ -58,51 +53,4 @@ func (t *table[T]) layOut() {
 			m.From, m.To = a.position(m.Range[0]), a.position(m.Range[1])
 		}
 	}
-}
-
-// reading is one way of telling the gain.
-type reading struct{ Title, Basis string }
-
-func readings(s harm.Summary, p *policyRow) table[reading] {
-	var t table[reading]
-	t.add(reading{"What the scores claim", "Takes the matcher’s own scores at their word. Not evidence."},
-		mark{Gain: p.ClaimedGain, Tone: harm.Inconclusive})
-	switch {
-	case s.Evidence == harm.Truth:
-		t.add(reading{"By the true chances", "The interval allows for which pools happened to arrive."}, gainMark(p.Comparison))
-	case s.EarlierOutcomes > 0:
-		t.add(reading{"Best estimate", "From a model of outcomes in another period."}, gainMark(p.Comparison))
-	case s.Evidence == harm.Estimated:
-		t.add(reading{"Outcome model alone", "What happened to similar people at each location."},
-			mark{Gain: p.ModelGain, Tone: harm.Inconclusive})
-		t.add(reading{"Best estimate", "Doubly robust: the model, corrected by the people who were in fact placed that way."},
-			gainMark(p.Comparison))
-	}
-	t.layOut()
-	return t
-}
-
-// mostRuns is the most runs that the table of runs shows, this one included.
-const mostRuns = 25
-
-// run is the subject's result in one run of the audit.
-type run struct {
-	ID      string
-	Time    time.Time
-	Pools   int
-	Current bool
-	Policy  string
-	Basis   harm.Evidence
-	harm.Comparison
-}
-
-func runTable(in *Input) table[run] {
-	earlier := slices.DeleteFunc(slices.Clone(in.Earlier), func(e Earlier) bool { return e.RunID == in.RunID })
-	if len(earlier) == 0 {
-		return Trend{}
-	}
-	slices.SortStableFunc(earlier, func(a, b Earlier) int { return a.Time.Compare(b.Time) })
-	t := TrendOf(append(earlier[max(len(earlier)-mostRuns+1, 0):], Earlier{in.RunID, in.Time, in.Summary}))
-	t.Rows[len(t.Rows)-1].Item.Current = true
-	return t
 }

@@ -1,11 +1,15 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/internal/threshold"
 )
 
 func label(name string) string { return shorten(policy.Lookup(name).Label) }
@@ -18,98 +22,121 @@ func usable(name string, s harm.PolicySummary) bool {
 // isRecord reports whether a policy made the recorded placements, and is compared with the baseline.
 func isRecord(name string) bool { return policy.Lookup(name).Estimator == policy.AgainstBaseline }
 
-// Verdict returns the audit's finding in one sentence. It is about the first of
-// s.Names, whose Reason says what the finding rests on.
-func Verdict(s harm.Summary) string {
+// Subject returns the policy that an audit's verdict is about, or "" if it has none. That is the first of s.Names,
+// except that look-ahead comes before the plain matcher: under quotas it is how the scores would be used.
+func Subject(s harm.Summary) string {
 	names := s.Names()
 	switch {
-	case s.Pools == 0 || len(names) == 0:
+	case len(names) == 0:
+		return ""
+	case names[0] == harm.Matcher && slices.Contains(names, harm.Lookahead):
+		return harm.Lookahead
+	default:
+		return names[0]
+	}
+}
+
+// Policies returns the policies in the order for showing them, with the Subject first.
+func Policies(s harm.Summary) []string {
+	subject := Subject(s)
+	if subject == "" {
+		return nil
+	}
+	others := slices.DeleteFunc(s.Names(), func(name string) bool { return name == subject })
+	return append([]string{subject}, others...)
+}
+
+// Point says in a sentence what a point of gain is.
+func Point(recorded harm.Recorded) string {
+	if recorded.Shares {
+		return "A point is 1% more of the job seekers’ time spent in work."
+	}
+	return "A point is one more person in work per 100 job seekers."
+}
+
+// actors name the policies whose labels do not read as the subject of a sentence.
+var actors = map[string]string{
+	harm.Recommended: "always following the recommendations",
+	harm.Lookahead:   "looking ahead under the quotas",
+}
+
+func actor(name string) string { return cmp.Or(actors[name], "the "+strings.ToLower(label(name))) }
+
+// change says how an actor changed work against another. The gain may be nil.
+func change(recorded harm.Recorded, verdict harm.Verdict, gain *float64, against string) string {
+	more := map[harm.Verdict]string{harm.Better: "more", harm.Worse: "fewer", harm.Inconclusive: "more or fewer"}[verdict]
+	if recorded.Shares {
+		more = strings.Replace(more, "fewer", "less", 1)
+	}
+	switch sized := gain != nil && verdict != harm.Inconclusive; {
+	case recorded.Shares && sized:
+		return fmt.Sprintf("led to about %s points %s time in work than %s", magnitude(100**gain), more, against)
+	case recorded.Shares:
+		return fmt.Sprintf("led to %s time in work than %s", more, against)
+	case sized:
+		return fmt.Sprintf("put about %s %s people in work per 100 than %s", magnitude(100**gain), more, against)
+	default:
+		return fmt.Sprintf("put %s people in work than %s", more, against)
+	}
+}
+
+// Verdict returns the finding on the Subject in one sentence.
+func Verdict(s harm.Summary) string {
+	name := Subject(s)
+	p := s.Policies[name]
+	switch {
+	case s.Pools == 0 || name == "":
 		return "There were no placements to audit."
-	case s.Policies[names[0]].Counted == 0:
+	case p.Counted == 0:
 		return "No outcome is known yet, so there is nothing to judge."
 	}
-	p := s.Policies[names[0]]
-	subject, would, against := "the "+strings.ToLower(label(names[0])), "would have ", "the recorded placements did"
-	if isRecord(names[0]) {
+	would, against := "would have ", "the recorded placements did"
+	if isRecord(name) {
 		would, against = "", "the default policy would have"
 	}
 	if *p.MovedShare == 0 {
-		return capitalise(fmt.Sprintf("%s %splaced everyone with a known outcome as %s.", subject, would, against))
+		return capitalise(fmt.Sprintf("%s %splaced everyone with a known outcome as %s.", actor(name), would, against))
 	}
+	finding := actor(name) + " " + would + change(s.Recorded, p.Verdict, p.Gain, against)
 	if p.Verdict == harm.Inconclusive {
-		return fmt.Sprintf("The data cannot tell whether %s %sput more or fewer people in work than %s.", subject, would, against)
+		return "The data cannot tell whether " + finding + "."
 	}
-	direction, link := "fewer", "and"
-	if p.Verdict == harm.Better {
-		if direction = "more"; p.HarmedShare != nil && *p.HarmedShare > 0 {
-			link = "but"
-		}
+	if p.Gain == nil || s.Dispersion != nil && s.Dispersion.Poor {
+		return capitalise(finding + ".")
 	}
-	if p.Gain == nil {
-		return capitalise(fmt.Sprintf("%s %sput %s people in work than %s.", subject, would, direction, against))
+	link := "and"
+	if p.Verdict == harm.Better && p.HarmedShare != nil && *p.HarmedShare > 0 {
+		link = "but"
 	}
-	gain := fmt.Sprintf("%s %sput about %s %s people in work per 100 than %s", subject, would, magnitude(100**p.Gain), direction, against)
-	if s.Dispersion != nil && s.Dispersion.Poor {
-		return capitalise(gain + ".")
+	return capitalise(fmt.Sprintf("%s, %s %sharmed %s of pools.", finding, link, would, percent(p.HarmedShare)))
+}
+
+func trialVerdict(t *api.TrialEffect, recorded harm.Recorded) string {
+	finding := "offering the matcher " + change(recorded, t.Verdict, t.Effect, "placing without it")
+	if t.Verdict == harm.Inconclusive {
+		return "The trial cannot tell whether " + finding + "."
 	}
-	return capitalise(fmt.Sprintf("%s, %s %sharmed %s of pools.", gain, link, would, percent(p.HarmedShare)))
+	return "In the trial, " + finding + "."
 }
 
 func capitalise(sentence string) string { return strings.ToUpper(sentence[:1]) + sentence[1:] }
 
-// diagnosis puts the overlap and the sensitivity into words.
-func diagnosis(p *policyRow) []string {
-	var sentences []string
-	if o := p.Overlap; o != nil {
-		sentence := fmt.Sprintf("The evidence on the moves is worth about %s outcomes, and %s of the moves are of a kind that "+
-			"history gives no evidence on.", number(int(o.EffectiveSample)), percent(&o.UnsupportedShare))
-		if o.Poor {
-			sentence += " That overlap is too poor for a verdict, and the estimates may be far off."
-		}
-		sentences = append(sentences, sentence)
-	}
-	if s := p.Sensitivity; s != nil {
-		direction := "lower"
-		if (p.Verdict == harm.Worse) != isRecord(p.Name) {
-			direction = "higher"
-		}
-		sentences = append(sentences, fmt.Sprintf("Those who made the placements may have known things that the data do not show. "+
-			"The verdict would become inconclusive if the moved people’s chance of work were %s percentage points %s than that of "+
-			"similar people who were placed there. A hidden factor could do that only if it were tied to placement or to finding work "+
-			"by a ratio of at least %.2f.", magnitude(100*s.Shift), direction, s.EValue))
-	}
-	return sentences
-}
-
+// assumptions lists those that the brief and the warnings leave unsaid.
 func assumptions(s harm.Summary) []string {
 	all := []string{
 		"A person placed as in the record keeps the recorded outcome. A person placed elsewhere gets a fresh chance there, " +
 			"and a person left unplaced finds no work.",
 		"One person’s placement does not change another’s chances.",
 	}
-	switch s.Evidence {
-	case harm.Truth:
-		all = append(all, "The data give each person’s true chances, so they are simulated. The figures say nothing about real people.")
-	case harm.Bounds:
-		all = append(all, "Nothing is assumed about the moved people’s chances, so the figures are ranges and not estimates.")
-	case harm.Estimated:
-		all = append(all,
-			"Placements depended only on the scores and features in the data. If caseworkers acted on more, such as health or "+
-				"relatives nearby, the estimates are off, often in an algorithm’s favour. The data cannot test this.",
-			"History sometimes placed people as each policy would. The overlap measures this.",
-			"The share of pools harmed, and each pool’s figures, rest on the outcome model alone.")
-	}
-	for _, name := range s.Names() {
-		if policy.Lookup(name).SharesModel && s.Evidence == harm.Estimated {
-			all = append(all, "The "+strings.ToLower(label(name))+" places people by an outcome model like the one that judges it. "+
-				"An error that they share makes it look better than it is.")
-		}
+	if s.Evidence == harm.Estimated {
+		all = append(all, "The share of pools harmed, and each pool’s figures, rest on the outcome model alone.")
 	}
 	if s.EarlierOutcomes > 0 {
 		all = append(all, fmt.Sprintf("The models were fitted on %s outcomes from another period, and what they learned still holds. "+
 			"The intervals allow for a general rise or fall in employment since then.", number(s.EarlierOutcomes)))
 	}
-	if s.Recorded.Unknown > 0 {
+	warned := float64(s.Recorded.Unknown) > threshold.Default.MaxUnknown*float64(s.Recorded.Unknown+s.Recorded.Counted)
+	if s.Recorded.Unknown > 0 && !warned {
 		all = append(all, fmt.Sprintf("Job seekers with no known outcome (%s) hold places and count in no rate. "+
 			"They are taken to be like the rest.", number(s.Recorded.Unknown)))
 	}

@@ -1,0 +1,104 @@
+package report
+
+import (
+	"slices"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/audit"
+)
+
+// The most periods of the quotas that a report lists, and that it plots, counting back from the latest.
+const mostReplayed, mostFilled = 12, 5
+
+// replayRow is one policy's replay of one period.
+type replayRow struct {
+	api.ReplayedPolicy
+	Period, Policy string
+	People         int
+}
+
+func replayTable(replays *api.Replays) (t table[replayRow]) {
+	for _, period := range replays.Periods[max(len(replays.Periods)-mostReplayed, 0):] {
+		for _, name := range []string{harm.Lookahead, harm.Greedy} {
+			figures := period.Policies[name]
+			t.add(replayRow{figures, span(period.Start, period.End), name, period.People}, gainMark(figures.Comparison))
+		}
+	}
+	t.layOut()
+	return t
+}
+
+// periodFill draws each location filling up over one period.
+type periodFill struct {
+	Period    string
+	Locations []fillPlot
+	// Unplotted counts the locations that took too few people to show, or were left out for room.
+	Unplotted int
+}
+
+type fillPlot struct {
+	Location                    string
+	Quota                       int
+	Full                        at
+	Recorded, Lookahead, Greedy path
+}
+
+// periodFills puts the latest period first, and leaves out those with nothing to show.
+func periodFills(fills []audit.Fill) (periods []periodFill) {
+	for _, fill := range slices.Backward(fills) {
+		shown := slices.DeleteFunc(slices.Clone(fill.Locations), func(l audit.LocationFill) bool {
+			return len(l.Recorded)+len(l.Lookahead)+len(l.Greedy) == 0
+		})
+		if len(shown) == 0 || len(periods) == mostFilled {
+			continue
+		}
+		if len(shown) > mostLocations {
+			slices.SortStableFunc(shown, func(a, b audit.LocationFill) int { return b.Quota - a.Quota })
+			shown = shown[:mostLocations]
+		}
+		period := periodFill{Period: span(fill.Start, fill.End), Unplotted: len(fill.Locations) - len(shown)}
+		for _, location := range shown {
+			period.Locations = append(period.Locations, newFillPlot(fill, location))
+		}
+		periods = append(periods, period)
+	}
+	return periods
+}
+
+func newFillPlot(fill audit.Fill, l audit.LocationFill) fillPlot {
+	most := l.Quota
+	for _, p := range slices.Concat(l.Recorded, l.Lookahead, l.Greedy) {
+		most = max(most, p.People)
+	}
+	const headroom = 1.08
+	height := func(people int) at { return 1 - at(people)/at(most)/headroom }
+	length := fill.End.AddDate(0, 0, 1).Sub(fill.Start)
+	curve := func(points []audit.FillPoint) path {
+		if len(points) == 0 {
+			return nil
+		}
+		line := path{{0, 1}}
+		for _, p := range points {
+			line = append(line, vertex{at(p.Day.AddDate(0, 0, 1).Sub(fill.Start)) / at(length), height(p.People)})
+		}
+		return line
+	}
+	return fillPlot{l.Location, l.Quota, height(l.Quota), curve(l.Recorded), curve(l.Lookahead), curve(l.Greedy)}
+}
+
+// SharesOfBest returns each policy's share of the best in hindsight, and then the record's.
+func (p *page) SharesOfBest() (rows []shareRow) {
+	for _, name := range Policies(p.Summary) {
+		if share := p.Summary.Policies[name].ShareOfBest; share != nil && !isRecord(name) {
+			rows = append(rows, shareRow{Name: label(name), Share: share})
+		}
+	}
+	if share := p.Quotas.RecordedShareOfBest; share != nil {
+		rows = append(rows, shareRow{Name: "The recorded placements", Share: share})
+	}
+	return rows
+}
+
+// EarlierPeriods counts the periods that the table leaves out.
+func (p *page) EarlierPeriods() int { return max(len(p.Quotas.Periods)-mostReplayed, 0) }
