@@ -81,17 +81,16 @@ func (a *attempt) publish(ctx context.Context, in step.PublishInput) (step.Done,
 
 func (a *attempt) writeReport(ctx context.Context, in step.PublishInput, details audit.Details) error {
 	run := in.Audit.Identity
-	page := report.Input{
-		RunID: run.ID, Name: run.Name, Time: run.At, Version: version.String(), Digest: in.Result.InputDigest,
-		From: in.Result.From, To: in.Result.To, Model: in.Result.Model, Summary: in.Result.Summary, Details: details.Details,
-	}
+	page := report.Input{AuditResult: in.Result, Details: details, Name: run.Name, Time: run.At, Version: version.String()}
 	if run.Name != "" {
 		for record, err := range runs.Audits(ctx, a.store, runs.MayBeOf(run.Name)) {
 			if err != nil {
 				return err
 			}
 			if record.Name == run.Name && record.RunID != run.ID && !record.At.After(run.At) {
-				page.Earlier = append(page.Earlier, report.Earlier{RunID: record.RunID, Time: record.At, Summary: record.Audit.Summary})
+				page.Earlier = append(page.Earlier, report.Earlier{
+					RunID: record.RunID, Time: record.At, Summary: record.Audit.Summary, Trial: record.Audit.Trial,
+				})
 			}
 			if len(page.Earlier) == earlierRuns {
 				break

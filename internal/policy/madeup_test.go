@@ -59,7 +59,7 @@ func TestOneRowAddsAPolicyEverywhere(t *testing.T) {
 	require.Equal(t, "contrary", audit.GroupRows("", found.Details.Groups)[2].Policy)
 
 	var page strings.Builder
-	require.NoError(t, report.Write(&page, report.Input{Summary: found.Summary, Details: found.Details.Details}))
+	require.NoError(t, report.Write(&page, report.Input{AuditResult: found.AuditResult, Details: found.Details}))
 	require.Contains(t, page.String(), "Contrary matcher")
 	require.Contains(t, page.String(), "Takes the lowest scores.")
 	require.Regexp(t, `(?im)^\s*contrary.*worse`, terminal.Audit(found.AuditResult))

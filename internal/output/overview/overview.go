@@ -79,8 +79,6 @@ type section struct {
 	FailedChecks []api.Check
 	Alarms       []string
 	Trend        report.Trend
-	// Trials holds the ids of the runs whose row of the Trend is their trial's.
-	Trials map[string]bool
 	// Stale says that a run failed after the Latest.
 	Stale                    bool
 	OlderRuns, OlderFailures int
@@ -100,7 +98,7 @@ func newPage(state State) page {
 }
 
 func newSection(audit Audit) section {
-	s := section{Audit: audit, Trials: map[string]bool{}}
+	s := section{Audit: audit}
 	failed := slices.SortedFunc(slices.Values(audit.Failed), func(a, b Attempt) int { return b.At.Compare(a.At) })
 	s.Failed = failed[:min(len(failed), mostFailures)]
 	s.OlderFailures = len(failed) - len(s.Failed)
@@ -112,8 +110,7 @@ func newSection(audit Audit) section {
 	}
 	var shown []report.Earlier
 	for _, record := range results[:min(len(results), mostRuns)] {
-		shown = append(shown, report.Earlier{RunID: record.RunID, Time: record.At, Summary: leading(record.Audit)})
-		s.Trials[record.RunID] = record.Audit.Trial != nil
+		shown = append(shown, report.Earlier{RunID: record.RunID, Time: record.At, Summary: record.Audit.Summary, Trial: record.Audit.Trial})
 	}
 	s.Trend = report.TrendOf(shown)
 	s.OlderRuns = len(results) - len(shown)
@@ -123,20 +120,10 @@ func newSection(audit Audit) section {
 	return s
 }
 
-// leading returns the summary that stands for a run in the trend: its trial's effect, if it has one.
-func leading(result *api.AuditResult) harm.Summary {
-	summary := result.Summary
-	if trial := result.Trial; trial != nil {
-		effect := harm.Comparison{Gain: trial.Effect, GainInterval: trial.EffectInterval, Verdict: trial.Verdict}
-		summary.Policies = map[string]harm.PolicySummary{api.TrialAlarm: {Comparison: effect}}
-	}
-	return summary
-}
-
 func (s *section) describe(result *api.AuditResult) {
 	s.Sentence = report.Verdict(result.Summary)
-	if names := result.Names(); len(names) > 0 && result.Recorded.Counted > 0 {
-		s.Subject = new(result.Policies[names[0]])
+	if name := report.Subject(result.Summary); name != "" && result.Recorded.Counted > 0 {
+		s.Subject = new(result.Policies[name])
 	}
 	for _, check := range result.Checks {
 		if check.Status == api.Failed {
@@ -159,9 +146,9 @@ func (s section) Trial() *api.TrialEffect {
 	return s.Latest.Audit.Trial
 }
 
-// OtherWarnings counts the latest run's warnings that are not failed checks.
+// OtherWarnings counts the warnings in the latest run's report that are not failed checks.
 func (s section) OtherWarnings() (count int) {
-	for _, warning := range s.Latest.Audit.Warnings {
+	for _, warning := range report.BriefOf(*s.Latest.Audit).Cautions {
 		if !slices.ContainsFunc(s.FailedChecks, func(check api.Check) bool { return check.Message == warning }) {
 			count++
 		}

@@ -40,7 +40,7 @@ func (f *fixed) Report(_ context.Context, runID string) ([]byte, error) {
 		for _, record := range audit.Results {
 			if record.RunID == runID {
 				var page strings.Builder
-				err := report.Write(&page, report.Input{RunID: runID, Summary: record.Audit.Summary})
+				err := report.Write(&page, report.Input{AuditResult: api.AuditResult{RunID: runID, Summary: record.Audit.Summary}})
 				return []byte(page.String()), err
 			}
 		}

@@ -65,6 +65,18 @@ func (p tab) text(selector string) string {
 	return p.eval(`s => [...document.querySelectorAll(s)].map(e => e.innerText).join("\n")`, selector)
 }
 
+func (p tab) sections() string {
+	p.t.Helper()
+	return p.eval(`() => [...document.querySelectorAll("section")].map(e => e.id).join(" ")`)
+}
+
+// requireFirstScreen checks that a desktop shows the finding, its certainty and the next step without scrolling.
+func (p tab) requireFirstScreen() {
+	p.t.Helper()
+	p.resize(desktop, "screen")
+	require.Equal(p.t, "true", p.eval(`() => ["#certainty", "#next"].every(s => document.querySelector(s).getBoundingClientRect().bottom < 700)`))
+}
+
 func (p tab) resize(width int, media string) {
 	p.t.Helper()
 	require.NoError(p.t, p.SetViewport(&proto.EmulationSetDeviceMetricsOverride{Width: width, Height: 900, DeviceScaleFactor: 1}))
@@ -121,15 +133,14 @@ func TestInChromium(t *testing.T) {
 		page := open(t, browser, in)
 		page.requireSound()
 		require.Equal(t, report.Verdict(in.Summary), page.text(".sentence"))
-		require.Equal(t, "verdict policies pools evidence groups calibration worst trend runs assumptions",
-			page.eval(`() => [...document.querySelectorAll("section")].map(e => e.id).join(" ")`))
+		require.Equal(t, "verdict policies evidence confounding groups pools calibration worst trend runs assumptions", page.sections())
 		require.Regexp(t, `(?s)1 Feb 2025.*no data.*1 Mar 2025.*this run`, page.text("#runs"))
 		require.Equal(t, "true", page.eval(`() => [...document.querySelectorAll(".histogram rect")].every(bar => {
 			const zero = bar.parentNode.querySelector(".zero").getBoundingClientRect(), box = bar.getBoundingClientRect()
 			return (box.left + box.right < 2 * zero.left) == bar.classList.contains("worse")
 		})`))
 		sheets := strings.Count(string(page.pdf()), "/Type /Page\n")
-		require.True(t, sheets >= 2 && sheets <= 7, "%d sheets", sheets)
+		require.True(t, sheets >= 2 && sheets <= 8, "%d sheets", sheets)
 	})
 
 	t.Run("deployed", func(t *testing.T) {
@@ -137,7 +148,7 @@ func TestInChromium(t *testing.T) {
 		page := open(t, browser, inputOf(tally(t, pools, harm.Estimated, "sex")))
 		page.requireSound()
 		require.Contains(t, page.text("#warnings"), "--fit-on")
-		require.Contains(t, page.text("#verdict"), "unreliable: poor overlap")
+		require.Contains(t, page.text("#verdict"), "unreliable")
 	})
 
 	t.Run("bounds", func(t *testing.T) {
@@ -175,6 +186,17 @@ func TestInChromium(t *testing.T) {
 		require.NotContains(t, page.text("body"), "\u202e")
 	})
 
+	for name, test := range agencyPages {
+		t.Run(name, func(t *testing.T) {
+			in := test.input(t)
+			page := open(t, browser, in)
+			page.requireSound()
+			page.requireFirstScreen()
+			requireEachCaveatOnce(t, in, page.text("body"))
+			test.check(t, in, page)
+		})
+	}
+
 	requireTrial := func(t *testing.T, pools []*pool.Pool, utility, bestScore float64) {
 		in := inputOf(tally(t, pools, harm.Estimated, "gender", "ethnicity", "lunch"))
 		matcher := in.Summary.Policies[harm.Matcher]
@@ -190,8 +212,8 @@ func TestInChromium(t *testing.T) {
 		require.False(t, in.Summary.Dispersion.Poor, "the estimates allow for that")
 	}
 	t.Run("star", func(t *testing.T) { requireTrial(t, star(t), 0.487649, 3179.504255) })
-	t.Run("trial", func(t *testing.T) {
-		pools, utility, bestScore := trial()
+	t.Run("schools", func(t *testing.T) {
+		pools, utility, bestScore := schools()
 		requireTrial(t, pools, utility, bestScore)
 	})
 }

@@ -13,6 +13,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/audit"
 	"github.com/matchaudit/matchaudit/internal/output/report"
 	"github.com/matchaudit/matchaudit/models/estimate"
 	"github.com/matchaudit/matchaudit/pool"
@@ -75,10 +77,13 @@ func tally(t *testing.T, pools []*pool.Pool, evidence harm.Evidence, groupBy ...
 }
 
 func inputOf(total *harm.Tally) report.Input {
-	return report.Input{
-		RunID: "monthly-20250401", Name: "monthly", Time: runTime, Version: "v1.0.0", Digest: fmt.Sprintf("sha256:%064x", 1),
-		Summary: total.Summary(), Details: total.Details(),
-	}
+	return published(audit.Findings{AuditResult: api.AuditResult{Summary: total.Summary()}, Details: audit.Details{Details: total.Details()}})
+}
+
+func published(found audit.Findings) report.Input {
+	found.RunID = "monthly-20250401"
+	found.InputDigest = fmt.Sprintf("sha256:%064x", 1)
+	return report.Input{AuditResult: found.AuditResult, Details: found.Details, Name: "monthly", Time: runTime, Version: "v1.0.0"}
 }
 
 func render(t *testing.T, in report.Input) string {

@@ -103,7 +103,9 @@ func (p *page) Estimated() bool { return p.Evidence == harm.Estimated }
 func (p *page) BoundsOnly() bool { return p.Evidence == harm.Bounds }
 
 // PoolsDiffer reports whether a pool's figures may show its level and not its harm.
-func (p *page) PoolsDiffer() bool { return p.Dispersion != nil && (p.Dispersion.Poor || p.Dispersion.PoolsDiffer) }
+func (p *page) PoolsDiffer() bool {
+	return p.Dispersion != nil && (p.Dispersion.Poor || p.Dispersion.PoolsDiffer)
+}
 
 // HarmedShareUnreliable reports whether the subject's harmed share may lie far outside its interval.
 func (p *page) HarmedShareUnreliable() bool {

@@ -66,7 +66,7 @@ func TestNoPersonOrSmallGroupIsShown(t *testing.T) {
 	in := inputOf(tally(t, pools, harm.Truth, "age"))
 	page := render(t, in)
 	require.NotContains(t, page, "secret")
-	require.Contains(t, page, "Groups under 10 people are hidden")
+	require.Contains(t, page, "Small groups are hidden")
 	require.Regexp(t, `Some groups lose while the whole gains.</strong>\s*<bdi>age: unlucky \(−`, page)
 	require.Equal(t, page, render(t, in))
 }

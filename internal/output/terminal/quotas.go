@@ -63,13 +63,10 @@ func (p *Page) replays(r api.AuditResult) {
 	rows := [][]string{{"Period", "Policy", "Placed", "Share of best", "Gain in points", "95% interval", "Verdict"}}
 	for _, period := range r.Quotas.Periods[max(len(r.Quotas.Periods)-shownPeriods, 0):] {
 		for _, name := range []string{harm.Lookahead, harm.Greedy} {
-			figures, between := period.Policies[name], Unknown
-			if ends := figures.GainInterval; ends != nil {
-				between = fmt.Sprintf("%+.1f to %+.1f", 100*ends[0], 100*ends[1])
-			}
+			figures := period.Policies[name]
 			rows = append(rows, []string{
 				period.Start.Format(time.DateOnly), name, english.Sprintf("%d of %d", figures.Placed, period.People),
-				percent(figures.ShareOfBest), formatted("%+.1f", 100, figures.Gain), between, string(figures.Verdict),
+				percent(figures.ShareOfBest), points(figures.Gain), pointRange(figures.GainInterval), string(figures.Verdict),
 			})
 		}
 	}

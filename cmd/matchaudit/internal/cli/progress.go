@@ -108,7 +108,11 @@ func (a *app) follow(run func(session.Watcher) (step.Record, error)) error {
 	case record.Experiment != nil:
 		return emit(a, *record.Experiment, terminal.Experiment)
 	}
-	a.warn(record.Audit.Warnings...)
+	if a.json {
+		a.warn(record.Audit.Warnings...)
+	} else {
+		a.warn(terminal.Cautions(*record.Audit)...)
+	}
 	if err := emit(a, *record.Audit, terminal.Audit); err != nil {
 		return err
 	}

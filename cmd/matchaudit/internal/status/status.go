@@ -38,7 +38,7 @@ func Run(d session.Detail) string {
 	switch {
 	case d.Audit != nil:
 		p.WriteString(terminal.Audit(*d.Audit))
-		for _, warning := range d.Audit.Warnings {
+		for _, warning := range terminal.Cautions(*d.Audit) {
 			p.Paragraph("Warning:", warning)
 		}
 	case d.Training != nil:

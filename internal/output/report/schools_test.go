@@ -7,10 +7,10 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
-// trial makes up data of STAR's shape: schools that differ, classes drawn at random, unknown outcomes
+// schools makes up data of STAR's shape: schools that differ, classes drawn at random, unknown outcomes
 // and a group too small to show. The class changes no outcome, so no policy gains. Each pupil scores
 // every class alike but for a bonus in one, and a class has a place for each of its bonuses.
-func trial() (pools []*pool.Pool, utility, bestScore float64) {
+func schools() (pools []*pool.Pool, utility, bestScore float64) {
 	random := rand.New(rand.NewPCG(1, 1))
 	pick := func(values ...string) string { return values[random.IntN(len(values))] }
 	var known, employed float64

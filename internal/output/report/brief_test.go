@@ -1,0 +1,103 @@
+package report_test
+
+import (
+	"encoding/json"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/output/report"
+	"github.com/matchaudit/matchaudit/simulate"
+)
+
+func resultOf(policy string, verdict harm.Verdict, change func(*harm.PolicySummary)) api.AuditResult {
+	figures := harm.PolicySummary{Comparison: harm.Comparison{Counted: 500, MovedShare: new(0.5), Verdict: verdict, Reason: "Why."}}
+	change(&figures)
+	return api.AuditResult{Summary: harm.Summary{
+		Pools: 5, Evidence: harm.Estimated, Recorded: harm.Recorded{Counted: 500}, Policies: map[string]harm.PolicySummary{policy: figures},
+	}}
+}
+
+func TestWhatOverturnsAVerdictIsNeverRoundedUp(t *testing.T) {
+	for want, breaksAt := range map[string]*float64{
+		"This holds unless caseworkers’ unrecorded knowledge changes the odds of a placement by 1.4 times or more.": new(1.409),
+		"by 2.9 times or more": new(2.99),
+		"not at all":           new(1.004),
+		"holds even if":        nil,
+	} {
+		brief := report.BriefOf(resultOf(harm.Matcher, harm.Better, func(p *harm.PolicySummary) {
+			p.Confounding = &harm.Confounding{Factor: 1.5, BreaksAt: breaksAt}
+		}))
+		assert.Contains(t, brief.Certainty[1], want)
+	}
+}
+
+func TestTheNextStepFollowsTheVerdictAndItsCause(t *testing.T) {
+	plain := func(*harm.PolicySummary) {}
+	toDetect := func(outcomes int, months *float64) func(*harm.PolicySummary) {
+		return func(p *harm.PolicySummary) {
+			p.ToDetect = &harm.SampleSize{Gain: 0.02, MoreOutcomes: outcomes, Months: months}
+		}
+	}
+	trial := func(verdict harm.Verdict, monitor harm.Interval) api.AuditResult {
+		return api.AuditResult{Trial: &api.TrialEffect{Verdict: verdict, MonitorInterval: &monitor}}
+	}
+	for want, result := range map[string]api.AuditResult{
+		"Confirm the gain in a randomised trial": resultOf(harm.Matcher, harm.Better, plain),
+		"Do not place this way":                  resultOf(harm.Matcher, harm.Worse, plain),
+		"Pause the matcher":                      resultOf(harm.Deployed, harm.Worse, plain),
+		"Let caseworkers go on overriding":       resultOf(harm.Recommended, harm.Worse, plain),
+		"unlikely to settle it":                  resultOf(harm.Matcher, harm.Inconclusive, plain),
+		"already enough outcomes":                resultOf(harm.Matcher, harm.Inconclusive, toDetect(0, new(0.0))),
+		"About 87 more outcomes would detect":    resultOf(harm.Matcher, harm.Inconclusive, toDetect(87, nil)),
+		"About 440 more outcomes (10 months at":  resultOf(harm.Matcher, harm.Inconclusive, toDetect(431, new(9.7))),
+		"About 2,400 more outcomes (5 years at":  resultOf(harm.Matcher, harm.Inconclusive, toDetect(2345, new(55.0))),
+		"Stop offering":                          trial(harm.Worse, harm.Interval{-0.09, -0.01}),
+		"Do not widen":                           trial(harm.Worse, harm.Interval{-0.09, 0.01}),
+		"Otherwise let it run on":                trial(harm.Better, harm.Interval{-0.01, 0.09}),
+	} {
+		assert.Contains(t, strings.Join(report.BriefOf(result).Next, " "), want)
+	}
+}
+
+func TestPoorOverlapIsSaidOnce(t *testing.T) {
+	in := inputOf(tally(t, simulated(t, simulate.Settings{Pools: 20, Size: 100, Noise: 1, Bias: 0.6, Deployed: true}), harm.Estimated))
+	require.Contains(t, strings.Join(in.Warnings, " "), "Poor overlap for the deployed policy")
+	brief := report.BriefOf(in.AuditResult)
+	assert.Contains(t, brief.Certainty[0], "overlap with history is poor")
+	assert.Len(t, brief.Cautions, len(in.Warnings)-1)
+	assert.NotContains(t, strings.Join(brief.Cautions, " "), "Poor overlap for the deployed policy")
+}
+
+func TestATrialsFailedCheckIsSaidOnce(t *testing.T) {
+	const cause = "The arms differ in age."
+	result := api.AuditResult{
+		Summary: harm.Summary{Warnings: []string{cause + " Check the draw."}},
+		Checks:  []api.Check{{Label: "The arms are alike", Status: api.Failed, Message: cause + " Check the draw."}},
+		Trial:   &api.TrialEffect{Verdict: harm.Inconclusive, Reason: cause},
+		Alarm:   &api.Alarm{Policy: api.TrialAlarm, Withheld: cause},
+	}
+	for _, text := range []string{render(t, report.Input{AuditResult: result}), printed(result)} {
+		assert.Equal(t, 1, strings.Count(text, cause))
+		assert.Contains(t, text, "Mend the record")
+		assert.Contains(t, text, "looks worse, but the evidence is not sound.")
+	}
+}
+
+func TestAResultOfTheFirstReleaseStillShows(t *testing.T) {
+	var result api.AuditResult
+	require.NoError(t, json.Unmarshal([]byte(`{"run_id": "old", "pools": 79, "people": 6325, "evidence": "estimated",
+		"recorded": {"utility": 0.49, "counted": 6000}, "dispersion": {"ratio": 1},
+		"policies": {"matcher": {"counted": 6000, "harmed_share": 0.4, "moved_share": 0.65, "gain": 0.04, "gain_interval": [0.02, 0.06],
+			"verdict": "better", "reason": "The 95% interval of the gain lies above zero.", "sensitivity": {"shift": 0.03, "e_value": 1.31}}}}`), &result))
+	page := render(t, report.Input{AuditResult: result, Time: runTime, Earlier: []report.Earlier{{RunID: "older", Summary: result.Summary}}})
+	for _, text := range []string{page, printed(result)} {
+		assert.Contains(t, text, "4.0 more people in work per 100")
+		assert.Contains(t, text, "depended on nothing that the data lack")
+		assert.NotRegexp(t, `1\.31|Checks`, text)
+	}
+}
