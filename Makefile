@@ -45,7 +45,7 @@ lint-python:
 	$(PYTHON) -m flake8 bench
 	$(PYTHON) -m mypy $(shell find bench -name '*.py')
 
-demo: build runtime ## Simulate, train, audit and place
+demo: build runtime ## Follow the tutorial, and train both policies
 	bash examples/demo.sh
 
 bench: build runtime ## Measure speed beside the Python peers, on a quiet machine

@@ -16,14 +16,13 @@ retry: {initial_interval: 1s, maximum_interval: 1m, backoff: 2, attempts: 15}
 audits:
   demo:
     data: demo/history
-    ignore_truth: true                        # estimate, as an agency must
-    features: [age, education, region, sex]   # what the estimates may use
-    group_by: [sex, region]
-    max_harmed_share: 0.5                     # past it, exit code 3
+    features: [age, education, language, origin, sex]   # what the estimates may use
+    group_by: [sex, education]
+    alarm_if_worse: true                                # then exit code 3
     # schedule: {cron: "0 6 1 * *", timezone: America/New_York}   # for `matchaudit serve`
 
 trainings:
   advice:
     data: demo/history
     policy: calibrated
-    features: [age, education, region, sex]
+    features: [age, education, language, origin, sex]

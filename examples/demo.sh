@@ -1,33 +1,44 @@
 #!/usr/bin/env bash
-# Simulates an agency's history, trains two policies on it, audits a later year and places new arrivals.
+# Follows docs/tutorial.md, and then trains both policies.
 # Run it from the checkout, through `make demo`. It writes only demo/.
 set -euo pipefail
 
-export MATCHAUDIT_HOME=demo/home
-features=age,education,region,sex
+checkout=$PWD
+mkdir -p demo
+cd demo
+export MATCHAUDIT_HOME=.matchaudit
 
-step() {
-	printf '\n== %s\n$ matchaudit %s\n\n' "$1" "${*:2}"
-	bin/matchaudit "${@:2}"
+heading() { printf '\n== %s\n' "$1"; }
+
+run() {
+	printf '\n$ matchaudit %s\n\n' "$*"
+	"$checkout/bin/matchaudit" "$@"
 }
 
-step "Past placements, by caseworkers who choose well three times in four" \
-	simulate --out demo/history --pools 1000 --noise 0.25 --seed 1
-step "Pools that no model will have seen" \
-	simulate --out demo/later --pools 300 --noise 0.25 --seed 2
-step "The transformer learns the repair, briefly" \
-	train demo/history --name repair --epochs 10 --epsilon 1
-step "The calibrated policy learns from outcomes and from the caseworkers" \
-	train demo/history --name advice --policy calibrated --features $features
-step "An audit by the true probabilities, which only simulated data have" \
-	audit demo/later --model repair
-step "An audit by estimates, as an agency would run it" \
-	audit demo/later --model advice --ignore-truth --features $features --group-by sex,region
-step "New arrivals" \
-	simulate --out demo/arrivals --pools 3 --noise 0.25 --seed 3 --no-truth
-step "Placed by the transformer" \
-	place demo/arrivals --model repair --out demo/placed.csv
-step "Advice on the caseworkers' own proposal" \
-	place demo/arrivals --model advice --max-harm 0.2 --out demo/advice.xlsx
+# The commands and the configuration are the page's own. `serve` is left out, since it never ends.
+awk '/^```/ { inside = /yaml/; next } inside' "$checkout/docs/tutorial.md" >temporal.yaml
+while read -r -u 3 -a words; do
+	case "${words[*]}" in
+	'## '*) heading "${words[*]:1}" ;;
+	'matchaudit serve') ;;
+	*) run "${words[@]:1}" ;;
+	esac
+done 3< <(grep -E '^(## |matchaudit )' "$checkout/docs/tutorial.md")
 
-printf '\nOpen the last report in a browser, or go on with: bin/matchaudit --home %s runs list\n' "$MATCHAUDIT_HOME"
+heading "Train both policies, on the paper's world"
+echo "The transformer needs thousands of large pools, and the agency's five years hold 260 small ones."
+features=age,education,region,sex
+run simulate --out paper --pools 4000 --noise 0.25 --seed 1 --format parquet
+run train paper --name repair --epochs 20 --epsilon 1
+run train paper --name advice --policy calibrated --features $features
+
+heading "Judge them on pools that neither has seen, by the true chances"
+run simulate --out paper-later --pools 1000 --noise 0.25 --seed 2 --format parquet
+run audit paper-later --model repair
+run audit paper-later --model advice
+
+heading "Advise on the caseworkers' own proposals"
+run simulate --out paper-arrivals --pools 3 --noise 0.25 --seed 3 --no-truth
+run place paper-arrivals --model advice --max-harm 0.2 --out advice.xlsx
+
+printf '\nOpen a report in a browser, or start the monthly schedule with: cd demo && ../bin/matchaudit serve\n'

@@ -43,7 +43,7 @@ var Table = []Spec{
 	},
 	{
 		Name: harm.Hindsight, Place: byRepair, Estimator: WithOutcomes, Yardstick: true,
-		Label: "Hindsight", Description: "Knows who found work and leaves them in place. A yardstick, not an option.",
+		Label: "Hindsight", Description: "Knows the outcomes, and leaves those in work in place. A yardstick, not an option.",
 	},
 	{
 		Name: harm.Deployed, Needs: Needs{Baseline: true}, Place: asRecorded, Scoreless: true, Estimator: AgainstBaseline, Precedence: 50,

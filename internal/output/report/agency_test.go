@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -147,7 +148,7 @@ var agencyPages = map[string]struct {
 			assert.Regexp(t, `(?s)Matcher arm.*Control arm.*by sex.*Small groups are hidden.*by education`, page.text("#trial"))
 			assert.Regexp(t, `(?s)this run.*Trial`, page.text("#runs"))
 			for _, text := range []string{render(t, in), printed(in.AuditResult)} {
-				assert.NotRegexp(t, `secret|(?i)found work|people in work|chance of harm`, text)
+				assert.Empty(t, regexp.MustCompile(`(?i)secret|found work|people in work|chance of harm`).FindAllString(text, -1))
 			}
 		},
 	},
@@ -162,6 +163,7 @@ var agencyPages = map[string]struct {
 		},
 		func(t *testing.T, in report.Input, page tab) {
 			assert.Contains(t, page.text(".sentence"), "always following the recommendations")
+			assert.NotContains(t, page.text("#next"), "enough outcomes")
 			assert.Regexp(t, `It needs about [\d,]+ outcomes \(\d+ years.*--fit-before.*propensity`, page.text("#next"))
 			assert.Regexp(t, `(?s)were placed as recommended.*By period.*By recommended location.*By sex`, page.text("#recommendations"))
 			assert.NotRegexp(t, `(?i)scores claim|total score|mean score`, page.text("body")+printed(in.AuditResult))
@@ -178,9 +180,9 @@ var agencyPages = map[string]struct {
 		},
 		func(t *testing.T, in report.Input, page tab) {
 			lookahead := in.Policies[harm.Lookahead]
-			assert.Regexp(t, `(?i)looking ahead under the quotas`, page.text(".sentence"))
-			assert.Contains(t, page.text(".figures"), inPoints(lookahead.GainInterval))
-			assert.Regexp(t, fmt.Sprintf(`^Look-ahead\s+%.1f%%`, 100**lookahead.ShareOfBest), page.text("#best"))
+			assert.Contains(t, page.text("#verdict"), inPoints(lookahead.GainInterval))
+			assert.Contains(t, page.text("#policies .note"), "On hindsight")
+			assert.Regexp(t, fmt.Sprintf(`Look-ahead\s+%.1f%%`, 100**lookahead.ShareOfBest), page.text("#best"))
 			assert.Len(t, strings.Split(page.text("#periods .badge"), "\n"), 10)
 			assert.Equal(t, "How the locations filled: 2024", page.text("#quotas details[open] summary"))
 			assert.Equal(t, "true", page.eval(`() => [...document.querySelectorAll("details[open] polyline.lookahead")].map(curve =>

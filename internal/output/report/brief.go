@@ -20,6 +20,8 @@ type Brief struct {
 	Watches []Watch
 	// Cautions are the warnings that the rest does not give.
 	Cautions []string
+	// Footnote is the warning that bears only on how hindsight was worked out, or blank.
+	Footnote string
 }
 
 // Finding is a verdict in words. Its Verdict is blank if there was nothing to judge.
@@ -39,6 +41,11 @@ type Watch struct {
 // BriefOf puts a result into words.
 func BriefOf(r api.AuditResult) Brief {
 	b := Brief{Finding: recordFinding(r), Next: nextSteps(r), Cautions: cautions(r)}
+	// Any record with families has this one, and it would teach readers to skip the rest.
+	if i := slices.IndexFunc(b.Cautions, func(text string) bool { return strings.Contains(text, "may not be the least change") }); i >= 0 {
+		b.Footnote = "On hindsight: " + b.Cautions[i]
+		b.Cautions = slices.Delete(b.Cautions, i, i+1)
+	}
 	if r.Trial != nil {
 		record := b.Finding
 		b.Finding = trialFinding(r)
@@ -82,7 +89,7 @@ func recordFinding(r api.AuditResult) Finding {
 	case blamed(r.Checks, p.Reason) == nil && *p.MovedShare > 0:
 		f.Certainty = append(f.Certainty, unrecordedKnowledge(p)...)
 	}
-	if name == harm.Recommended {
+	if name == harm.Recommended && r.Trial == nil {
 		f.Certainty = append(f.Certainty, "This judges the overrides. It is not the matcher’s gain over having no matcher.")
 	}
 	return f

@@ -43,7 +43,7 @@ func histograms(s harm.Summary, d harm.Details) []histogram {
 	a.include(math.Floor(a.low/barWidth+slack)*barWidth, math.Ceil(a.high/barWidth-slack)*barWidth)
 	ticks := a.round(7)
 	var all []histogram
-	for _, name := range Policies(s) {
+	for _, name := range s.Names() {
 		if bins := d.Histograms[name]; len(bins) > 0 {
 			all = append(all, histogram{name, s.Policies[name].HarmedShare, bars(bins, barWidth, &a), ticks, a.position(0)})
 		}

@@ -11,6 +11,8 @@ import (
 const (
 	mendRecord = "Do not act on these figures. Mend the record as the failed checks say, and audit again."
 	startTrial = "a randomised trial (matchaudit place --trial 0.5)"
+	// longestWait is in months.
+	longestWait = 60
 )
 
 // nextSteps says what to do about the leading verdict. docs/verdicts.md gives the same advice at length.
@@ -99,9 +101,11 @@ func afterInconclusive(r api.AuditResult, p harm.PolicySummary) []string {
 	switch size := p.ToDetect; {
 	case size != nil && size.MoreOutcomes > 0:
 		steps = append(steps, "Do not read this as “no effect”.", moreOutcomes(size))
+	case r.TrialNeeded != nil:
+		// A narrow interval here says only that few placements differ, not that the matcher does little.
+		steps = append(steps, "Do not read this as “no effect”.")
 	case size != nil && !poorOverlap(p):
 		steps = append(steps, largeEnough(size))
-	case r.TrialNeeded != nil:
 	case p.Counted < threshold.Default.MinOutcomes:
 		steps = append(steps, "Audit again when more outcomes are known.")
 	case *p.MovedShare == 0:
@@ -131,7 +135,11 @@ func wait(size *harm.SampleSize) string {
 }
 
 func moreOutcomes(size *harm.SampleSize) string {
-	return fmt.Sprintf("About %s more outcomes%s would detect a gain or loss of %s.", roughly(size.MoreOutcomes), wait(size), detected(size))
+	text := fmt.Sprintf("About %s more outcomes%s would detect a gain or loss of %s.", roughly(size.MoreOutcomes), wait(size), detected(size))
+	if size.Months != nil && *size.Months > longestWait {
+		text += " If you cannot wait, decide on the interval: could you accept its lower end?"
+	}
+	return text
 }
 
 func largeEnough(size *harm.SampleSize) string {

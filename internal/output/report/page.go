@@ -58,7 +58,7 @@ func newPage(in *Input) *page {
 }
 
 func (p *page) addPolicies(s harm.Summary, d harm.Details) {
-	for _, name := range Policies(s) {
+	for _, name := range s.Names() {
 		p.Policies.add(policyRow{s.Policies[name], name, policy.Lookup(name).Description}, gainMark(s.Policies[name].Comparison))
 	}
 	p.Policies.layOut()
@@ -122,6 +122,14 @@ func (p *page) InWork() string {
 
 // Point says what a point of gain is.
 func (p *page) Point() string { return Point(p.Recorded) }
+
+// SortedChecks returns those that failed, then those that passed, then the rest.
+func (p *page) SortedChecks() []api.Check {
+	order := []api.CheckStatus{api.Failed, api.Passed, api.NotApplicable}
+	return slices.SortedStableFunc(slices.Values(p.Checks), func(a, b api.Check) int {
+		return slices.Index(order, a.Status) - slices.Index(order, b.Status)
+	})
+}
 
 // arm is a row of a trial's table of arms.
 type arm struct {

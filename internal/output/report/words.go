@@ -1,9 +1,7 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/matchaudit/matchaudit/harm"
@@ -22,45 +20,29 @@ func usable(name string, s harm.PolicySummary) bool {
 // isRecord reports whether a policy made the recorded placements, and is compared with the baseline.
 func isRecord(name string) bool { return policy.Lookup(name).Estimator == policy.AgainstBaseline }
 
-// Subject returns the policy that an audit's verdict is about, or "" if it has none. That is the first of s.Names,
-// except that look-ahead comes before the plain matcher: under quotas it is how the scores would be used.
+// Subject returns the policy that an audit's verdict is about, or "" if it has none.
 func Subject(s harm.Summary) string {
-	names := s.Names()
-	switch {
-	case len(names) == 0:
-		return ""
-	case names[0] == harm.Matcher && slices.Contains(names, harm.Lookahead):
-		return harm.Lookahead
-	default:
+	if names := s.Names(); len(names) > 0 {
 		return names[0]
 	}
-}
-
-// Policies returns the policies in the order for showing them, with the Subject first.
-func Policies(s harm.Summary) []string {
-	subject := Subject(s)
-	if subject == "" {
-		return nil
-	}
-	others := slices.DeleteFunc(s.Names(), func(name string) bool { return name == subject })
-	return append([]string{subject}, others...)
+	return ""
 }
 
 // Point says in a sentence what a point of gain is.
 func Point(recorded harm.Recorded) string {
 	if recorded.Shares {
-		return "A point is 1% more of the job seekers’ time spent in work."
+		return "A point is one more month in work per 100 months."
 	}
 	return "A point is one more person in work per 100 job seekers."
 }
 
-// actors name the policies whose labels do not read as the subject of a sentence.
-var actors = map[string]string{
-	harm.Recommended: "always following the recommendations",
-	harm.Lookahead:   "looking ahead under the quotas",
+// actor names a policy as the subject of a sentence.
+func actor(name string) string {
+	if name == harm.Recommended {
+		return "always following the recommendations"
+	}
+	return "the " + strings.ToLower(label(name))
 }
-
-func actor(name string) string { return cmp.Or(actors[name], "the "+strings.ToLower(label(name))) }
 
 // change says how an actor changed work against another. The gain may be nil.
 func change(recorded harm.Recorded, verdict harm.Verdict, gain *float64, against string) string {

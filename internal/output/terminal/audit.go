@@ -30,7 +30,7 @@ func Audit(r api.AuditResult) string {
 		p.say("From the record, without the trial's draw:", record.Sentence, strings.Join(record.Certainty, " "))
 	}
 	if len(r.Policies) > 0 {
-		p.policies(r.Summary)
+		p.policies(r.Summary, brief.Footnote)
 	}
 	p.replays(r)
 	p.Table(facts(r, brief)...)
@@ -83,7 +83,7 @@ func between(format string, ends *harm.Interval) string {
 
 func pointRange(ends *harm.Interval) string { return between("%+.1f to %+.1f", ends) }
 
-func (p *Page) policies(s harm.Summary) {
+func (p *Page) policies(s harm.Summary, footnote string) {
 	outcome := percent(s.Recorded.Utility) + " found work"
 	if s.Recorded.Shares {
 		outcome = "the mean time in work was " + percent(s.Recorded.Utility)
@@ -94,7 +94,7 @@ func (p *Page) policies(s harm.Summary) {
 	if s.Evidence == harm.Bounds {
 		rows[0][2] = "Bounds"
 	}
-	for _, name := range report.Policies(s) {
+	for _, name := range s.Names() {
 		policy := s.Policies[name]
 		gains, harmed := policy.GainInterval, percent(policy.HarmedShare)
 		if s.Evidence == harm.Bounds {
@@ -120,5 +120,5 @@ func (p *Page) policies(s harm.Summary) {
 		luck = ""
 	}
 	p.say("Gains are in points.", report.Point(s.Recorded),
-		"A pool is harmed if the policy would leave its people with less work, and certified if it cannot be.", luck)
+		"A pool is harmed if the policy would leave its people with less work, and certified if it cannot be.", luck, footnote)
 }

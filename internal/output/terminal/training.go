@@ -4,9 +4,16 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/matchaudit/matchaudit/harm"
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/training"
 )
+
+var evidence = map[harm.Evidence]string{
+	harm.Truth:     "Moved people are judged by the true probabilities in the data.",
+	harm.Estimated: "Moved people are judged by estimates, which assume that placement depended only on recorded data.",
+	harm.Bounds:    "Nothing is assumed about moved people, so only bounds can be given.",
+}
 
 // Training says whether a model beats the matcher, and how it was made.
 func Training(r api.TrainResult) string {
