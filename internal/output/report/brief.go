@@ -111,7 +111,7 @@ func unrecordedKnowledge(p harm.PolicySummary) []string {
 	case c.BreaksAt == nil:
 		return []string{fmt.Sprintf("This holds even if %s by %d times.", knowledge, harm.MaxConfounding)}
 	case factor(*c.BreaksAt) == "1":
-		return []string{"This holds only if " + knowledge + " not at all.", "At " + gains}
+		return []string{"It would not survive the slightest unrecorded knowledge among caseworkers.", "If that changes the odds of a placement up to " + gains}
 	default:
 		return []string{fmt.Sprintf("This holds unless %s by %s times or more.", knowledge, factor(*c.BreaksAt)), "At " + gains}
 	}

@@ -26,7 +26,7 @@ func TestWhatOverturnsAVerdictIsNeverRoundedUp(t *testing.T) {
 	for want, breaksAt := range map[string]*float64{
 		"This holds unless caseworkers’ unrecorded knowledge changes the odds of a placement by 1.4 times or more.": new(1.409),
 		"by 2.9 times or more": new(2.99),
-		"not at all":           new(1.004),
+		"the slightest":        new(1.004),
 		"holds even if":        nil,
 	} {
 		brief := report.BriefOf(resultOf(harm.Matcher, harm.Better, func(p *harm.PolicySummary) {

@@ -36,7 +36,7 @@ func readings(s harm.Summary, p *policyRow) table[reading] {
 
 // confoundingChart draws the range of the gain against the factor, on a scale of ratios.
 // It stops a little past the factors that the text names.
-func confoundingChart(c *harm.Confounding, curve []harm.GainRange) *chart {
+func confoundingChart(name string, c *harm.Confounding, curve []harm.GainRange) *chart {
 	if c == nil || len(curve) < 2 {
 		return nil
 	}
@@ -52,7 +52,7 @@ func confoundingChart(c *harm.Confounding, curve []harm.GainRange) *chart {
 	across := func(factor float64) at { return at(math.Log(factor) / math.Log(widest.Factor)) }
 	var gains axis
 	gains.include(widest.GainInterval[:]...)
-	plot := &chart{Title: "Range of the gain, in points", Levels: upright(gains.round(5))}
+	plot := &chart{Title: label(name) + ": range of the gain, in points", Levels: upright(gains.round(5))}
 	plot.Zero = 1 - gains.position(0)
 
 	var lower, upper path

@@ -64,7 +64,7 @@ func (p *page) addPolicies(s harm.Summary, d harm.Details) {
 	p.Policies.layOut()
 	p.Subject = &p.Policies.Rows[0].Item
 	p.Readings = readings(s, p.Subject)
-	p.Confounding = confoundingChart(p.Subject.Confounding, d.Ranges[p.Subject.Name])
+	p.Confounding = confoundingChart(p.Subject.Name, p.Subject.Confounding, d.Ranges[p.Subject.Name])
 	p.Assumptions = assumptions(s)
 	p.Histograms = histograms(s, d)
 	var groups []groupTable

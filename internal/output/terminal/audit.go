@@ -2,6 +2,7 @@ package terminal
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/matchaudit/matchaudit/harm"
@@ -30,7 +31,8 @@ func Audit(r api.AuditResult) string {
 		p.say("From the record, without the trial's draw:", record.Sentence, strings.Join(record.Certainty, " "))
 	}
 	if len(r.Policies) > 0 {
-		p.policies(r.Summary, brief.Footnote)
+		p.policies(r.Summary)
+		p.legend(r.Summary, brief.Footnote)
 	}
 	p.replays(r)
 	p.Table(facts(r, brief)...)
@@ -83,7 +85,7 @@ func between(format string, ends *harm.Interval) string {
 
 func pointRange(ends *harm.Interval) string { return between("%+.1f to %+.1f", ends) }
 
-func (p *Page) policies(s harm.Summary, footnote string) {
+func (p *Page) policies(s harm.Summary) {
 	outcome := percent(s.Recorded.Utility) + " found work"
 	if s.Recorded.Shares {
 		outcome = "the mean time in work was " + percent(s.Recorded.Utility)
@@ -109,12 +111,15 @@ func (p *Page) policies(s harm.Summary, footnote string) {
 		})
 	}
 	if s.Recorded.Unscored {
-		const totalScore = 6
+		column := slices.Index(rows[0], "Total score")
 		for i := range rows {
-			rows[i] = append(rows[i][:totalScore], rows[i][totalScore+1:]...)
+			rows[i] = slices.Delete(rows[i], column, column+1)
 		}
 	}
 	p.Table(rows...)
+}
+
+func (p *Page) legend(s harm.Summary, footnote string) {
 	luck := "The harmed share takes a person's luck at one location to be independent of that at another."
 	if s.Evidence == harm.Bounds {
 		luck = ""
