@@ -164,7 +164,7 @@ var agencyPages = map[string]struct {
 		func(t *testing.T, in report.Input, page tab) {
 			assert.Contains(t, page.text(".sentence"), "always following the recommendations")
 			assert.NotContains(t, page.text("#next"), "enough outcomes")
-			assert.Regexp(t, `It needs about [\d,]+ outcomes \(\d+ years.*--fit-before.*propensity`, page.text("#next"))
+			assert.Regexp(t, `(?s)It needs about [\d,]+ outcomes \(\d+ years.*--fit-before.*propensity`, page.text("#next"))
 			assert.Regexp(t, `(?s)were placed as recommended.*By period.*By recommended location.*By sex`, page.text("#recommendations"))
 			assert.NotRegexp(t, `(?i)scores claim|total score|mean score`, page.text("body")+printed(in.AuditResult))
 		},

@@ -15,6 +15,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/api"
+	"github.com/matchaudit/matchaudit/internal/audit"
 	"github.com/matchaudit/matchaudit/internal/output/browsertest"
 	"github.com/matchaudit/matchaudit/internal/output/report"
 	"github.com/matchaudit/matchaudit/pool"
@@ -145,9 +147,12 @@ func TestInChromium(t *testing.T) {
 
 	t.Run("deployed", func(t *testing.T) {
 		pools := simulated(t, simulate.Settings{Pools: 60, Size: 100, Noise: 1, Bias: 0.6, Deployed: true})
-		page := open(t, browser, inputOf(tally(t, pools, harm.Estimated, "sex")))
+		found, err := audit.Run(t.Context(), audit.Request{Pools: pool.Of(pools...), Settings: api.AuditSettings{IgnoreTruth: true}})
+		require.NoError(t, err)
+		page := open(t, browser, published(found))
 		page.requireSound()
-		require.Contains(t, page.text("#warnings"), "--fit-on")
+		require.Contains(t, page.text("#next"), "--fit-on")
+		require.Equal(t, 1, strings.Count(page.text("body"), "--fit-on"))
 		require.Contains(t, page.text("#verdict"), "unreliable")
 	})
 

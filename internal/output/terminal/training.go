@@ -20,7 +20,7 @@ func Training(r api.TrainResult) string {
 	var p Page
 	p.Paragraph(r.Conclusion, "On the test pools:")
 	p.policies(r.Test)
-	p.Paragraph(evidence[r.Test.Evidence])
+	p.Paragraph("Gains are in points.", evidence[r.Test.Evidence])
 	order := "at random"
 	if r.Split.ByDate {
 		order = "by date"
