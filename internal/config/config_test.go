@@ -31,7 +31,7 @@ func TestTheTemplateWorksAsItIsAndUncommented(t *testing.T) {
 	assert.Equal(t, filepath.Join(filepath.Dir(c.File), "capacities.xlsx"), in.Source.Capacities.File)
 	assert.Equal(t, "mdy", in.Source.Input.DateOrder)
 	period := in.Source.At(time.Date(2026, 4, 1, 10, 0, 0, 0, time.UTC))
-	assert.Equal(t, time.Date(2025, 1, 1, 11, 0, 0, 0, time.UTC), period.From.UTC())
+	assert.Equal(t, time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC), period.From.UTC())
 	assert.Equal(t, time.Date(2026, 1, 1, 11, 0, 0, 0, time.UTC), period.To.UTC())
 	assert.Equal(t, 16, c.Transformer.BatchSize, "keys that the file leaves out keep their defaults")
 

@@ -37,6 +37,7 @@ func TestAMillionBatchesOfOnePoolStayWithinTemporalsLimits(t *testing.T) {
 	stub(w, step.Ingest, func(step.IngestInput) step.IngestResult {
 		return step.IngestResult{HasTruth: true, Snapshot: step.Snapshot{Batches: batches, Pools: batches}}
 	})
+	stub(w, step.Check, func(step.CheckInput) api.Checked { return api.Checked{} })
 	stub(w, step.Solve, func(in step.SolveInput) step.SpanResult {
 		mu.Lock()
 		defer mu.Unlock()
