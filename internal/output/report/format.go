@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -151,6 +152,22 @@ func window(from, to time.Time) string {
 	default:
 		return "from " + date(from) + " and before " + date(to)
 	}
+}
+
+// flag matches a flag of the command.
+var flag = regexp.MustCompile(`--[a-z][a-z-]{0,20}`)
+
+// phrase is some text, and the flag that follows it, if any.
+type phrase struct{ Text, Flag string }
+
+// phrases sets a text's flags apart, since a browser would break a line at their hyphens.
+func phrases(text string) (all []phrase) {
+	done := 0
+	for _, found := range flag.FindAllStringIndex(text, -1) {
+		all = append(all, phrase{text[done:found[0]], text[found[0]:found[1]]})
+		done = found[1]
+	}
+	return append(all, phrase{Text: text[done:]})
 }
 
 // shorten bounds a name from the data, and takes out the characters that could

@@ -41,7 +41,7 @@ var files embed.FS
 var functions = template.FuncMap{
 	"percent": percent, "points": points, "pointRange": pointRange, "percentRange": percentRange,
 	"jobs": jobs, "number": number, "name": shorten, "label": label, "date": date,
-	"factor": factor, "statistic": statistic,
+	"factor": factor, "statistic": statistic, "phrases": phrases,
 	"whole": func(value float64) int { return int(value) },
 }
 
