@@ -2,6 +2,7 @@ package harm
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/matchaudit/matchaudit/internal/threshold"
 )
@@ -34,6 +35,7 @@ func (s *state) warnings() []string {
 	for _, name := range names {
 		s.warnOfPolicy(&w, name)
 	}
+	s.warnOfDisplaced(&w, names)
 	if len(names) > 0 {
 		s.warnOfSample(&w, s.Policies[names[0]])
 	}
@@ -54,9 +56,18 @@ func (s *state) warnOfPolicy(w *warnings, name string) {
 		w.addf("People with a known outcome and no baseline location (%d) are left out of the deployed matcher's figures.",
 			policy.NoBaseline)
 	}
-	if policy.Displaced > 0 {
-		w.addf("The %s policy leaves unplaced some people whom the default policy placed (%d). They count as not in work, "+
-			"and anyone placed in their stead counts only if their outcome is known.", name, policy.Displaced)
+}
+
+func (s *state) warnOfDisplaced(w *warnings, names []string) {
+	var counts []string
+	for _, name := range names {
+		if displaced := s.Policies[name].Displaced; displaced > 0 {
+			counts = append(counts, fmt.Sprintf("%s: %d", name, displaced))
+		}
+	}
+	if counts != nil {
+		w.addf("A policy leaves unplaced some people whom the default policy placed (%s). They count as not in work, "+
+			"and anyone placed in their stead counts only if their outcome is known.", strings.Join(counts, ", "))
 	}
 }
 
