@@ -92,6 +92,7 @@ func (m *model) pack(h hints) packing.Result {
 	}
 	return m.packing.Solve(packing.Problem{
 		Score: t.score, Largest: m.largest, Size: t.size, Capacity: t.room, Known: known, AnyScore: h.anyScore,
+		Held: len(m.size) - len(t.cases),
 	})
 }
 

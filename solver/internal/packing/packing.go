@@ -22,6 +22,8 @@ type Problem struct {
 	Capacity []int
 	// Known, if not nil, is a location for each case. If it is feasible, the search starts from it.
 	Known []int
+	// Held counts the pool's other cases, which are not free to move.
+	Held int
 	// AnyScore ends the search once it has the most people.
 	AnyScore bool
 	// Effort, if not 0, replaces the usual limit on work.
@@ -46,6 +48,7 @@ type Solver struct {
 	tree     tree
 	chains   chains
 	lagrange lagrange
+	held     int
 }
 
 // The usual effort is so much for each pair of a case and a location, within limits.
@@ -71,7 +74,7 @@ const Tolerance = 0.002
 const (
 	// A problem of up to smallCases has no tolerance.
 	smallCases = 20
-	// One of up to mediumCases has none if a small share of the effort completes the proof.
+	// A pool of up to mediumCases, held or free, has none if a small share of the effort completes the proof.
 	mediumCases = 40
 	mediumShare = 8
 )
@@ -86,6 +89,7 @@ func (s *Solver) Solve(p Problem) Result {
 		effort = min(max(leastEffort, effortByPair*len(p.Score)), mostEffort)
 	}
 	t, unit := &s.tree, s.instance.load(p)
+	s.held = p.Held
 	s.instance.trim()
 	s.chains.random.Seed(0, 0)
 	t.load(&s.instance)
@@ -136,7 +140,7 @@ func (s *Solver) closeGap(effort int) {
 		t.lowerCeiling(s.improve(smallRounds, effort))
 		return
 	}
-	if len(t.Supply) <= mediumCases {
+	if len(t.Supply)+s.held <= mediumCases {
 		t.lowerCeiling(t.search(effort/mediumShare, (*tree).costliest))
 	}
 	t.tolerance = Tolerance
