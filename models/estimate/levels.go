@@ -4,6 +4,9 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/matchaudit/matchaudit/internal/threshold"
 	"github.com/matchaudit/matchaudit/models/internal/design"
@@ -60,19 +63,30 @@ func (m *moments) add(c residual) {
 
 // measureLevels returns nil unless the cross-fitted residuals of pools differ beyond chance.
 func (f *fitted) measureLevels(ctx context.Context, parts []*design.Rows) (*levels, error) {
+	parts = design.Head(parts, levelPeople)
+	byPart := make([][]residual, len(parts))
+	var measuring errgroup.Group
+	measuring.SetLimit(runtime.GOMAXPROCS(0))
+	for i, part := range parts {
+		measuring.Go(func() error {
+			if ctx.Err() == nil {
+				byPart[i], _ = residuals(part, f.outcomes(part))
+			}
+			return ctx.Err()
+		})
+	}
+	if err := measuring.Wait(); err != nil {
+		return nil, err
+	}
 	var pools []moments
 	index := map[uint64]int{}
-	for _, part := range design.Head(parts, levelPeople) {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
+	for i, part := range parts {
 		at, seen := index[part.Key]
 		if !seen {
 			at, index[part.Key] = len(pools), len(pools)
 			pools = append(pools, moments{})
 		}
-		byCase, _ := residuals(part, f.outcomes(part))
-		for _, c := range byCase {
+		for _, c := range byPart[i] {
 			pools[at].add(c)
 		}
 	}

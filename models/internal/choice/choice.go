@@ -84,6 +84,8 @@ type Choices struct {
 	// Chances mixes those with the recommendation, which each case follows with the chance in Followed.
 	Chances, Followed []float64
 
+	// fitting leaves at 0 the logits that no likelihood depends on.
+	fitting bool
 	setting setting
 	market  market
 	scratch []float64
@@ -107,9 +109,11 @@ func (c *Choices) fill(t *design.Table, m *Model, tolerance float64) {
 	c.market.sizes = xslices.Zeros(c.market.sizes, len(t.Cases))
 	for j, family := range t.Cases {
 		logits, random, deliberate := c.Logits[j*k:(j+1)*k], c.Random[j*k:(j+1)*k], c.Deliberate[j*k:(j+1)*k]
-		for i, weight := range decidingMembers(t, family) {
-			t.Apply(c.scratch, i, m.Arms)
-			floats.AddScaled(logits, weight, c.scratch)
+		if !c.fitting || family.Fixed == pool.None && m.Lottery < 1 {
+			for i, weight := range decidingMembers(t, family) {
+				t.Apply(c.scratch, i, m.Arms)
+				floats.AddScaled(logits, weight, c.scratch)
+			}
 		}
 		if family.Fixed != pool.None {
 			random[family.Fixed], deliberate[family.Fixed] = 1, 1
@@ -186,6 +190,9 @@ func softmaxWeights(out, shares, logits []float64) {
 		}
 	}
 	for l, logit := range logits {
-		out[l] = shares[l] * math.Exp(design.Clamp(logit-top, -maxLogitGap, 0))
+		out[l] = 0
+		if shares[l] > 0 {
+			out[l] = shares[l] * math.Exp(design.Clamp(logit-top, -maxLogitGap, 0))
+		}
 	}
 }

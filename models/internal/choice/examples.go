@@ -28,6 +28,7 @@ type example struct {
 // newLikelihood encodes the pools in which some case had a choice, and fits the lottery model.
 func newLikelihood(e *design.Encoder, parts []*design.Rows, keep func(*design.Rows, design.Case) bool, condition Condition) *likelihood {
 	f := &likelihood{layout: ridge.Layout{Locations: len(e.Mean), Kinds: e.Kinds()}}
+	f.choices.fitting = true
 	f.lottery = &Model{Arms: f.layout.NewArms(), Lottery: 1, Condition: condition}
 	if condition != Priced {
 		f.lottery.learnShares(len(e.Mean), parts, keep)

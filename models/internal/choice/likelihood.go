@@ -93,6 +93,9 @@ func (f *likelihood) loss(parameters []float64) (loss float64, gradient []float6
 			loss -= f.allowForPrices(e.K)
 		}
 		for j, family := range e.Cases {
+			if family.Fixed != pool.None {
+				continue
+			}
 			for i, weight := range decidingMembers(&e.Table, family) {
 				e.Accumulate(sums, i, f.slopes[j*e.K:], weight)
 			}

@@ -86,24 +86,49 @@ func (t *Table) Regressors(terms []Term, i, l int, extra ...Term) []Term {
 
 // Apply sets out to person i's linear predictor at each location, without Preference and Insight.
 func (t *Table) Apply(out []float64, i int, arms [][]float64) {
-	terms := t.Terms(i)
-	for l, pair := range t.Pairs[i*t.K : (i+1)*t.K] {
+	terms, pairs := t.Terms(i), t.Pairs[i*t.K:(i+1)*t.K]
+	for l, pair := range pairs {
 		weights := arms[pair.Arm]
-		sum := weights[Standard]*pair.Standard + weights[Relative]*pair.Relative
+		out[l] = weights[Standard]*pair.Standard + weights[Relative]*pair.Relative
+	}
+	// Four sums at once do not wait for each other, and each still adds its terms in order.
+	l := 0
+	for ; l+4 <= len(pairs); l += 4 {
+		addFour((*[4]float64)(out[l:]), terms, arms[pairs[l].Arm], arms[pairs[l+1].Arm], arms[pairs[l+2].Arm], arms[pairs[l+3].Arm])
+	}
+	for ; l < len(pairs); l++ {
+		weights, sum := arms[pairs[l].Arm], out[l]
 		for _, term := range terms {
 			sum += weights[term.Column] * term.Value
 		}
-		if pair.Recommended {
-			sum += weights[t.recommendation]
-		}
 		out[l] = sum
 	}
+	for l := 0; t.recommendation > 0 && l < len(pairs); l++ {
+		if pairs[l].Recommended {
+			out[l] += arms[pairs[l].Arm][t.recommendation]
+		}
+	}
+}
+
+func addFour(sums *[4]float64, terms []Term, a, b, c, d []float64) {
+	b, c, d = b[:len(a)], c[:len(a)], d[:len(a)]
+	first, second, third, fourth := sums[0], sums[1], sums[2], sums[3]
+	for _, term := range terms {
+		first += a[term.Column] * term.Value
+		second += b[term.Column] * term.Value
+		third += c[term.Column] * term.Value
+		fourth += d[term.Column] * term.Value
+	}
+	*sums = [4]float64{first, second, third, fourth}
 }
 
 // Accumulate is the transpose of Apply: it adds person i's regressors at each
 // location, times scale and that location's slope, to the arms.
 func (t *Table) Accumulate(arms [][]float64, i int, slopes []float64, scale float64) {
 	terms := t.Terms(i)
+	// Two locations share each pass over the terms, so the first of them waits.
+	var waiting []float64
+	var waitingSlope float64
 	for l, pair := range t.Pairs[i*t.K : (i+1)*t.K] {
 		sums, slope := arms[pair.Arm], scale*slopes[l]
 		if slope == 0 {
@@ -114,9 +139,25 @@ func (t *Table) Accumulate(arms [][]float64, i int, slopes []float64, scale floa
 		}
 		sums[Standard] += slope * pair.Standard
 		sums[Relative] += slope * pair.Relative
-		for _, term := range terms {
-			sums[term.Column] += slope * term.Value
+		if waiting == nil {
+			waiting, waitingSlope = sums, slope
+			continue
 		}
+		addToTwo(terms, waiting, sums, waitingSlope, slope)
+		waiting = nil
+	}
+	if waiting != nil {
+		for _, term := range terms {
+			waiting[term.Column] += waitingSlope * term.Value
+		}
+	}
+}
+
+func addToTwo(terms []Term, a, b []float64, slopeA, slopeB float64) {
+	b = b[:len(a)]
+	for _, term := range terms {
+		a[term.Column] += slopeA * term.Value
+		b[term.Column] += slopeB * term.Value
 	}
 }
 
