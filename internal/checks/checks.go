@@ -76,20 +76,38 @@ func newRecord(options Options) *record {
 
 // Run checks a record.
 func Run(ctx context.Context, pools pool.Sequence, options Options) (Findings, error) {
-	r := newRecord(options)
+	pass := NewPass(options)
 	for p, err := range pools {
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return Findings{}, err
 		}
-		r.sample.add(p)
-		r.scores.add(p, r.sample.indexes, options.Models)
-		r.repeats.add(p, options.Arrivals)
-		r.weights.add(p)
+		pass.Add(p)
 	}
+	return pass.Finish(), nil
+}
+
+// Pass is Run for a caller who is handed the pools one at a time.
+type Pass struct{ record *record }
+
+// NewPass returns a pass that has seen no pool.
+func NewPass(options Options) Pass { return Pass{newRecord(options)} }
+
+// Add takes in the next pool.
+func (pass Pass) Add(p *pool.Pool) {
+	r := pass.record
+	r.sample.add(p)
+	r.scores.add(p, r.sample.indexes, r.Models)
+	r.repeats.add(p, r.Arrivals)
+	r.weights.add(p)
+}
+
+// Finish makes the checks. It is called once.
+func (pass Pass) Finish() Findings {
+	r := pass.record
 	r.sample.finish()
 	r.checkScoreScale()
 	r.checkRepeats()
-	if !options.Arrivals {
+	if !r.Arrivals {
 		r.checkMissingOutcomes()
 		r.checkOutcomesDue()
 		r.checkScoresUnseen()
@@ -98,7 +116,7 @@ func Run(ctx context.Context, pools pool.Sequence, options Options) (Findings, e
 	}
 	r.checkNumbers()
 	r.checkModels()
-	return r.found, nil
+	return r.found
 }
 
 // attributes returns each column that some check reads, once.

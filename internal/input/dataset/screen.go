@@ -65,7 +65,10 @@ type rowList struct {
 func (t *table) newScreen(poolID, person, place int, values ...int) *screen {
 	return &screen{
 		poolID: poolID, person: person, place: place, values: slices.DeleteFunc(values, func(column int) bool { return column == absent }),
-		isPlace: func(text []byte) bool { return t.data.locations.find(string(text)) != pool.None },
+		isPlace: func(text []byte) bool {
+			known := t.spelled(text)
+			return known != nil && known.location != pool.None && !t.data.unscored || t.data.locations.find(string(text)) != pool.None
+		},
 	}
 }
 

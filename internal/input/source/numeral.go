@@ -60,10 +60,11 @@ func parseNumeral(text []byte, mark byte) (numeral, bool) {
 	return parsed, err == nil || errors.Is(err, strconv.ErrRange)
 }
 
-// parseShortNumeral is the fast path, for up to 15 digits around one mark.
-// Such digits and their power of ten are exact, so their quotient is correctly rounded.
+// parseShortNumeral is the fast path, for plain digits around one mark. Up to 15
+// digits and their power of ten are exact, so their quotient is correctly rounded.
 func parseShortNumeral(text []byte, mark byte) (numeral, bool) {
-	if len(text) == 0 || len(text) > 15 {
+	const exactDigits, longest = 15, 32
+	if len(text) == 0 || len(text) > longest {
 		return numeral{}, false
 	}
 	digits, at := uint64(0), -1
@@ -76,6 +77,13 @@ func parseShortNumeral(text []byte, mark byte) (numeral, bool) {
 		default:
 			return numeral{}, false
 		}
+	}
+	if len(text) > exactDigits {
+		if at < 0 || text[at] != '.' {
+			return numeral{}, false
+		}
+		value, err := strconv.ParseFloat(string(text), 64)
+		return numeral{value: value, mark: '.'}, err == nil
 	}
 	if at < 0 {
 		return numeral{value: float64(digits)}, true

@@ -18,6 +18,7 @@ import (
 	"github.com/matchaudit/matchaudit/internal/input/source"
 	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
+	"github.com/matchaudit/matchaudit/pool"
 )
 
 func (a *app) check() *cobra.Command {
@@ -63,6 +64,13 @@ func (a *app) check() *cobra.Command {
 		request.Quotas = true
 		request.ShowCells = true
 		request.AllowEmpty = request.Source.Bounded()
+		options := checks.OptionsFor(in.AuditSettings)
+		options.Arrivals = arrivals
+		pass := checks.NewPass(options)
+		request.Checked = func(p *pool.Pool) error {
+			pass.Add(p)
+			return nil
+		}
 		data, err := input.Read(ctx, c, storage, request)
 		if err != nil {
 			if !arrivals && lacksHistory(err) {
@@ -71,12 +79,7 @@ func (a *app) check() *cobra.Command {
 			return withMappingAdvice(err)
 		}
 		defer func() { _ = data.Close() }()
-		options := checks.OptionsFor(in.AuditSettings)
-		options.Arrivals = arrivals
-		found, err := checks.Run(ctx, data.Pools(), options)
-		if err != nil {
-			return err
-		}
+		found := pass.Finish()
 		summary := data.Summary()
 		summary.Checks = slices.Concat(summary.Checks, found.Checks)
 		summary.Warnings = append(summary.Warnings, slices.Concat(api.Failures(summary.Checks), found.Details)...)
