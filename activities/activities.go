@@ -24,7 +24,8 @@ import (
 
 // Steps are the activities of one configuration.
 type Steps struct {
-	config *config.Config
+	config    *config.Config
+	estimates lastEstimates
 
 	mu    sync.Mutex
 	store *store.Store
@@ -63,8 +64,9 @@ func (s *Steps) Register(r Registry) {
 
 // attempt is one try at one step.
 type attempt struct {
-	config *config.Config
-	store  *store.Store
+	config    *config.Config
+	store     *store.Store
+	estimates *lastEstimates
 	// done goes out with each heartbeat, for showing progress. Stored files alone say what is finished.
 	done atomic.Int64
 }
@@ -81,7 +83,7 @@ func (s *Steps) storage(ctx context.Context) (_ *store.Store, err error) {
 func register[Input, Result any](r Registry, s *Steps, name step.Name[Input, Result], do func(*attempt, context.Context, Input) (Result, error)) {
 	beat := beatFor(r)
 	r.RegisterActivityWithOptions(nameless(func(ctx context.Context, in Input) (result Result, err error) {
-		a, start := &attempt{config: s.config}, time.Now()
+		a, start := &attempt{config: s.config, estimates: &s.estimates}, time.Now()
 		defer a.heartbeat(ctx, beat)()
 		a.store, err = s.storage(ctx)
 		// The webhook must be able to tell of storage that cannot be opened.

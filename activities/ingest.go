@@ -2,6 +2,8 @@ package activities
 
 import (
 	"context"
+	"errors"
+	"io/fs"
 
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/deployment"
@@ -21,10 +23,14 @@ func (a *attempt) ingest(ctx context.Context, in step.IngestInput) (step.IngestR
 }
 
 func (a *attempt) takeSnapshot(ctx context.Context, in step.IngestInput) (step.IngestResult, error) {
+	earlier, err := snapshot.Ingested.Get(ctx, a.store, in.Work.Ingested(in.Role))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return step.IngestResult{}, err
+	}
 	var summary dataset.Summary
 	var survey api.Survey
 	var quotas *step.Quotas
-	ref, err := snapshot.Stream(ctx, a.store, keys.Snapshots, in.BatchPools, func(add func(*pool.Pool) error) error {
+	ref, err := snapshot.Restream(ctx, a.store, keys.Snapshots, in.BatchPools, earlier.Snapshot, func(add func(*pool.Pool) error) error {
 		note := func(p *pool.Pool) error {
 			deployment.Note(&survey, p)
 			return add(p)

@@ -5,6 +5,8 @@ import (
 	"context"
 	"io"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/audit"
 	"github.com/matchaudit/matchaudit/internal/output/report"
@@ -59,6 +61,7 @@ func (a *attempt) publish(ctx context.Context, in step.PublishInput) (step.Done,
 		return step.Done{}, err
 	}
 	record := step.Record{RunID: id, Kind: api.KindAudit, Name: in.Audit.Identity.Name, At: in.Audit.Identity.At, Audit: &in.Result}
+	var writes errgroup.Group
 	for _, write := range []func() error{
 		func() error { return publishBatches[schemas.Person](ctx, a.store, in.Audit) },
 		func() error { return publishBatches[schemas.Pool](ctx, a.store, in.Audit) },
@@ -69,14 +72,16 @@ func (a *attempt) publish(ctx context.Context, in step.PublishInput) (step.Done,
 		func() error { return publishRows(ctx, a.store, id, audit.FollowingRows(in.Result, details)) },
 		func() error { return publishRows(ctx, a.store, id, audit.PeriodRows(id, in.Result.Quotas)) },
 		func() error { return a.writeReport(ctx, in, details) },
-		func() error { return runs.Format.Put(ctx, a.store, keys.Published(id), record) },
-		func() error { return publishRows(ctx, a.store, id, []schemas.Run{run}) },
 	} {
-		if err := write(); err != nil {
-			return step.Done{}, err
-		}
+		writes.Go(write)
 	}
-	return step.Done{}, nil
+	if err := writes.Wait(); err != nil {
+		return step.Done{}, err
+	}
+	if err := runs.Format.Put(ctx, a.store, keys.Published(id), record); err != nil {
+		return step.Done{}, err
+	}
+	return step.Done{}, publishRows(ctx, a.store, id, []schemas.Run{run})
 }
 
 func (a *attempt) writeReport(ctx context.Context, in step.PublishInput, details audit.Details) error {

@@ -11,7 +11,9 @@ import (
 	"iter"
 	"strconv"
 
+	"github.com/klauspost/compress/s2"
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress/snappy"
 
 	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/parquetfile"
@@ -38,12 +40,19 @@ type Row interface {
 	Table() string
 }
 
+// quickSnappy writes the same format as the library's Snappy, which searches harder for matches that numbers seldom have.
+type quickSnappy struct{ snappy.Codec }
+
+func (*quickSnappy) Encode(dst, src []byte) ([]byte, error) {
+	return s2.EncodeSnappy(dst[:cap(dst)], src), nil
+}
+
 func newWriter[R Row](w io.Writer) *parquet.GenericWriter[R] {
 	var row R
 	return parquet.NewGenericWriter[R](w,
 		parquet.DataPageVersion(1),
 		parquet.DefaultEncodingFor(parquet.ByteArray, &parquet.Plain),
-		parquet.Compression(&parquet.Snappy),
+		parquet.Compression(&quickSnappy{}),
 		parquet.KeyValueMetadata(versionKey, strconv.Itoa(FormatVersion)),
 		parquet.KeyValueMetadata(tableKey, row.Table()),
 	)

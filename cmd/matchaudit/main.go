@@ -3,8 +3,18 @@ package main
 
 import (
 	"os"
+	"runtime"
 
 	"github.com/matchaudit/matchaudit/cmd/matchaudit/internal/cli"
 )
 
-func main() { os.Exit(cli.Main(os.Args[1:])) }
+const ballastBytes = 96 << 20
+
+func main() {
+	// The ballast is never touched, so it takes no memory itself. It counts as live, which
+	// spares a small heap the many collections that would take a tenth of an audit's time.
+	ballast := make([]byte, ballastBytes)
+	code := cli.Main(os.Args[1:])
+	runtime.KeepAlive(ballast)
+	os.Exit(code)
+}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/fault"
@@ -83,11 +84,17 @@ func pack(buffer []byte, p *pool.Pool) []byte {
 type unpacker struct {
 	data    []byte
 	damaged bool
-	// shared holds each attribute value once, since a few repeat through a pool.
-	shared map[string]string
+	// kept backs the pool's strings, so that they take few allocations.
+	kept strings.Builder
 }
 
 func (u *unpacker) int() int {
+	if len(u.data) > 0 && u.data[0] < 0x80 {
+		// Most are one byte, which holds the sign in its lowest bit.
+		b := int(u.data[0])
+		u.data = u.data[1:]
+		return b>>1 ^ -(b & 1)
+	}
 	value, n := binary.Varint(u.data)
 	if n <= 0 {
 		u.damaged = true
@@ -126,20 +133,24 @@ func (u *unpacker) bytes(n int) []byte {
 	return taken
 }
 
-func (u *unpacker) text() string { return string(u.bytes(u.count())) }
+func (u *unpacker) text() string {
+	const chunk = 1 << 10
+	raw := u.bytes(u.count())
+	if u.kept.Len()+len(raw) > u.kept.Cap() {
+		u.kept.Reset()
+		u.kept.Grow(max(len(raw), chunk))
+	}
+	start := u.kept.Len()
+	u.kept.Write(raw)
+	return u.kept.String()[start:]
+}
 
 func (u *unpacker) texts(into []string) []string {
 	if len(into) == 0 {
 		return nil
 	}
 	for i := range into {
-		raw := u.bytes(u.count())
-		text, seen := u.shared[string(raw)]
-		if !seen {
-			text = string(raw)
-			u.shared[text] = text
-		}
-		into[i] = text
+		into[i] = u.text()
 	}
 	return into
 }
@@ -164,8 +175,8 @@ func (u *unpacker) matrix(size, locations int) pool.Matrix {
 }
 
 func unpack(data []byte) (*pool.Pool, error) {
-	in := unpacker{data: data, shared: map[string]string{}}
-	p := &pool.Pool{ID: in.text(), Date: time.Unix(int64(in.int()), int64(in.int())).UTC()}
+	in := unpacker{data: data}
+	p := &pool.Pool{ID: strings.Clone(in.text()), Date: time.Unix(int64(in.int()), int64(in.int())).UTC()}
 	locations, attributes, people, truths := in.count(), in.count(), in.count(), in.count()
 	if people*attributes > len(data) {
 		return nil, errDamaged

@@ -26,8 +26,8 @@ func eachPacked(from *io.SectionReader, use func(packed []byte) error) error {
 	if column < 0 {
 		return errDamaged
 	}
-	// No pool is used before the whole file has passed its checksums.
-	if err := file.Verify(file.AllColumns()); err != nil {
+	// The packed column passes its checksums as it is read.
+	if err := file.Verify(slices.Delete(file.AllColumns(), column, column+1)); err != nil {
 		return classify(err)
 	}
 	reader, err := file.Reader(column)

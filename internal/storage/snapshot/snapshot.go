@@ -2,10 +2,12 @@
 package snapshot
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"sync"
 
 	"github.com/matchaudit/matchaudit/internal/fault"
 	"github.com/matchaudit/matchaudit/internal/step"
@@ -25,42 +27,73 @@ func batchKey(r step.Snapshot, batch int) string {
 	return fmt.Sprintf("%s/batch-%07d.parquet", r.Key, batch)
 }
 
-var errStopped = errors.New("the caller stopped reading")
-
 // Batch yields the pools of one batch, and stops with an error when ctx ends.
 func Batch(ctx context.Context, s *store.Store, r step.Snapshot, batch int) pool.Sequence {
+	return func(yield func(*pool.Pool, error) bool) { load(ctx, s, r, batch).each(ctx, yield) }
+}
+
+// All yields every pool, in order. It loads each batch while the caller uses the one before.
+func All(ctx context.Context, s *store.Store, r step.Snapshot) pool.Sequence {
 	return func(yield func(*pool.Pool, error) bool) {
-		err := s.View(ctx, batchKey(r, batch), func(file *io.SectionReader) error {
-			return eachPacked(file, func(packed []byte) error {
-				if err := ctx.Err(); err != nil {
-					return err
-				}
-				p, err := unpack(packed)
-				if err == nil && !yield(p, nil) {
-					return errStopped
-				}
-				return err
-			})
-		})
-		if errors.Is(err, fault.ErrDamaged) {
-			// Later runs on the same data would reuse it.
-			err = fmt.Errorf("%w. Delete the folder %s and start a new run", err, s.Locate(r.Key))
-		}
-		if err != nil && !errors.Is(err, errStopped) {
-			yield(nil, fmt.Errorf("snapshot batch %d: %w", batch, err))
+		var loading sync.WaitGroup
+		defer loading.Wait()
+		ahead, cancel := context.WithCancel(ctx)
+		defer cancel()
+		var next loaded
+		for batch := -1; batch < r.Batches; batch++ {
+			loading.Wait()
+			current := next
+			if batch+1 < r.Batches {
+				loading.Go(func() { next = load(ahead, s, r, batch+1) })
+			}
+			if !current.each(ctx, yield) {
+				return
+			}
 		}
 	}
 }
 
-// All yields every pool, in order.
-func All(ctx context.Context, s *store.Store, r step.Snapshot) pool.Sequence {
-	return func(yield func(*pool.Pool, error) bool) {
-		for batch := range r.Batches {
-			for p, err := range Batch(ctx, s, r, batch) {
-				if !yield(p, err) || err != nil {
-					return
-				}
-			}
+// loaded is a batch's pools, or why it has none.
+type loaded struct {
+	pools []*pool.Pool
+	err   error
+}
+
+// load reads a whole batch, so that no pool is used before the file has passed its checksums.
+func load(ctx context.Context, s *store.Store, r step.Snapshot, batch int) loaded {
+	var pools []*pool.Pool
+	err := s.View(ctx, batchKey(r, batch), func(file *io.SectionReader) error {
+		pools = nil
+		return eachPacked(file, func(packed []byte) error {
+			p, err := unpack(packed)
+			pools = append(pools, p)
+			return cmp.Or(err, ctx.Err())
+		})
+	})
+	if errors.Is(err, fault.ErrDamaged) {
+		// Later runs on the same data would reuse it.
+		err = fmt.Errorf("%w. Delete the folder %s and start a new run", err, s.Locate(r.Key))
+	}
+	if err != nil {
+		return loaded{err: fmt.Errorf("snapshot batch %d: %w", batch, err)}
+	}
+	return loaded{pools: pools}
+}
+
+// each reports whether the caller wants more.
+func (l loaded) each(ctx context.Context, yield func(*pool.Pool, error) bool) bool {
+	if l.err != nil {
+		yield(nil, l.err)
+		return false
+	}
+	for _, p := range l.pools {
+		if err := ctx.Err(); err != nil {
+			yield(nil, err)
+			return false
+		}
+		if !yield(p, nil) {
+			return false
 		}
 	}
+	return true
 }

@@ -19,10 +19,13 @@ import (
 	"github.com/matchaudit/matchaudit/pool"
 )
 
-// A batch ends at either limit, so that it is a fraction of a second's work and a few megabytes.
+// A batch ends at either limit, so that it is about a tenth of a second's work and a few megabytes.
+// The limits look at the pools alone, so batches are the same on any number of cores.
 const (
 	batchPeople = 25_000
 	batchScores = 500_000
+	// A score of a pool with families counts so many times, for the search and the chances given capacities.
+	familyCost = 12
 )
 
 // writesAtOnce hides the wait for a disk's flush or a bucket's answer.
@@ -44,10 +47,20 @@ func Write(ctx context.Context, s *store.Store, folder string, pools pool.Sequen
 }
 
 // Stream is Write for the pools that fill adds. If fill fails, nothing is stored.
-func Stream(ctx context.Context, s *store.Store, folder string, batchPools int, fill func(add func(*pool.Pool) error) error) (ref step.Snapshot, err error) {
+func Stream(ctx context.Context, s *store.Store, folder string, batchPools int, fill Filler) (step.Snapshot, error) {
+	return Restream(ctx, s, folder, batchPools, step.Snapshot{}, fill)
+}
+
+// Filler adds the pools of a snapshot.
+type Filler func(add func(*pool.Pool) error) error
+
+// Restream is Stream for a run that may have an earlier snapshot, whose finished batches must stay valid.
+// The same pools give that snapshot again, also if it dates from before families counted for more.
+func Restream(ctx context.Context, s *store.Store, folder string, batchPools int, earlier step.Snapshot, fill Filler) (ref step.Snapshot, err error) {
+	byRows := earlier.Digest != "" && path.Base(earlier.Key) == name(earlier.Digest, batchPools, false)
 	// The name is known only after the last pool, so the batches wait in a local file.
 	err = s.WithScratch(func(file *os.File) error {
-		spooled := &spool{file: file, batchPools: batchPools, digest: sha256.New(), ends: []int64{0}}
+		spooled := &spool{file: file, batchPools: batchPools, byRows: byRows, digest: sha256.New(), ends: []int64{0}}
 		err := fill(func(p *pool.Pool) error {
 			if err := ctx.Err(); err != nil {
 				return err
@@ -62,7 +75,7 @@ func Stream(ctx context.Context, s *store.Store, folder string, batchPools int, 
 		}
 		digest := hex.EncodeToString(spooled.digest.Sum(nil))
 		ref = step.Snapshot{
-			Key: path.Join(folder, fmt.Sprintf("%s-%d", digest[:32], batchPools)), Digest: digest,
+			Key: path.Join(folder, name(digest, batchPools, spooled.cutByCost)), Digest: digest,
 			Batches: len(spooled.ends) - 1, Pools: spooled.pools, People: spooled.people,
 		}
 		return spooled.store(ctx, s, ref)
@@ -70,17 +83,42 @@ func Stream(ctx context.Context, s *store.Store, folder string, batchPools int, 
 	return ref, err
 }
 
+// name differs wherever the batches could, since a snapshot that is already stored is reused.
+func name(digest string, batchPools int, cutByCost bool) string {
+	if cutByCost {
+		digest = fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, digest, familyCost)))
+	}
+	return fmt.Sprintf("%.32s-%d", digest, batchPools)
+}
+
+// cost returns the work on a pool, in scores of single people.
+func cost(p *pool.Pool) int {
+	cases := map[string]bool{}
+	for i := range p.People {
+		person := &p.People[i]
+		if person.Size > 1 || cases[person.CaseID] {
+			return familyCost * len(p.Scores.Data)
+		}
+		if person.CaseID != "" {
+			cases[person.CaseID] = true
+		}
+	}
+	return len(p.Scores.Data)
+}
+
 // batch is pools that are packed end to end.
 type batch struct {
-	rows           []schemas.SnapshotPool
-	packed         []byte
-	people, scores int
+	rows                 []schemas.SnapshotPool
+	packed               []byte
+	people, scores, cost int
 }
 
 // spool writes batches one after another, each while the next one fills.
 type spool struct {
 	batchPools, pools, people int
 	filling, spare            batch
+	// byRows ignores the cost of families, and cutByCost says that it has ended a batch.
+	byRows, cutByCost bool
 	// The fields below writing, and spare, belong to its goroutine while it runs.
 	writing errgroup.Group
 	file    *os.File
@@ -96,6 +134,11 @@ func (s *spool) add(p *pool.Pool) error {
 	b.people, b.scores = b.people+len(p.People), b.scores+len(p.Scores.Data)
 	s.pools, s.people = s.pools+1, s.people+len(p.People)
 	if len(b.rows) == s.batchPools || b.people >= batchPeople || b.scores >= batchScores {
+		return s.flush()
+	}
+	b.cost += cost(p)
+	if b.cost >= batchScores && !s.byRows {
+		s.cutByCost = true
 		return s.flush()
 	}
 	return nil
