@@ -94,7 +94,12 @@ func TestThePluginKeepsATeamsConverterAndNeverReturnsAnOldRun(t *testing.T) {
 	recorded := histories(t, c)
 	require.NotEmpty(t, recorded)
 	for _, history := range recorded {
-		assert.NotContains(t, history.String(), "json/plain")
+		for _, event := range history.GetEvents() {
+			// The server must read search attributes, in which the SDK notes a workflow's version.
+			if event.GetUpsertWorkflowSearchAttributesEventAttributes() == nil {
+				assert.NotContains(t, event.String(), "json/plain")
+			}
+		}
 		assert.NoError(t, replayer.ReplayWorkflowHistory(quiet, history))
 	}
 }
