@@ -63,7 +63,7 @@ func (m *model) place(held []int, h hints) outcome {
 			out.at[t.cases[share.Row]] = share.Column
 		}
 	} else {
-		result := m.pack(h)
+		result := m.pack(held, h)
 		for row, c := range result.At {
 			out.at[t.cases[row]] = c
 		}
@@ -80,7 +80,7 @@ func (m *model) place(held []int, h hints) outcome {
 }
 
 // pack searches for the best placement of a task whose relaxation splits a case.
-func (m *model) pack(h hints) packing.Result {
+func (m *model) pack(held []int, h hints) packing.Result {
 	t := &m.task
 	t.score = t.score[:0]
 	var known []int
@@ -90,9 +90,15 @@ func (m *model) pack(h hints) packing.Result {
 			known = append(known, h.known[j])
 		}
 	}
+	heldScore := 0.0
+	for j, c := range held {
+		if c != pool.None {
+			heldScore += m.scores(j)[c]
+		}
+	}
 	return m.packing.Solve(packing.Problem{
 		Score: t.score, Largest: m.largest, Size: t.size, Capacity: t.room, Known: known, AnyScore: h.anyScore,
-		Held: len(m.size) - len(t.cases),
+		Held: len(m.size) - len(t.cases), HeldScore: heldScore,
 	})
 }
 

@@ -4,7 +4,9 @@ package main
 import (
 	"flag"
 	"fmt"
+	"math"
 	"runtime"
+	"slices"
 
 	"github.com/matchaudit/matchaudit/bench/internal/peer"
 	"github.com/matchaudit/matchaudit/solver"
@@ -24,6 +26,7 @@ type answer struct {
 
 func main() {
 	limit := flag.Float64("limit", 15, "seconds that HiGHS may take for each pool")
+	weeks := flag.Int("weeks", 26, "weeks of the agency's history")
 	flag.Parse()
 	runtime.GOMAXPROCS(1)
 	peer.Main(func(string) (*peer.Table, error) {
@@ -34,43 +37,60 @@ func main() {
 		usual, noSingles := []int{1, 1, 1, 1, 2, 3, 3, 4, 5, 6}, []int{2, 3, 3, 4, 4, 5, 5, 6, 7, 8}
 		problems = append(problems,
 			tight("families", 100, 10, usual), tight("families", 500, 21, usual), tight("no singles", 500, 21, noSingles))
-		answers, err := peer.Run[[]answer]("bench/families/families_peer.py", request{problems, *limit}, peer.OneThread...)
+		history, err := agencyWeeks(4000, *weeks)
 		if err != nil {
 			return nil, err
 		}
 		table := peer.NewTable("Placing families, on one thread",
-			"cases x locations", "matchaudit", "HiGHS", "speed-up", "people, ours / HiGHS", "score against HiGHS", "proven gap")
+			"cases x locations", "matchaudit", "HiGHS", "speed-up", "people, ours / HiGHS", "least score against HiGHS", "widest proven gap")
+		answers, err := peer.Run[[]answer]("bench/families/families_peer.py", request{slices.Concat(problems, history), *limit}, peer.OneThread...)
+		if err != nil {
+			return nil, err
+		}
 		for i, p := range problems {
-			if err := compare(table, p, answers[i]); err != nil {
-				return nil, fmt.Errorf("%s: %w", p.Name, err)
+			if err := compare(table, p.Name, problems[i:i+1], answers[i:]); err != nil {
+				return nil, err
 			}
 		}
-		return table, nil
+		return table, compare(table, fmt.Sprintf("agency, %d weeks of about 77x20", len(history)), history, answers[len(problems):])
 	})
 }
 
-func compare(table *peer.Table, p problem, theirs answer) error {
-	var ours solver.Matching
-	cases := p.pool()
-	seconds, err := peer.Median(3, func() (err error) {
-		ours, err = solver.Match(cases)
-		return err
-	})
-	if err != nil {
-		return err
+// compare adds one row for some problems: the sums of their times and people, and their worst score and gap.
+func compare(table *peer.Table, name string, problems []problem, answers []answer) error {
+	var seconds, gap float64
+	var placed int
+	total, against := answer{Finished: true}, math.Inf(1)
+	for i, p := range problems {
+		var ours solver.Matching
+		cases, theirs := p.pool(), answers[i]
+		took, err := peer.Median(3, func() (err error) {
+			ours, err = solver.Match(cases)
+			return err
+		})
+		if err != nil {
+			return fmt.Errorf("%s: %w", p.Name, err)
+		}
+		same := ours.Placed == theirs.Placed
+		if ours.MostPlaced && theirs.Placed > ours.Placed || same && theirs.Score > ours.Score+ours.Gap+1e-5 {
+			return fmt.Errorf("%s: HiGHS places %d for %v, which beats our proven bound", p.Name, theirs.Placed, theirs.Score)
+		}
+		if same {
+			against = min(against, ours.Score/theirs.Score)
+		}
+		seconds += took
+		placed += ours.Placed
+		gap = max(gap, ours.Gap/ours.Score)
+		total = answer{Seconds: total.Seconds + theirs.Seconds, Placed: total.Placed + theirs.Placed, Finished: total.Finished && theirs.Finished}
 	}
-	same := ours.Placed == theirs.Placed
-	if ours.MostPlaced && theirs.Placed > ours.Placed || same && theirs.Score > ours.Score+ours.Gap+1e-5 {
-		return fmt.Errorf("HiGHS places %d for %v, which beats our proven bound", theirs.Placed, theirs.Score)
-	}
-	time, against := peer.Seconds(theirs.Seconds), "n/a"
-	if !theirs.Finished {
+	time, score := peer.Seconds(total.Seconds), "n/a"
+	if !total.Finished {
 		time += " (stopped)"
 	}
-	if same {
-		against = fmt.Sprintf("%.3f%%", 100*ours.Score/theirs.Score)
+	if !math.IsInf(against, 1) {
+		score = fmt.Sprintf("%.3f%%", 100*against)
 	}
-	table.Add(p.Name, peer.Seconds(seconds), time, peer.Ratio(theirs.Seconds/seconds),
-		fmt.Sprintf("%d / %d", ours.Placed, theirs.Placed), against, fmt.Sprintf("%.3f%%", 100*ours.Gap/ours.Score))
+	table.Add(name, peer.Seconds(seconds), time, peer.Ratio(total.Seconds/seconds),
+		fmt.Sprintf("%d / %d", placed, total.Placed), score, fmt.Sprintf("%.3f%%", 100*gap))
 	return nil
 }

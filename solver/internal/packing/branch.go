@@ -15,8 +15,8 @@ type tree struct {
 	at      []int // the best placement known
 	best    objective
 
-	// tolerance is the share of the best value that a placement must add to be of interest.
-	tolerance float64
+	// tolerance is the share of the best value and heldValue that a placement must add to be of interest.
+	tolerance, heldValue float64
 	// ceiling bounds the value of as many people as the best placement holds.
 	ceiling int64
 
@@ -31,7 +31,9 @@ type tree struct {
 var pruned = objective{unplaced: math.MaxInt}
 
 func (t *tree) load(in *instance) {
-	t.instance, t.tolerance, t.ceiling = in, 0, math.MaxInt64
+	t.instance = in
+	t.tolerance, t.heldValue = 0, 0
+	t.ceiling = math.MaxInt64
 	t.network.Load(in.Problem)
 	t.at = xslices.Resize(t.at, len(in.Supply))
 	t.network.Whole(t.at)
@@ -70,7 +72,7 @@ func (t *tree) promising(bound objective) bool {
 
 // floor is the value that a placement of as many people must pass to be of interest.
 func (t *tree) floor() int64 {
-	return t.best.value + max(t.people, int64(t.tolerance*float64(t.best.value)))
+	return t.best.value + max(t.people, int64(t.tolerance*(float64(t.best.value)+t.heldValue)))
 }
 
 // lowerCeiling takes in the bound that a search returned.

@@ -43,17 +43,22 @@ type node struct {
 
 const unsettled = -1
 
-// mostEntries is the size of the knapsacks' tables beyond which the flow is the better bound for its cost.
-const mostEntries = 1 << 16
+// Knapsacks come before the flow's search if their tables have up to fewEntries, and are not tried beyond mostEntries.
+const fewEntries, mostEntries = 1 << 15, 1 << 20
+
+// entries is about the size of the knapsacks' tables.
+func (t *tree) entries() float64 { return float64(t.places()) * float64(len(t.Supply)) }
+
+// places counts those of the locations, and one for each person whom the best placement leaves out.
+func (t *tree) places() int { return xslices.Sum(t.Capacity) + t.best.unplaced }
 
 // load poses the problem of placing as many people as the tree's best placement, at the flow's prices.
 // It reports false if the knapsacks are too large.
 func (g *lagrange) load(t *tree) bool {
-	places := xslices.Sum(t.Capacity) + t.best.unplaced
-	if places > mostEntries/len(t.Supply) {
+	if t.entries() > mostEntries {
 		return false
 	}
-	g.tree, g.spare = t, places-int(t.people)
+	g.tree, g.spare = t, t.places()-int(t.people)
 	cases, k := len(t.Supply), len(t.Capacity)
 	g.taken = xslices.Resize(g.taken, cases)
 	g.trial = xslices.Resize(g.trial, cases)

@@ -30,7 +30,7 @@ func TestKnapsacksAloneAgreeWithBruteForce(t *testing.T) {
 				continue
 			}
 			require.GreaterOrEqual(t, float64(tree.ceiling)/unit, best[people]-1e-7, "seed %d", seed)
-			if work == leastEffort {
+			if work == leastEffort && tree.entries() <= fewEntries {
 				require.GreaterOrEqual(t, score*(1+Tolerance), best[people]-1e-7, "seed %d", seed)
 			}
 			if tree.best.value > start.value {

@@ -22,8 +22,9 @@ type Problem struct {
 	Capacity []int
 	// Known, if not nil, is a location for each case. If it is feasible, the search starts from it.
 	Known []int
-	// Held counts the pool's other cases, which are not free to move.
-	Held int
+	// Held counts the pool's other cases, which are not free to move. HeldScore is theirs, and counts toward the tolerance.
+	Held      int
+	HeldScore float64
 	// AnyScore ends the search once it has the most people.
 	AnyScore bool
 	// Effort, if not 0, replaces the usual limit on work.
@@ -68,6 +69,9 @@ var (
 	smallRounds = append(slices.Clone(scoreRounds), round{16, 48})
 )
 
+// knapsackEfforts is the work that the knapsacks may take, as a multiple of the effort.
+const knapsackEfforts = 4
+
 // Tolerance is the share of the score that the search may leave behind, once it has proven that no more is left.
 const Tolerance = 0.002
 
@@ -93,6 +97,7 @@ func (s *Solver) Solve(p Problem) Result {
 	s.instance.trim()
 	s.chains.random.Seed(0, 0)
 	t.load(&s.instance)
+	t.heldValue = p.HeldScore * unit
 
 	if p.Known != nil && t.feasible(p.Known) {
 		t.offer(p.Known)
@@ -144,8 +149,12 @@ func (s *Solver) closeGap(effort int) {
 		t.lowerCeiling(t.search(effort/mediumShare, (*tree).costliest))
 	}
 	t.tolerance = Tolerance
+	if t.entries() > fewEntries {
+		// With many cases to a location, the flow's bound is usually close enough, and far cheaper.
+		t.lowerCeiling(s.improve(scoreRounds[:1], effort))
+	}
 	if t.promising(t.bound()) && s.lagrange.load(t) {
-		s.lagrange.search(effort)
+		s.lagrange.search(knapsackEfforts * effort)
 	}
 	t.lowerCeiling(s.improve(scoreRounds, effort))
 }
