@@ -14,6 +14,8 @@ const (
 	Auto = "auto"
 	CPU  = "cpu"
 	CUDA = "cuda"
+	// CPUAsCUDA is the CPU, to be driven as a GPU is. With it, tests and benchmarks take the GPU's path.
+	CPUAsCUDA = "cpu-as-cuda"
 )
 
 var (
@@ -61,8 +63,8 @@ func onDevice(requested string, start func(device string) error) (string, error)
 			return CUDA, nil
 		}
 		return CPU, start(CPU)
-	case CPU:
-		return CPU, start(CPU)
+	case CPU, CPUAsCUDA:
+		return requested, start(CPU)
 	}
 	return "", fmt.Errorf("%w, not %q", ErrDevice, requested)
 }

@@ -29,12 +29,6 @@ func (o Options) ThreadCount() int {
 	return min(runtime.GOMAXPROCS(0), mostThreads)
 }
 
-// Tensor is a float32 array in row-major order. Data may be longer than Shape needs.
-type Tensor struct {
-	Shape []int64
-	Data  []float32
-}
-
 // Session runs one graph. It is safe for concurrent use.
 type Session struct {
 	device string
@@ -79,6 +73,10 @@ func sessionOptions(device string, threads int) (*ort.SessionOptions, error) {
 		options.AddSessionConfigEntry("session.force_spinning_stop", "1"),
 		options.AddSessionConfigEntry("session.use_deterministic_compute", "1"),
 	)
+	if err == nil && device == CPU {
+		// The CPU's Gemm reads a transposed first factor more slowly than Transpose copies it.
+		err = options.AddSessionConfigEntry("optimization.disable_specified_optimizers", "GemmTransposeFusion")
+	}
 	if err == nil && device == CUDA {
 		err = appendCUDA(options)
 	}
@@ -90,32 +88,6 @@ func sessionOptions(device string, threads int) (*ort.SessionOptions, error) {
 
 // Device returns the device taken: CPU or CUDA.
 func (s *Session) Device() string { return s.device }
-
-// Run fills the outputs, which must have their final shapes. Both lists are in
-// the order given to Open. On the CPU nothing is copied.
-func (s *Session) Run(inputs, outputs []Tensor) (err error) {
-	s.mutex.RLock()
-	defer s.mutex.RUnlock()
-	if s.inner == nil {
-		return ErrClosed
-	}
-	values := make([]ort.Value, 0, len(inputs)+len(outputs))
-	defer func() {
-		for _, value := range values {
-			err = errors.Join(err, value.Destroy())
-		}
-	}()
-	for _, tensors := range [][]Tensor{inputs, outputs} {
-		for _, tensor := range tensors {
-			value, err := ort.NewTensor(tensor.Shape, tensor.Data)
-			if err != nil {
-				return err
-			}
-			values = append(values, value)
-		}
-	}
-	return flushingDenormals(func() error { return s.inner.Run(values[:len(inputs)], values[len(inputs):]) })
-}
 
 // Close waits for runs in progress and frees the session. It may be called twice.
 func (s *Session) Close() {

@@ -1,13 +1,17 @@
 package training
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/matchaudit/matchaudit/harm"
+	"github.com/matchaudit/matchaudit/internal/onnxrt"
+	"github.com/matchaudit/matchaudit/internal/onnxrt/onnxtest"
 	"github.com/matchaudit/matchaudit/internal/policy"
+	"github.com/matchaudit/matchaudit/models/transformer"
 	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
 	"github.com/matchaudit/matchaudit/pool"
 	"github.com/matchaudit/matchaudit/simulate"
@@ -71,6 +75,37 @@ func TestRepairTreatsAnyShareOfWorkAsAJobFound(t *testing.T) {
 	for at, repair := range got {
 		assert.NotEmpty(t, repair.Cells)
 		assert.Equal(t, repair.target(whole[at], 0.1), repair.target(shares[at], 0.1))
+	}
+}
+
+func TestTheTransformerTrainsOnSharesInAnAgencysUnequalWeeks(t *testing.T) {
+	onnxtest.Require(t)
+	settings := simulate.DefaultAgencySettings()
+	settings.Years, settings.Months = 2, 12
+	agency, err := simulate.NewAgency(settings)
+	require.NoError(t, err)
+	require.True(t, slices.ContainsFunc(agency.Pools, func(p *pool.Pool) bool {
+		return slices.ContainsFunc(p.People, func(person pool.Person) bool { return person.Outcome == pool.Partial })
+	}))
+	weeks := pool.Of(agency.Pools...)
+	parts, _, err := Split(weeks, 1)
+	require.NoError(t, err)
+	repairs, err := RepairAll(weeks)
+	require.NoError(t, err)
+	examples, err := NewExamples(weeks, parts, repairs, 1)
+	require.NoError(t, err)
+
+	shape := transformer.DefaultSettings()
+	shape.Width, shape.FeedForward, shape.BatchSize, shape.LearningRate = 16, 16, 8, 0.01
+	for _, device := range []string{onnxrt.CPU, onnxrt.CPUAsCUDA} {
+		learner := Learner{
+			Runtime: transformer.Runtime{Device: device, Threads: 1}, Shape: shape, Examples: examples,
+			Save: func(Checkpoint) error { return nil },
+		}
+		learnt, err := learner.Learn(t.Context(), Checkpoint{}, 10)
+		require.NoError(t, err)
+		assert.Less(t, learnt.Curve[9].Training, 0.98*learnt.Curve[0].Training, device)
+		assert.Less(t, learnt.Trial.ValidationLoss, learnt.Curve[0].Validation, device)
 	}
 }
 

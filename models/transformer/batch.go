@@ -98,19 +98,30 @@ func (b *batch) fill(examples []*Example) {
 	}
 }
 
-// drawMasks drops each element with the given chance, and scales up the rest.
-func (b *batch) drawMasks(shapes []onnx.Shape, chance float64, random *rand.Rand) {
-	if b.masks == nil {
-		b.masks = make([]onnxrt.Tensor, len(shapes))
+// dropout is the chance that an element is dropped, and the shapes of the graph's masks.
+type dropout struct {
+	chance float64
+	masks  []onnx.Shape
+}
+
+// sizesOf returns a shape's lengths in a batch.
+func sizesOf(shape onnx.Shape, pools, people int) []int {
+	lengths := map[onnx.Dim]int{poolsDim: pools, peopleDim: people, rowsDim: pools * people}
+	sizes := make([]int, len(shape))
+	for axis, dim := range shape {
+		sizes[axis] = cmp.Or(dim.Size, lengths[dim])
 	}
-	lengths := map[onnx.Dim]int{poolsDim: b.pools, peopleDim: b.people, rowsDim: b.pools * b.people}
-	threshold, kept := uint32(chance*(1<<32)), float32(1/(1-chance))
-	for m, shape := range shapes {
-		sizes := make([]int, len(shape))
-		for axis, dim := range shape {
-			sizes[axis] = cmp.Or(dim.Size, lengths[dim])
-		}
-		reset(&b.masks[m], sizes...)
+	return sizes
+}
+
+// drawMasks drops some elements, and scales up the rest.
+func (b *batch) drawMasks(d dropout, random *rand.Rand) {
+	if b.masks == nil {
+		b.masks = make([]onnxrt.Tensor, len(d.masks))
+	}
+	threshold, kept := uint32(d.chance*(1<<32)), float32(1/(1-d.chance))
+	for m, shape := range d.masks {
+		reset(&b.masks[m], sizesOf(shape, b.pools, b.people)...)
 		for at := range b.masks[m].Data {
 			if random.Uint32() >= threshold {
 				b.masks[m].Data[at] = kept
@@ -119,9 +130,14 @@ func (b *batch) drawMasks(shapes []onnx.Shape, chance float64, random *rand.Rand
 	}
 }
 
+// tensors returns the objective's first inputs.
+func (b *batch) tensors() []onnxrt.Tensor {
+	return []onnxrt.Tensor{b.scores, b.capacity, b.present, b.target, b.counted}
+}
+
 // inputs returns the inputs of the objective, in its order, and then the rest.
 func (b *batch) inputs(weights []float32, rest ...onnxrt.Tensor) []onnxrt.Tensor {
-	return slices.Concat([]onnxrt.Tensor{b.scores, b.capacity, b.present, b.target, b.counted, vector(weights...)}, b.masks, rest)
+	return slices.Concat(b.tensors(), []onnxrt.Tensor{vector(weights...)}, b.masks, rest)
 }
 
 // reset gives a tensor a shape, and fills it with zeros.

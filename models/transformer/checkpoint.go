@@ -54,12 +54,17 @@ func (t *Trainer) Restore(checkpoint []byte) error {
 		return fmt.Errorf("%w: it is not a checkpoint", ErrFormat)
 	case crc32.ChecksumIEEE(checkpoint[:end]) != binary.LittleEndian.Uint32(checkpoint[end:]):
 		return fmt.Errorf("%w: the checkpoint is cut short or damaged", ErrFormat)
+	case header.Version < 1 || header.Epochs < 0 || header.Steps < header.Epochs:
+		return fmt.Errorf("%w: the checkpoint's version or its counts of epochs and steps are impossible", ErrFormat)
 	case architecture{header.Settings, header.Locations} != a:
 		return fmt.Errorf("%w: it has %d locations and %+v, not %d and %+v", ErrMismatch, header.Locations, header.Settings, a.locations, a.Settings)
 	}
 	values := make([]float32, 3*size)
 	if used, err := binary.Decode(body, binary.LittleEndian, values); err != nil || used != len(body)-crc32.Size {
 		return fmt.Errorf("%w: the checkpoint does not hold %d weights", ErrFormat, size)
+	}
+	if !finite(values) || slices.Min(values[2*size:]) < 0 {
+		return fmt.Errorf("%w: the checkpoint holds numbers that no training gives", ErrFormat)
 	}
 	t.state = state{header.Epochs, header.Steps, values[:size], values[size : 2*size], values[2*size:]}
 	return nil

@@ -13,7 +13,7 @@ import (
 )
 
 // The files in testdata come from two epochs of small() on lessons(1, 20, 9).
-func fixture(t *testing.T, name string) []byte {
+func fixture(t testing.TB, name string) []byte {
 	t.Helper()
 	data, err := os.ReadFile("testdata/" + name)
 	require.NoError(t, err)

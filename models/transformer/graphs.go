@@ -18,6 +18,12 @@ const (
 	repairedOutput = "repaired"
 )
 
+// The inputs that a loop shares among its turns.
+const (
+	weightsInput = "weights"
+	rateInput    = "rate"
+)
+
 // poolInputs are every graph's first inputs.
 var poolInputs = []string{"scores", "capacity", "present"}
 
@@ -52,7 +58,7 @@ func (a architecture) objective(g *onnx.Graph, dropout func(*onnx.Value) *onnx.V
 	n := a.newNetwork(g)
 	n.dropout = dropout
 	target, counted := g.Input("target", n.scores.Shape()...), g.Input("counted", n.scores.Shape()...)
-	weights = g.Input("weights", onnx.Dim{Size: a.size()})
+	weights = g.Input(weightsInput, onnx.Dim{Size: a.size()})
 
 	parameters := a.parameters()
 	shapes := make([]onnx.Shape, len(parameters))
@@ -84,17 +90,18 @@ func (a architecture) trainingObjective(g *onnx.Graph) (loss, weights *onnx.Valu
 // optimise adds AdamW's inputs and the next state as outputs.
 func (a architecture) optimise(g *onnx.Graph, weights, gradient *onnx.Value) {
 	state := onnx.Trainable{Weights: weights, Mean: g.Input("mean", weights.Shape()...), Square: g.Input("square", weights.Shape()...)}
-	next := onnx.AdamW(state, gradient, g.Input("rate", unitDim), g.Input("step", unitDim), a.WeightDecay)
-	g.Output("next_weights", next.Weights)
-	g.Output("next_mean", next.Mean)
-	g.Output("next_square", next.Square)
+	next := onnx.AdamW(state, gradient, g.Input(rateInput, unitDim), g.Input("step", unitDim), a.WeightDecay)
+	g.Output(onnx.NextPrefix+weightsInput, next.Weights)
+	g.Output(onnx.NextPrefix+"mean", next.Mean)
+	g.Output(onnx.NextPrefix+"square", next.Square)
 }
 
-func (a architecture) lossGraph() *onnx.Graph {
+// lossLoop gives the loss of each batch of a block.
+func (a architecture) lossLoop() onnx.Loop {
 	g := onnx.New("transformer_loss")
 	loss, _ := a.objective(g, nil)
 	g.Output("loss", loss)
-	return g
+	return onnx.Loop{Body: g, Shared: []string{weightsInput}}
 }
 
 // trainingGraph is one step: forward, backward and AdamW.
@@ -119,12 +126,20 @@ func (a architecture) gradientGraph() *onnx.Graph {
 // updateGraph is the rest of trainingGraph, for two shares' gradients and any stretch of the weights.
 func (a architecture) updateGraph() *onnx.Graph {
 	g, stretch := onnx.New("transformer_update"), onnx.Dim{Name: "stretch"}
-	a.optimise(g, g.Input("weights", stretch), onnx.Add(g.Input("first", stretch), g.Input("second", stretch)))
+	gradient := onnx.Add(g.Input("first", stretch), g.Input("second", stretch))
+	a.optimise(g, g.Input(weightsInput, stretch), gradient)
 	return g
 }
 
+// runnable is a graph, or a loop over one.
+type runnable interface {
+	Marshal() ([]byte, error)
+	InputNames() []string
+	OutputNames() []string
+}
+
 // open returns a session on a graph.
-func open(rt Runtime, g *onnx.Graph) (*onnxrt.Session, error) {
+func open(rt Runtime, g runnable) (*onnxrt.Session, error) {
 	file, err := g.Marshal()
 	if err != nil {
 		return nil, err

@@ -7,13 +7,17 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/matchaudit/matchaudit/internal/onnxrt"
 	"github.com/matchaudit/matchaudit/internal/onnxrt/onnxtest"
 	"github.com/matchaudit/matchaudit/pool"
 )
 
 const testLocations = 3
 
-var oneThread = Runtime{Device: "cpu", Threads: 1}
+var (
+	oneThread = Runtime{Device: onnxrt.CPU, Threads: 1}
+	asOnAGPU  = Runtime{Device: onnxrt.CPUAsCUDA, Threads: 1}
+)
 
 func small() Settings {
 	s := DefaultSettings()
@@ -63,7 +67,7 @@ func lessons(seed uint64, count, mostPeople int) []Example {
 	return examples
 }
 
-func newTrainer(t *testing.T, rt Runtime, s Settings) *Trainer {
+func newTrainer(t testing.TB, rt Runtime, s Settings) *Trainer {
 	t.Helper()
 	onnxtest.Require(t)
 	trainer, err := NewTrainer(rt, testLocations, s)

@@ -46,11 +46,26 @@ func (m *Model) readMetadata() error {
 		return tooNew("model", version, modelVersion)
 	}
 	locations, err := number(locationsKey)
-	if versionErr != nil || err != nil {
+	if versionErr != nil || err != nil || version < 1 || locations < 1 || locations > maxLocations {
 		return fmt.Errorf("%w: it is an ONNX model, but not a trained transformer", ErrFormat)
 	}
 	m.locations = locations
+	trial := Example{people: 1, capacity: make([]float32, locations)}
+	if _, err := m.predict(&trial); err != nil {
+		return fmt.Errorf("%w: the model does not take the %d locations that it declares: %w", ErrFormat, locations, err)
+	}
 	return nil
+}
+
+// predict returns a row of repaired scores for each person of an example.
+func (m *Model) predict(e *Example) ([]float32, error) {
+	var (
+		b        batch
+		repaired onnxrt.Tensor
+	)
+	b.fill([]*Example{e})
+	reset(&repaired, 1, e.people, m.locations)
+	return repaired.Data, m.session.Run([]onnxrt.Tensor{b.scores, b.capacity, b.present}, []onnxrt.Tensor{repaired})
 }
 
 // Scores predicts the pool's repaired scores, which are at least 0. Forbidden
@@ -68,22 +83,17 @@ func (m *Model) Scores(p *pool.Pool) (pool.Matrix, error) {
 	if e.people == 0 {
 		return scores, nil
 	}
-	var (
-		b        batch
-		repaired onnxrt.Tensor
-	)
-	b.fill([]*Example{&e})
-	reset(&repaired, 1, e.people, m.locations)
-	if err := m.session.Run([]onnxrt.Tensor{b.scores, b.capacity, b.present}, []onnxrt.Tensor{repaired}); err != nil {
+	repaired, err := m.predict(&e)
+	if err != nil {
 		return pool.Matrix{}, err
 	}
-	if !finite(repaired.Data) {
+	if !finite(repaired) {
 		return pool.Matrix{}, errOverflow
 	}
 	for row, i := range order {
 		for l := range m.locations {
 			if adjustable(p, i, l) {
-				scores.Set(i, l, float64(repaired.Data[row*m.locations+l]))
+				scores.Set(i, l, float64(repaired[row*m.locations+l]))
 			}
 		}
 	}

@@ -37,7 +37,10 @@ func (n *network) predict() *onnx.Value {
 	capacity := n.perceptron("capacity", onnx.Div(n.capacity, meanCapacity))
 	people := n.perceptron("score", onnx.Reshape(n.scores, rowsDim, locations))
 
-	x := n.asRows(onnx.Add(n.asPools(people), onnx.Reshape(capacity, poolsDim, unitDim, onnx.Dim{Size: n.Width})))
+	// A product gives each person their pool's capacities. Broadcasting would too, but its
+	// gradient is a sum over a middle axis, whose rounding depends on the number of threads.
+	capacity = onnx.Reshape(capacity, poolsDim, unitDim, onnx.Dim{Size: n.Width})
+	x := onnx.Add(people, n.asRows(onnx.MatMul(onnx.Reshape(n.present, poolsDim, peopleDim, unitDim), capacity)))
 	for layer := range n.Layers {
 		x = n.encoderLayer(layerName(layer), x)
 	}

@@ -15,16 +15,26 @@ import (
 // firstStep runs the training graph from a fresh optimiser, always with the same dropout.
 func firstStep(t *testing.T, trainer *Trainer, examples ...*Example) (loss float64, gradient []float32) {
 	t.Helper()
-	return measure(t, trainer, trainer.stepper.runWhole, examples)
+	return measure(t, trainer, wholeStep(t, trainer), examples)
+}
+
+func wholeStep(t *testing.T, trainer *Trainer) func(steps) ([]float32, error) {
+	return func(st steps) ([]float32, error) { return trainer.stepper.runLoop(t.Context(), st) }
+}
+
+// oneStep returns the loss and the next state.
+func oneStep(t *testing.T, trainer *Trainer, run func(steps) ([]float32, error), examples []*Example) (float32, state) {
+	t.Helper()
+	next := trainer.state.clone()
+	losses, err := run(steps{block{examples}, 0.01, rand.New(rand.NewPCG(1, 0)), trainer.state, next})
+	require.NoError(t, err)
+	return losses[0], next
 }
 
 // measure reads the gradient from AdamW's average, which starts as a tenth of it.
-func measure(t *testing.T, trainer *Trainer, run func(step) (float32, error), examples []*Example) (float64, []float32) {
+func measure(t *testing.T, trainer *Trainer, run func(steps) ([]float32, error), examples []*Example) (float64, []float32) {
 	t.Helper()
-	next := trainer.state.clone()
-	next.steps = 1
-	loss, err := run(step{examples: examples, now: trainer.state, next: next})
-	require.NoError(t, err)
+	loss, next := oneStep(t, trainer, run, examples)
 	for at := range next.mean {
 		next.mean[at] *= 10
 	}
@@ -36,16 +46,13 @@ func TestAStepInHalvesIsTheWholeStep(t *testing.T) {
 	examples := []*Example{&short, &long, &long}
 	trainer := scrambled(t, small())
 	wantLoss, want := firstStep(t, trainer, examples...)
-	loss, gradient := measure(t, trainer, trainer.stepper.runHalves, examples)
+	loss, gradient := measure(t, trainer, trainer.stepper.halves.run, examples)
 	require.InEpsilon(t, wantLoss, loss, 1e-5)
 	require.InDeltaSlice(t, want, gradient, 1e-4)
 
 	train(t, trainer, lessons(1, 8, 5), 1)
-	whole, halves := trainer.state.clone(), trainer.state.clone()
-	_, err := trainer.stepper.runWhole(step{examples, 0.01, 0, trainer.state, whole})
-	require.NoError(t, err)
-	_, err = trainer.stepper.runHalves(step{examples, 0.01, 0, trainer.state, halves})
-	require.NoError(t, err)
+	_, whole := oneStep(t, trainer, wholeStep(t, trainer), examples)
+	_, halves := oneStep(t, trainer, trainer.stepper.halves.run, examples)
 	require.InDeltaSlice(t, whole.weights, halves.weights, 1e-5)
 	require.NotEqual(t, trainer.state.weights, whole.weights)
 }
@@ -72,6 +79,9 @@ func TestModelGradientAgreesWithFiniteDifferences(t *testing.T) {
 					weights[at] = weight - h
 					below, _ := firstStep(t, trainer, &short, &long)
 					least = min(least, math.Abs((above-below)/float64(2*h)-float64(gradient[at])))
+					if least <= 0.005*math.Abs(float64(gradient[at])) {
+						break
+					}
 				}
 				weights[at] = weight
 				return least
@@ -141,7 +151,7 @@ func TestFoldedAttentionIsAttention(t *testing.T) {
 
 func TestDropoutKeepsTheMean(t *testing.T) {
 	b := batch{pools: 10, people: 100}
-	b.drawMasks([]onnx.Shape{{rowsDim, {Size: 20}}}, 0.2, rand.New(rand.NewPCG(1, 0)))
+	b.drawMasks(dropout{0.2, []onnx.Shape{{rowsDim, {Size: 20}}}}, rand.New(rand.NewPCG(1, 0)))
 	require.Equal(t, []int64{1000, 20}, b.masks[0].Shape)
 	kept := slices.DeleteFunc(b.masks[0].Data, func(x float32) bool { return x != 1.25 })
 	require.InDelta(t, 16_000, len(kept), 200)

@@ -48,7 +48,7 @@ func DefaultSettings() Settings {
 	}
 }
 
-// Runtime says where graphs run. On the CPU it does not affect the results.
+// Runtime says where graphs run. It affects the results by rounding at most; see Trainer.
 type Runtime struct {
 	// Library is the path of ONNX Runtime, or "" for the installed one. The
 	// variable ONNXRUNTIME_LIB overrides it, and a process keeps the first that it loads.

@@ -10,7 +10,8 @@ import (
 )
 
 // Trainer fits a model an epoch at a time. On one kind of processor, the same
-// settings and examples give the same bits on any number of threads.
+// settings and examples give the same bits. The number of threads changes
+// nothing, unless Width, FeedForward or the locations exceed 128: then it may change the rounding.
 // It is not safe for concurrent use.
 type Trainer struct {
 	architecture architecture
@@ -31,6 +32,11 @@ func (s state) clone() state {
 	return s
 }
 
+// vectors returns a stretch of the weights and of the two averages, and shares their storage.
+func (s state) vectors(from, to int) []onnxrt.Tensor {
+	return []onnxrt.Tensor{vector(s.weights[from:to]...), vector(s.mean[from:to]...), vector(s.square[from:to]...)}
+}
+
 // NewTrainer returns a trainer whose untrained model leaves scores as they are.
 // The caller must Close it.
 func NewTrainer(rt Runtime, locations int, s Settings) (*Trainer, error) {
@@ -45,8 +51,8 @@ func NewTrainer(rt Runtime, locations int, s Settings) (*Trainer, error) {
 	if err != nil {
 		return nil, err
 	}
-	rt.Device = stepper.whole.Device()
-	evaluator, err := open(rt, a.lossGraph())
+	rt.Device = stepper.loop.Device()
+	evaluator, err := open(rt, a.lossLoop())
 	if err != nil {
 		stepper.close()
 		return nil, err
@@ -69,11 +75,11 @@ func (t *Trainer) Epoch(ctx context.Context, examples []Example) (loss float64, 
 	rate := float32(a.LearningRate * math.Pow(a.RateDecay, float64(t.state.epochs)))
 
 	now, next := t.state.clone(), t.state.clone()
-	loss, err = t.meanLoss(ctx, list, func(examples []*Example) (float32, error) {
-		next.steps = now.steps + 1
-		loss, err := t.stepper.run(step{examples, rate, random.Uint64(), now, next})
+	loss, err = meanLoss(ctx, t.stepper.blocks(a.batches(list)), func(b block) ([]float32, error) {
+		losses, err := t.stepper.run(ctx, steps{b, rate, random, now, next})
+		next.steps = now.steps + len(b)
 		now, next = next, now
-		return loss, err
+		return losses, err
 	})
 	if err != nil {
 		return 0, err
@@ -93,32 +99,38 @@ func (t *Trainer) Loss(ctx context.Context, examples []Example) (float64, error)
 	if err != nil {
 		return 0, err
 	}
-	var b batch
-	return t.meanLoss(ctx, list, func(examples []*Example) (float32, error) {
-		b.fill(examples)
-		loss := vector(0)
-		err := t.evaluator.Run(b.inputs(t.state.weights), []onnxrt.Tensor{loss})
-		return loss.Data[0], err
+	return meanLoss(ctx, cutBlocks(t.architecture.batches(list), blockSteps, dropout{}), func(b block) ([]float32, error) {
+		turns := make([][]onnxrt.Tensor, len(b))
+		for i, examples := range b {
+			var padded batch
+			padded.fill(examples)
+			turns[i] = padded.tensors()
+		}
+		losses := b.newLosses()
+		return losses.Data, t.evaluator.RunSequences(ctx, byInput(turns), []onnxrt.Tensor{vector(t.state.weights...)}, []onnxrt.Tensor{losses})
 	})
 }
 
-// meanLoss cuts the list into batches, and averages their losses by pool.
-func (t *Trainer) meanLoss(ctx context.Context, list []*Example, lossOf func([]*Example) (float32, error)) (float64, error) {
-	total := 0.0
-	for _, examples := range t.architecture.batches(list) {
+// meanLoss averages the batches' losses by pool.
+func meanLoss(ctx context.Context, blocks []block, lossesOf func(block) ([]float32, error)) (float64, error) {
+	total, pools := 0.0, 0
+	for _, b := range blocks {
 		if err := ctx.Err(); err != nil {
 			return 0, err
 		}
-		loss, err := lossOf(examples)
+		losses, err := lossesOf(b)
 		if err != nil {
 			return 0, err
 		}
-		if !finite([]float32{loss}) {
+		if !finite(losses) {
 			return 0, errOverflow
 		}
-		total += float64(loss) * float64(len(examples))
+		for i, examples := range b {
+			total += float64(losses[i]) * float64(len(examples))
+			pools += len(examples)
+		}
 	}
-	return total / float64(len(list)), nil
+	return total / float64(pools), nil
 }
 
 var errOverflow = fmt.Errorf("%w: scale the scores down, or train with a lower learning_rate", ErrDiverged)
@@ -131,7 +143,7 @@ func finite(values []float32) bool {
 func (t *Trainer) Epochs() int { return t.state.epochs }
 
 // Device returns the device taken: "cpu" or "cuda".
-func (t *Trainer) Device() string { return t.stepper.whole.Device() }
+func (t *Trainer) Device() string { return t.stepper.loop.Device() }
 
 // TrainingGraph returns the .onnx file of one training step. It holds no weights.
 func (t *Trainer) TrainingGraph() []byte { return slices.Clone(t.stepper.file) }

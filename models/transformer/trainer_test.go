@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -43,28 +44,33 @@ func TestLossCountsOnlyWhatTheModelMayChange(t *testing.T) {
 func TestRestoredTrainingEqualsUnbroken(t *testing.T) {
 	examples := lessons(1, 30, 9)
 	for name, settings := range variants() {
-		unbroken, resumed := newTrainer(t, oneThread, settings), newTrainer(t, oneThread, settings)
-		train(t, unbroken, examples, 2)
-		require.NoError(t, resumed.Restore(checkpointOf(t, unbroken)))
-		require.Equal(t, 2, resumed.Epochs())
-		require.Equal(t, math.Float64bits(train(t, unbroken, examples, 2)), math.Float64bits(train(t, resumed, examples, 2)), name)
-		require.Equal(t, checkpointOf(t, unbroken), checkpointOf(t, resumed), name)
+		for _, rt := range []Runtime{oneThread, asOnAGPU} {
+			unbroken, resumed := newTrainer(t, rt, settings), newTrainer(t, rt, settings)
+			train(t, unbroken, examples, 2)
+			require.NoError(t, resumed.Restore(checkpointOf(t, unbroken)))
+			require.Equal(t, 2, resumed.Epochs())
+			require.Equal(t, math.Float64bits(train(t, unbroken, examples, 2)), math.Float64bits(train(t, resumed, examples, 2)), name)
+			require.Equal(t, checkpointOf(t, unbroken), checkpointOf(t, resumed), name)
+		}
 	}
 }
 
 func TestThreadsChangeNothingAndTheSeedDoes(t *testing.T) {
-	examples := lessons(1, 32, 120)
+	// The batches have 16, 3 and 1 pools, since the runtime picks its sums by size.
+	lists := [][]Example{lessons(1, 19, 120), lessons(2, 17, 12)}
 	weights := func(threads int, seed uint64) []float32 {
 		settings := DefaultSettings()
 		settings.Seed = seed
 		trainer := newTrainer(t, Runtime{Device: "cpu", Threads: threads}, settings)
-		train(t, trainer, examples, 2)
+		for _, examples := range lists {
+			train(t, trainer, examples, 1)
+		}
 		return trainer.state.weights
 	}
 	want := weights(1, 1)
-	require.Equal(t, want, weights(2, 1))
-	require.Equal(t, want, weights(5, 1))
-	require.NotEqual(t, want, weights(1, 2))
+	require.True(t, slices.Equal(want, weights(2, 1)))
+	require.True(t, slices.Equal(want, weights(8, 1)))
+	require.False(t, slices.Equal(want, weights(1, 2)))
 }
 
 // cancelledLater is cancelled once it has been asked so many times.
@@ -82,16 +88,18 @@ func (c cancelledLater) Err() error {
 }
 
 func TestAFailedEpochChangesNothing(t *testing.T) {
-	trainer, examples := newTrainer(t, oneThread, small()), lessons(1, 20, 9)
-	before := checkpointOf(t, trainer)
+	for _, rt := range []Runtime{oneThread, asOnAGPU} {
+		trainer, examples := newTrainer(t, rt, small()), lessons(1, 20, 9)
+		before := checkpointOf(t, trainer)
 
-	_, err := trainer.Epoch(cancelledLater{t.Context(), new(3)}, examples)
-	require.ErrorIs(t, err, context.Canceled)
+		_, err := trainer.Epoch(cancelledLater{t.Context(), new(3)}, examples)
+		require.ErrorIs(t, err, context.Canceled)
 
-	examples[7].target[0] = 1e30
-	_, err = trainer.Epoch(t.Context(), examples)
-	require.ErrorIs(t, err, ErrDiverged)
-	require.Equal(t, before, checkpointOf(t, trainer))
+		examples[7].target[0] = 1e30
+		_, err = trainer.Epoch(t.Context(), examples)
+		require.ErrorIs(t, err, ErrDiverged)
+		require.Equal(t, before, checkpointOf(t, trainer))
+	}
 }
 
 func TestUnsuitableExamples(t *testing.T) {

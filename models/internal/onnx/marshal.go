@@ -14,10 +14,18 @@ const (
 
 	floatElements   = 1
 	integerElements = 7
+	booleanElements = 9
 
 	floatAttribute       = 1
 	integerAttribute     = 2
+	graphAttribute       = 5
 	integerListAttribute = 7
+)
+
+// The fields of a GraphProto that declare its inputs and outputs.
+const (
+	graphInput  = 11
+	graphOutput = 12
 )
 
 // message is an encoded protocol buffer. The field numbers below are onnx.proto's.
@@ -62,15 +70,24 @@ func number(name string, value float32) attribute {
 	return message(protowire.AppendFixed32(m, math.Float32bits(value))).integer(20, floatAttribute)
 }
 
+func subgraph(name string, graph message) attribute {
+	return message{}.text(1, name).nested(6, graph).integer(20, graphAttribute)
+}
+
 // Marshal returns the graph as the contents of an .onnx file, without the
 // operators that no output needs. The same graph gives the same bytes.
 func (g *Graph) Marshal() ([]byte, error) {
 	if g.err != nil {
 		return nil, g.err
 	}
+	return g.encodeModel(encodeNodes(g.name, g.neededNodes()).declare(graphInput, g.inputs).declare(graphOutput, g.outputs)), nil
+}
+
+// encodeNodes starts a GraphProto with its operators, its name and its constants.
+func encodeNodes(name string, nodes []*node) message {
 	var graph, constants message
 	written := map[*Value]bool{}
-	for _, n := range g.neededNodes() {
+	for _, n := range nodes {
 		graph = graph.nested(1, n.encode())
 		for _, v := range n.inputs {
 			if v.constant != nil && !written[v] {
@@ -78,18 +95,24 @@ func (g *Graph) Marshal() ([]byte, error) {
 			}
 		}
 	}
-	graph = append(graph.text(2, g.name), constants...)
-	for _, v := range g.inputs {
-		graph = graph.nested(11, v.encodeType())
+	return append(graph.text(2, name), constants...)
+}
+
+// declare adds float32 tensors to a GraphProto's inputs or outputs.
+func (m message) declare(field protowire.Number, values []*Value) message {
+	for _, v := range values {
+		m = m.nested(field, v.encodeType(floatElements))
 	}
-	for _, v := range g.outputs {
-		graph = graph.nested(12, v.encodeType())
-	}
+	return m
+}
+
+// encodeModel wraps a GraphProto, and adds g's metadata.
+func (g *Graph) encodeModel(graph message) message {
 	model := message{}.integer(1, irVersion).text(2, "matchaudit").nested(7, graph).nested(8, message{}.integer(2, opsetVersion))
 	for _, entry := range g.metadata {
 		model = model.nested(14, message{}.text(1, entry[0]).text(2, entry[1]))
 	}
-	return model, nil
+	return model
 }
 
 func (g *Graph) neededNodes() []*node {
@@ -129,7 +152,16 @@ func (g *Graph) tensor(name string, shape Shape, elements int, raw []byte) *Valu
 	return &Value{graph: g, name: name, shape: shape, constant: m.integer(2, elements).text(8, name).nested(9, raw)}
 }
 
-func (v *Value) encodeType() message {
+func (v *Value) encodeType(elements int) message {
+	return message{}.text(1, v.name).nested(2, v.tensorType(elements))
+}
+
+func (v *Value) encodeSequenceType() message {
+	return message{}.text(1, v.name).nested(2, message{}.nested(4, message{}.nested(1, v.tensorType(floatElements))))
+}
+
+// tensorType returns a TypeProto.
+func (v *Value) tensorType(elements int) message {
 	var shape message
 	for _, dim := range v.shape {
 		if dim.Name != "" {
@@ -138,6 +170,5 @@ func (v *Value) encodeType() message {
 			shape = shape.nested(1, message{}.integer(1, dim.Size))
 		}
 	}
-	tensor := message{}.integer(1, floatElements).nested(2, shape)
-	return message{}.text(1, v.name).nested(2, message{}.nested(1, tensor))
+	return message{}.nested(1, message{}.integer(1, elements).nested(2, shape))
 }

@@ -3,7 +3,7 @@ package onnx
 import "slices"
 
 // factor is a matrix, or a stack of them, that a product may read transposed.
-// Carrying the flag through the gradient rules spares every transposed copy.
+// Carrying the flag through the gradient rules spares most transposed copies.
 type factor struct {
 	*Value
 	transposed bool
@@ -20,7 +20,7 @@ func (f factor) sides() (rows, columns Dim) {
 	return f.shape[last-1], f.shape[last]
 }
 
-// explicit spells the transposition out. ONNX Runtime fuses it into the MatMul.
+// explicit spells the transposition out. ONNX Runtime fuses it into the product where that is quicker.
 func (f factor) explicit() *Value {
 	if !f.transposed {
 		return f.Value
@@ -55,6 +55,11 @@ func product(a, b factor, offset *Value) *Value {
 	if stack > 0 {
 		y = apply("MatMul", shape, a.explicit(), b.explicit())
 	} else {
+		// On the CPU a transposed copy is quicker than transA. But threads share a wide
+		// result by columns, and the copy's rounding would then depend on their number.
+		if rows.Size >= columns.Size {
+			a = factor{a.explicit(), false}
+		}
 		inputs := []*Value{a.Value, b.Value}
 		if offset != nil {
 			sum, ok := broadcast(shape, offset.shape)

@@ -42,14 +42,15 @@ func LayerNorm(x, gain, bias *Value) *Value {
 	y := apply("LayerNormalization", x.shape, x, gain, bias).with(number("epsilon", layerNormEpsilon))
 	mean, inverseDeviation := y.from.output(Shape{rows, one}), y.from.output(Shape{rows, one})
 	return y.derive(func(t *tape, dy *Value) {
-		standard := Mul(Sub(x, mean), inverseDeviation)
-		alignment := Mul(dy, standard)
+		centred, scaled := Sub(x, mean), Mul(dy, inverseDeviation)
+		alignment := Mul(scaled, centred)
 		t.add(gain, alignment)
 		t.add(bias, dy)
 		// Standardising removes the part of the gradient along the row of ones,
-		// and the part along the standardised row.
+		// and the part along the centred row.
 		average := Reshape(Scale(gain, 1/float64(width.Size)), one, width)
-		along := Add(Mul(standard, MatMulT(alignment, average)), MatMulT(dy, average))
-		t.add(x, Mul(Sub(Mul(dy, gain), along), inverseDeviation))
+		level := MatMulT(scaled, average)
+		slope := Mul(MatMulT(alignment, average), Mul(inverseDeviation, inverseDeviation))
+		t.add(x, Sub(Sub(Mul(scaled, gain), level), Mul(centred, slope)))
 	})
 }
