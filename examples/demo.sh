@@ -37,8 +37,9 @@ run simulate --out paper-later --pools 1000 --noise 0.25 --seed 2 --format parqu
 run audit paper-later --model repair
 run audit paper-later --model advice
 
-heading "Advise on the caseworkers' own proposals"
+heading "Place new arrivals by each"
 run simulate --out paper-arrivals --pools 3 --noise 0.25 --seed 3 --no-truth
-run place paper-arrivals --model advice --max-harm 0.2 --out advice.xlsx
+run place paper-arrivals --model repair --out repair.csv
+run place paper-arrivals --model advice --out advice.csv
 
 printf '\nOpen a report in a browser, or start the monthly schedule with: cd demo && ../bin/matchaudit serve\n'
