@@ -128,7 +128,7 @@ func (s *Solver) put(column, row, units int) int {
 		sh.slots[at] = slot{row, units}
 		s.reindex(column, at)
 	} else {
-		sh.slots, sh.indexed = append(sh.slots, slot{row, units}), false
+		sh.add(slot{row, units})
 	}
 	if splits {
 		s.slotOf[row*s.width+column] = int32(at + 1)

@@ -33,6 +33,21 @@ func (sh *shelf) reset() {
 	sh.slots, sh.free, sh.indexed = sh.slots[:0], sh.free[:0], false
 }
 
+// add appends a slot, after which the trees must be built again. A shelf that had them
+// gets empty slots too, to be taken in order, so that rows which split seldom cause that.
+func (sh *shelf) add(held slot) {
+	sh.slots = append(sh.slots, held)
+	if !sh.indexed {
+		return
+	}
+	sh.indexed = false
+	used := len(sh.slots)
+	sh.slots = append(sh.slots, make([]slot, used/4)...)
+	for at := len(sh.slots) - 1; at >= used; at-- {
+		sh.free = append(sh.free, at)
+	}
+}
+
 // find returns the first slot that has the least loss towards a column.
 func (sh *shelf) find(to int, least int64) int {
 	node := 0
