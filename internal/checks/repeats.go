@@ -2,6 +2,7 @@ package checks
 
 import (
 	"math"
+	"slices"
 
 	"github.com/matchaudit/matchaudit/internal/stablehash"
 	"github.com/matchaudit/matchaudit/pool"
@@ -10,7 +11,7 @@ import (
 const (
 	// mostKeys bounds the memory of each count of matches.
 	mostKeys = 1 << 14
-	// Two pools of at least minCopied job seekers are not alike by chance.
+	// Two pools of at least minCopied different job seekers are not alike by chance.
 	minCopied = 8
 	// maxChanceRepeats is how many matches chance may be expected to give, if a single one is to count.
 	maxChanceRepeats = 0.02
@@ -81,6 +82,7 @@ type repeatCensus struct {
 func (c *repeatCensus) add(p *pool.Pool, arrivals bool) {
 	var whole uint64
 	people := 0
+	kinds := make([]uint64, 0, minCopied)
 	for i := range p.People {
 		person := &p.People[i]
 		if !takesPart(person, arrivals) {
@@ -99,7 +101,11 @@ func (c *repeatCensus) add(p *pool.Pool, arrivals bool) {
 		c.ids.add(id)
 		c.scores.add(scores, id, p, person)
 		c.others.add(others, id, p, person)
-		whole += stablehash.Mix(scores + others)
+		kind := stablehash.Mix(scores + others)
+		whole += kind
+		if len(kinds) < minCopied && !slices.Contains(kinds, kind) {
+			kinds = append(kinds, kind)
+		}
 		people++
 	}
 	c.people += float64(people)
@@ -107,7 +113,7 @@ func (c *repeatCensus) add(p *pool.Pool, arrivals bool) {
 		// Locations and outcomes alone may match by chance.
 		whole += uint64(p.Date.Unix())
 	}
-	if people >= minCopied && (!p.Unscored || !p.Date.IsZero()) && c.pools.add(stablehash.Mix(whole)) {
+	if len(kinds) == minCopied && (!p.Unscored || !p.Date.IsZero()) && c.pools.add(stablehash.Mix(whole)) {
 		c.copied += math.Ldexp(float64(people), c.pools.halvings)
 		c.copiedPool = p.ID
 	}

@@ -126,7 +126,7 @@ func TestAScheduledAuditSurvivesADatabaseRestartAndLeaksNothing(t *testing.T) {
 	assert.Equal(t, agencyPools, count(t, database, "select count(*) from audit_pools where policy = 'matcher' and harmed"))
 	assert.Equal(t, 1, count(t, database, "select count(*) from audit_runs where as_of = '2025-02-01 06:00Z'"))
 	event := decode[step.Event](t, hook.String())
-	assert.Equal(t, api.Limit{Policy: "matcher", HarmedShare: 1, MaxHarmedShare: 0.25, Exceeded: true}, *event.Limit)
+	assert.Equal(t, api.Limit{Policy: "matcher", HarmedShare: 1, MaxHarmedShare: 0.25, Exceeded: true, Interval: event.Interval}, *event.Limit)
 	assert.Equal(t, [2]string{"harm_limit_exceeded", id}, [2]string{event.Event, event.RunID})
 
 	// A fault in the data is the likeliest way for a row to escape.
