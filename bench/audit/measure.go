@@ -23,10 +23,15 @@ type measure struct {
 
 // audit returns the median of several audits, each in a new home, so each creates its server's database too.
 func audit(program, dir string, repeats int, file string, flags ...string) (measure, error) {
+	program, err := filepath.Abs(program)
+	if err != nil {
+		return measure{}, err
+	}
 	all := make([]measure, repeats)
 	for i := range all {
 		home := filepath.Join(dir, "home")
 		command := exec.Command(program, append([]string{"audit", filepath.Join(dir, file), "--json", "--home", home}, flags...)...)
+		command.Dir = dir // Away from the checkout's temporal.yaml.
 		syscall.Sync()
 		start := time.Now()
 		out, err := output(command)
