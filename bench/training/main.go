@@ -1,6 +1,7 @@
-// Command training times an epoch of the transformer against PyTorch. With
-// -check, it tests that the two compute the same. With -calibrated, it times the
-// whole training of the calibrated policy against ten epochs of the transformer.
+// Command training times an epoch of the transformer against PyTorch, and counts
+// the bytes that it passes to and from ONNX Runtime. With -check, it tests that the
+// two compute the same. With -calibrated, it times the whole training of the
+// calibrated policy against ten epochs of the transformer.
 package main
 
 import (

@@ -11,10 +11,12 @@ import (
 	"strings"
 
 	"github.com/matchaudit/matchaudit/bench/internal/peer"
+	"github.com/matchaudit/matchaudit/internal/onnxrt"
 	"github.com/matchaudit/matchaudit/models/transformer"
 )
 
 const (
+	poolPeople = 100
 	// trialPools is enough to rank PyTorch's settings.
 	trialPools = 96
 	// repeats is the number of timed epochs, of which the fastest counts on both sides.
@@ -27,6 +29,8 @@ const (
 type timing struct {
 	Seconds float64 `json:"seconds"`
 	Loss    float64 `json:"loss"`
+	// bytes went into and out of ONNX Runtime in the last epoch.
+	bytes int64
 }
 
 // tuning is a choice of PyTorch's threads and of OpenBLAS's threads and kernels.
@@ -49,14 +53,17 @@ func (t tuning) String() string {
 }
 
 func speed(dir string, pools int) (*peer.Table, error) {
-	w, err := simulated(slices.Repeat([]int{100}, pools))
+	w, err := simulated(slices.Repeat([]int{poolPeople}, pools))
 	if err != nil {
 		return nil, err
 	}
-	threads := slices.Compact([]int{1, runtime.GOMAXPROCS(0)})
-	ours := make([]timing, len(threads))
-	for i, count := range threads {
-		ours[i], err = w.time(dir, count)
+	cores := runtime.GOMAXPROCS(0)
+	ways := slices.Compact([]transformer.Runtime{
+		{Device: onnxrt.CPU, Threads: 1}, {Device: onnxrt.CPU, Threads: cores}, {Device: onnxrt.CPUAsCUDA, Threads: cores},
+	})
+	ours := make([]timing, len(ways))
+	for i, way := range ways {
+		ours[i], err = w.time(dir, way)
 		if err != nil {
 			return nil, err
 		}
@@ -70,22 +77,50 @@ func speed(dir string, pools int) (*peer.Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	peak, err := peakFlops(r, best.kernels)
+	if err != nil {
+		return nil, err
+	}
 
-	table := peer.NewTable(fmt.Sprintf("A transformer epoch of %d pools of 100 people", pools), "trainer", "epoch", "loss", "speed-up")
+	table := peer.NewTable(fmt.Sprintf("A transformer epoch of %d pools of %d people", pools, poolPeople), "trainer", "epoch", "loss", "speed-up")
 	table.Add(best.String(), peer.Seconds(theirs.Seconds), fmt.Sprintf("%.2f", theirs.Loss), "")
-	for i, count := range threads {
+	for i, way := range ways {
 		if math.Abs(ours[i].Loss/theirs.Loss-1) > lossTolerance {
 			return nil, fmt.Errorf("the losses disagree: %v against PyTorch's %v", ours[i].Loss, theirs.Loss)
 		}
-		ratio := theirs.Seconds / ours[i].Seconds
-		table.Add(fmt.Sprintf("matchaudit, threads: %d", count), peer.Seconds(ours[i].Seconds), fmt.Sprintf("%.2f", ours[i].Loss), peer.Ratio(ratio))
+		name := fmt.Sprintf("matchaudit, threads: %d", way.Threads)
+		if way.Device == onnxrt.CPUAsCUDA {
+			name += ", the GPU's loop on the CPU"
+		}
+		table.Add(name, peer.Seconds(ours[i].Seconds), fmt.Sprintf("%.2f", ours[i].Loss), peer.Ratio(theirs.Seconds/ours[i].Seconds))
 	}
-	return table, nil
+	floor := epochFlops(r) / (peak * float64(cores))
+	table.Add(fmt.Sprintf("floor: the matrix products alone, at %d x %.0f GFLOPS", cores, peak/1e9), peer.Seconds(floor), "", peer.Ratio(theirs.Seconds/floor))
+	table.Print()
+	return w.traffic(dir, ours[len(ours)-1], ours[0])
 }
 
-func (w workload) time(dir string, threads int) (timing, error) {
+// epochFlops counts the operations in the matrix products that involve people, with one head's weights folded.
+func epochFlops(r request) float64 {
+	s := r.Settings
+	first := r.Locations * s.Width
+	layer := 2 * s.Width * (s.Width + s.FeedForward + poolPeople)
+	rest := 2*s.Width*s.Width + s.Layers*layer + s.Width*r.Locations
+	// A product runs forward and once back for each factor, but the scores need no gradient.
+	return 2 * float64(r.Pools*poolPeople) * float64(2*first+3*rest)
+}
+
+// peakFlops returns OpenBLAS's best rate on one thread, in a product of large square matrices.
+func peakFlops(r request, kernels string) (float64, error) {
+	const side = 1024 // As in the peer.
+	r.Task = "peak"
+	product, err := tuning{1, 1, kernels}.run(r)
+	return 2 * side * side * side / product.Seconds, err
+}
+
+func (w workload) time(dir string, rt transformer.Runtime) (timing, error) {
 	best := timing{Seconds: math.Inf(1)}
-	trainer, err := transformer.NewTrainer(transformer.Runtime{Device: "cpu", Threads: threads}, w.locations, transformer.DefaultSettings())
+	trainer, err := transformer.NewTrainer(rt, w.locations, transformer.DefaultSettings())
 	if err != nil {
 		return best, err
 	}
@@ -94,6 +129,7 @@ func (w workload) time(dir string, threads int) (timing, error) {
 		return best, err
 	}
 	for range repeats {
+		before := onnxrt.Traffic()
 		seconds, err := peer.Median(1, func() (err error) {
 			best.Loss, err = trainer.Epoch(context.Background(), w.examples)
 			return err
@@ -102,6 +138,7 @@ func (w workload) time(dir string, threads int) (timing, error) {
 			return best, err
 		}
 		best.Seconds = min(best.Seconds, seconds)
+		best.bytes = onnxrt.Traffic() - before
 	}
 	return best, nil
 }

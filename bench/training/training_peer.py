@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+import timeit
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Iterator, Optional
@@ -16,6 +17,7 @@ from torch import Tensor, nn
 CHECKED_STEPS = 10
 TIMED_EPOCHS = 2
 MEAN_DECAY = 0.9
+PEAK_SIDE = 1024
 
 
 @dataclass
@@ -164,6 +166,12 @@ def check(model: Model, s: Settings, pools: Pools, folder: Path) -> dict[str, ob
     return {"losses": losses, "gradient_error": np.max(gradients), "change_error": np.max(changes)}
 
 
+def fastest_product() -> float:
+    """Returns the least seconds for a product of two square matrices."""
+    left, right, result = torch.rand(3, PEAK_SIDE, PEAK_SIDE)
+    return min(timeit.repeat(lambda: torch.mm(left, right, out=result), number=1, repeat=30))
+
+
 def main() -> None:
     request = json.load(sys.stdin)
     settings, folder = Settings(**request["settings"]), Path(request["folder"])
@@ -175,6 +183,8 @@ def main() -> None:
     model.load(folder / "start.onnx")
     if request["task"] == "check":
         json.dump(check(model, settings, pools, folder), sys.stdout)
+    elif request["task"] == "peak":
+        json.dump({"seconds": fastest_product()}, sys.stdout)
     else:
         seconds, losses = zip(*train(model, settings, pools, TIMED_EPOCHS))
         json.dump({"seconds": min(seconds), "loss": losses[-1]}, sys.stdout)

@@ -1,6 +1,6 @@
 // Package onnx builds ONNX graphs of float32 tensors and differentiates them in
 // reverse mode. It emits only standard operators of opset 17 that both the CPU
-// and the CUDA provider of ONNX Runtime implement.
+// and the CUDA provider of ONNX Runtime implement, as a test in package transformer checks.
 //
 // Building never panics on a wrong shape: the graph keeps its first fault, and
 // Marshal returns it.

@@ -19,13 +19,19 @@ import (
 	"github.com/matchaudit/matchaudit/internal/onnxrt"
 	"github.com/matchaudit/matchaudit/internal/output/terminal"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
+	"github.com/matchaudit/matchaudit/internal/training"
+	"github.com/matchaudit/matchaudit/models/transformer"
 )
+
+// benchmarkPools make one full block of steps, as a GPU takes them.
+const benchmarkPools = 1024
 
 // warning is a fault that leaves the rest working.
 type warning struct{ error }
 
 func (a *app) doctor() *cobra.Command {
-	return &cobra.Command{
+	var benchmark bool
+	command := &cobra.Command{
 		Use: "doctor", Short: "Check Temporal, storage, warehouses and ONNX Runtime", Args: exactArgs(),
 		RunE: a.configured(func(ctx context.Context, c *config.Config, _ []string) error {
 			var findings []status.Finding
@@ -50,12 +56,18 @@ func (a *app) doctor() *cobra.Command {
 				examine("warehouse "+name, func(ctx context.Context, c *config.Config) (string, error) { return checkWarehouse(ctx, c, name) })
 			}
 			examine("onnx runtime", checkRuntime)
+			if benchmark {
+				// Training may take longer than the other checks are given.
+				examine("training", func(_ context.Context, c *config.Config) (string, error) { return checkTraining(ctx, c) })
+			}
 			if err := emit(a, findings, status.Findings); err != nil || failed == 0 {
 				return err
 			}
 			return fmt.Errorf("%s failed", terminal.Count(failed, "check", "checks"))
 		}),
 	}
+	command.Flags().BoolVar(&benchmark, "benchmark", false, "also time the transformer's training on the CPU and on a GPU, and compare their losses")
+	return command
 }
 
 func checkConfiguration(_ context.Context, c *config.Config) (string, error) {
@@ -130,5 +142,24 @@ func checkRuntime(_ context.Context, c *config.Config) (string, error) {
 	if errors.Is(err, onnxrt.ErrMissing) {
 		return "", warning{fmt.Errorf("%w; only the transformer needs it", err)}
 	}
-	return fmt.Sprintf("version %s on %s, from %s", info.Version, info.Device, info.Library), err
+	detail := fmt.Sprintf("version %s on %s, from %s", info.Version, info.Device, info.Library)
+	if info.Device == onnxrt.CUDA {
+		detail += "; matchaudit's own tests have never run on a GPU, so check this one with `matchaudit doctor --benchmark`"
+	}
+	return detail, err
+}
+
+func checkTraining(ctx context.Context, c *config.Config) (string, error) {
+	paces, err := training.TimeDevices(ctx, transformer.Runtime{Library: c.Library, Device: c.Device}, benchmarkPools)
+	if err != nil {
+		return "", err
+	}
+	detail := "an epoch of " + terminal.Count(benchmarkPools, "simulated pool", "simulated pools")
+	for _, pace := range paces {
+		detail += fmt.Sprintf("; on %s %.2f s, loss %.2f", pace.Device, pace.Seconds, pace.Loss)
+	}
+	if len(paces) == 1 {
+		return detail + "; no GPU was used (with `device: cuda` in temporal.yaml, doctor says what is missing)", nil
+	}
+	return detail + fmt.Sprintf("; %.1f times the CPU's speed", paces[0].Seconds/paces[1].Seconds), nil
 }
