@@ -167,9 +167,9 @@ def check(model: Model, s: Settings, pools: Pools, folder: Path) -> dict[str, ob
 
 
 def fastest_product() -> float:
-    """Returns the least seconds for a product of two square matrices."""
+    """Returns the least processor time for a product of two square matrices, on this thread."""
     left, right, result = torch.rand(3, PEAK_SIDE, PEAK_SIDE)
-    return min(timeit.repeat(lambda: torch.mm(left, right, out=result), number=1, repeat=30))
+    return min(timeit.repeat(lambda: torch.mm(left, right, out=result), timer=time.thread_time, number=1, repeat=30))
 
 
 def main() -> None:

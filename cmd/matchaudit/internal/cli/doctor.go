@@ -56,7 +56,8 @@ func (a *app) doctor() *cobra.Command {
 				examine("warehouse "+name, func(ctx context.Context, c *config.Config) (string, error) { return checkWarehouse(ctx, c, name) })
 			}
 			examine("onnx runtime", checkRuntime)
-			if benchmark {
+			// A runtime that does not work has just been reported.
+			if benchmark && findings[len(findings)-1].Status == "ok" {
 				// Training may take longer than the other checks are given.
 				examine("training", func(_ context.Context, c *config.Config) (string, error) { return checkTraining(ctx, c) })
 			}
