@@ -40,7 +40,7 @@ func TestFamiliesMakeSmallerBatchesExceptInARunThatBeganWithout(t *testing.T) {
 
 	families, err := Stream(t.Context(), s, "snapshots", 0, weeks(2))
 	require.NoError(t, err)
-	require.Equal(t, 3, families.Batches)
+	require.Equal(t, 2, families.Batches)
 	again, err := Restream(t.Context(), s, "snapshots", 0, families, weeks(2))
 	require.NoError(t, err)
 	require.Equal(t, families, again)

@@ -25,7 +25,7 @@ const (
 	batchPeople = 25_000
 	batchScores = 500_000
 	// A score of a pool with families counts so many times, for the search and the chances given capacities.
-	familyCost = 12
+	familyCost = 6
 )
 
 // writesAtOnce hides the wait for a disk's flush or a bucket's answer.
