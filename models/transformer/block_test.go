@@ -25,14 +25,16 @@ func TestABlockIsItsStepsInTurn(t *testing.T) {
 		// The batches differ in their pools' sizes, and the last has one pool.
 		batches := batchesOf(t, trainer, lessons(1, 21, 30))
 		inBlocksOf := func(mostSteps int) (state, []float32) {
-			now, random := trainer.state, rand.New(rand.NewPCG(1, 0))
+			now := trainer.state
+			random := rand.New(rand.NewPCG(1, 0))
 			var all []float32
 			for _, b := range cutBlocks(batches, mostSteps, trainer.stepper.dropout) {
 				next := now.clone()
 				losses, err := trainer.stepper.run(t.Context(), steps{b, 0.01, random, now, next})
 				require.NoError(t, err)
 				next.steps += len(b)
-				now, all = next, append(all, losses...)
+				now = next
+				all = append(all, losses...)
 			}
 			return now, all
 		}

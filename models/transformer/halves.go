@@ -39,7 +39,8 @@ func newHalves(rt Runtime, a architecture, d dropout) (*halves, error) {
 
 // run takes a block of one batch, of two pools or more.
 func (h *halves) run(st steps) ([]float32, error) {
-	examples, seed := st.block[0], st.random.Uint64()
+	examples := st.block[0]
+	seed := st.random.Uint64()
 	losses := [2]onnxrt.Tensor{vector(0), vector(0)}
 	err := h.each(evenCut(examples), len(examples), func(half, from, to int) error {
 		b := &h.batches[half]
