@@ -80,14 +80,14 @@ func noEffect(s *simulate.AgencySettings) { s.Effects = 0 }
 func misleading(s *simulate.AgencySettings) {
 	s.Relevance, s.Effects = -1, 1.8
 	if s.Cases > 1000 {
-		s.Effects = 0.7
+		s.Effects = 0.4
 	}
 }
 
-func (s study) alarmTable(ctx context.Context) (*peer.Table, error) {
-	table := peer.NewTable("36 monthly audits", "cases a year", "true gain", "an ordinary verdict at some month", "the alarm fires", "median month")
-	for _, of := range s.sizes {
-		for _, change := range []func(*simulate.AgencySettings){noEffect, misleading} {
+func (s study) alarmTable(change func(*simulate.AgencySettings)) func(context.Context) (*peer.Table, error) {
+	return func(ctx context.Context) (*peer.Table, error) {
+		table := peer.NewTable("36 monthly audits", "cases a year", "runs", "true gain", "an ordinary verdict at some month", "the alarm fires", "median month")
+		for _, of := range s.sizes {
 			runs, err := s.watch(ctx, of.cases, change)
 			if err != nil {
 				return nil, err
@@ -97,11 +97,11 @@ func (s study) alarmTable(ctx context.Context) (*peer.Table, error) {
 			if month := runs[len(runs)/2].alarm; month < never {
 				median = fmt.Sprint(month)
 			}
-			table.Add(fmt.Sprint(of.cases), points(mean(runs, func(w watch) float64 { return w.trueGain })),
+			table.Add(fmt.Sprint(of.cases), fmt.Sprint(len(runs)), points(mean(runs, func(w watch) float64 { return w.trueGain })),
 				fmt.Sprint(count(runs, func(w watch) bool { return w.verdict < never })), fmt.Sprint(count(runs, watch.fired)), median)
 		}
+		return table, nil
 	}
-	return table, nil
 }
 
 func (w watch) fired() bool { return w.alarm < never }

@@ -78,7 +78,7 @@ func (s study) confoundingTable(ctx context.Context) (*peer.Table, error) {
 	table := peer.NewTable("Unrecorded knowledge", "cases x years", "setting", "L", "true gain", "gain's mean error", "harmed share's mean error",
 		"plain interval covers", "gain's range covers", "its low end lies under the truth by", "harmed share's range covers")
 	for _, of := range s.sizes {
-		for _, confounding := range []float64{1.5, 3} {
+		for _, confounding := range s.confoundings {
 			runs, err := s.compare(ctx, of, confounding)
 			if err != nil {
 				return nil, err

@@ -1,6 +1,6 @@
 // Command agency measures the audit's intervals, ranges, alarm and trials against the truth of simulated agencies.
 //
-//	go run ./bench/agency [-runs 100] [-seed 1] [coverage confounding alarm recommended trials]
+//	go run ./bench/agency [-runs 100] [-seed 1] [coverage confounding alarm loss recommended trials]
 package main
 
 import (
@@ -20,6 +20,8 @@ type study struct {
 	firstSeed uint64
 	runs      int
 	sizes     []size
+	// confoundings are the simulator's settings of unrecorded knowledge.
+	confoundings []float64
 }
 
 type size struct{ cases, years int }
@@ -32,18 +34,23 @@ func main() {
 	flag.IntVar(&s.runs, "runs", 100, "runs for each figure")
 	cases := flag.Int("cases", 0, "one size of agency, in cases a year (default 400 for five years, and 4000 for one)")
 	years := flag.Int("years", 5, "years of history at that size")
+	confounding := flag.Float64("confounding", 0, "one strength of unrecorded knowledge (default 1.5 and 3)")
 	flag.Parse()
+	s.confoundings = []float64{1.5, 3}
+	if *confounding > 0 {
+		s.confoundings = []float64{*confounding}
+	}
 	s.sizes = []size{{400, 5}, {4000, 1}}
 	if *cases > 0 {
 		s.sizes = []size{{*cases, *years}}
 	}
 	tables := map[string]func(context.Context) (*peer.Table, error){
-		"coverage": s.coverageTable, "confounding": s.confoundingTable, "alarm": s.alarmTable,
+		"coverage": s.coverageTable, "confounding": s.confoundingTable, "alarm": s.alarmTable(noEffect), "loss": s.alarmTable(misleading),
 		"recommended": s.recommendedTable, "trials": s.trialsTable,
 	}
 	names := flag.Args()
 	if len(names) == 0 {
-		names = []string{"coverage", "confounding", "alarm", "recommended", "trials"}
+		names = []string{"coverage", "confounding", "alarm", "loss", "recommended", "trials"}
 	}
 	for _, name := range names {
 		if tables[name] == nil {
