@@ -34,6 +34,7 @@ linters:
       errorf: false
     misspell:
       mode: restricted
+      ignore-rules: [complier]
     nolintlint:
       require-explanation: true
       require-specific: true
@@ -119,7 +120,9 @@ linters:
             - github.com/matchaudit/matchaudit/internal/disclosure
             - github.com/matchaudit/matchaudit/internal/onnxrt
             - github.com/matchaudit/matchaudit/internal/sequential
+            - github.com/matchaudit/matchaudit/internal/stablehash
             - github.com/matchaudit/matchaudit/internal/threshold
+            - github.com/matchaudit/matchaudit/internal/xslices
         temporal-server:
           list-mode: lax
           files: ["$all", "!${base-path}/cmd/matchaudit/internal/{embedded,schedules}/**"]

@@ -42,7 +42,8 @@ func (s *state) toDetect(name string, verdict Verdict) *SampleSize {
 		return nil
 	}
 	errors := distuv.UnitNormal.Quantile(upperQuantile) + distuv.UnitNormal.Quantile(threshold.Default.Power)
-	wanted := math.Pow(threshold.Default.GainToDetect/errors, 2)
+	standardError := threshold.Default.GainToDetect / errors
+	wanted := standardError * standardError
 	if s.Options.EarlierOutcomes > 0 {
 		wanted -= in.modelVariance(c)
 	} else {

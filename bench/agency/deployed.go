@@ -20,6 +20,8 @@ type logged struct {
 	withScores float64
 }
 
+func (r logged) difference() float64 { return *r.estimated.Gain - r.withScores }
+
 // recommend logs the matcher's placements, or keeps the recommendations of one that is deployed.
 func (s study) recommend(ctx context.Context, of size, deployed bool) ([]logged, error) {
 	return repeat(s, func(seed uint64) (run logged, err error) {
@@ -69,7 +71,7 @@ func (s study) recommendedTable(ctx context.Context) (*peer.Table, error) {
 			kind, difference := "85% followed", ""
 			if !deployed {
 				kind = "the matcher's, unseen"
-				difference = points(math.Sqrt(mean(runs, func(r logged) float64 { return math.Pow(*r.estimated.Gain-r.withScores, 2) })))
+				difference = points(math.Sqrt(mean(runs, func(r logged) float64 { return r.difference() * r.difference() })))
 			}
 			table.Add(of.String(), kind, points(mean(runs, logged.trueGain)), points(mean(runs, logged.gainError)),
 				points(mean(runs, logged.gainHalfWidth)), fmt.Sprint(count(runs, logged.coversGain)), difference)

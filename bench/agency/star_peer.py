@@ -30,7 +30,8 @@ def fit(rows: list[dict[str, str]], features: list[str]) -> tuple[float, float]:
 def main() -> None:
     with open(sys.argv[1], newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["outcome"]]
-    for features in ([], ["gender"], ["gender", "lunch"]):
+    for count in range(3):
+        features = ["gender", "lunch"][:count]
         print(features, *fit(rows, features))
 
 

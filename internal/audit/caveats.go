@@ -21,7 +21,6 @@ func SharedModelWarnings(summary harm.Summary) (warnings []string) {
 // Caveats count the pools whose figures need a word of warning.
 type Caveats struct {
 	Trained    int `json:"trained"`
-	NotLeast   int `json:"not_least"`
 	Unverified int `json:"unverified"`
 	Unproven   int `json:"unproven"`
 	Unadvised  int `json:"unadvised"`
@@ -43,8 +42,6 @@ func (c *Caveats) note(choices []policy.Choice, trained bool) {
 		}
 		if repair := choice.Repair; repair != nil && !repair.Verified {
 			pool.Unverified = 1
-		} else if repair != nil && !repair.Least {
-			pool.NotLeast = 1
 		}
 	}
 	c.add(pool)
@@ -52,7 +49,6 @@ func (c *Caveats) note(choices []policy.Choice, trained bool) {
 
 func (c *Caveats) add(other Caveats) {
 	c.Trained += other.Trained
-	c.NotLeast += other.NotLeast
 	c.Unverified += other.Unverified
 	c.Unproven += other.Unproven
 	c.Unadvised += other.Unadvised
@@ -66,7 +62,6 @@ func (c Caveats) warnings(pools int) []string {
 		text  string
 	}{
 		{c.Trained, "the model was trained on the same people, so its figures may flatter it."},
-		{c.NotLeast, "there are families, so the repair keeps its guarantee but may not be the least change."},
 		{c.Unverified, "no scores can keep everyone employed in place, since more people fit if they move or the record breaks a case or a fixed location."},
 		{c.Unadvised, "the record splits a case or contradicts a fixed location, so the advice leaves it as it is."},
 		{c.Unproven, fmt.Sprintf("the search for families reached its effort limit; a placement of as many people could score at most %.3g more.", c.LargestGap)},

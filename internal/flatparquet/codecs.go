@@ -82,7 +82,7 @@ func readStream(into []byte, stream io.Reader, opening error) ([]byte, error) {
 	if err == nil {
 		_, err = io.ReadFull(stream, make([]byte, 1))
 	}
-	if err != io.EOF { //nolint:errorlint // Only a clean end will do.
+	if err != io.EOF { // Only a clean end will do.
 		return nil, ErrDamaged
 	}
 	return into[:filled], nil

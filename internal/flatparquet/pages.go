@@ -109,7 +109,7 @@ func (r *Reader) unpack(buffer []byte, header pageHeader, packed []byte, plain i
 }
 
 func (r *Reader) openDictionary(header pageHeader, packed []byte) (err error) {
-	if header.encoding != format.Plain && header.encoding != format.PlainDictionary {
+	if header.encoding != format.Plain && header.encoding != plainDictionary {
 		return ErrDamaged
 	}
 	r.dictionary.page, err = r.unpack(r.dictionary.page, header, packed, 0)

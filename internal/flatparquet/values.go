@@ -24,7 +24,7 @@ func (r *Reader) decoderFor(encoding format.Encoding, data []byte, count int64) 
 	physical, width := r.column.Physical, uint64(r.column.Width)
 	isBytes := physical == format.ByteArray || physical == format.FixedLenByteArray
 	switch {
-	case encoding == format.PlainDictionary || encoding == format.RLEDictionary:
+	case encoding == plainDictionary || encoding == format.RLEDictionary:
 		return r.dictionary.decoder(data), nil
 	case encoding == format.Plain:
 		return plainDecoder(r.column, data), nil
@@ -40,7 +40,7 @@ func (r *Reader) decoderFor(encoding format.Encoding, data []byte, count int64) 
 		return r.splitDecoder(data), damagedIf(uint64(len(data))%width != 0)
 	}
 	name := fmt.Sprintf("number %d", encoding)
-	if encoding >= format.PlainDictionary && encoding <= format.ByteStreamSplit {
+	if encoding >= plainDictionary && encoding <= format.ByteStreamSplit {
 		name = encoding.String()
 	}
 	return nil, refusal("its %s values have the encoding %s, which is not read; write them with PLAIN or a dictionary", physical, name)
@@ -182,3 +182,5 @@ func (r *Reader) scratch(n int64) (space []byte, err error) {
 	r.space, err = r.file.budget.resize(r.space, n)
 	return r.space, err
 }
+
+const plainDictionary = format.PlainDictionary //nolint:staticcheck // Deprecated for writing, and common in files.

@@ -141,7 +141,8 @@ func errorsToDetect() float64 {
 
 // Size returns the outcomes that a trial of two equal arms needs to detect the threshold's gain, if they have this variance.
 func Size(variance float64) int {
-	return int(math.Ceil(4 * variance * math.Pow(errorsToDetect()/threshold.Default.GainToDetect, 2)))
+	standardError := threshold.Default.GainToDetect / errorsToDetect()
+	return int(math.Ceil(4 * variance / (standardError * standardError)))
 }
 
 func (r *Record) toDetect(outcomes int, standardError float64) *harm.SampleSize {

@@ -27,7 +27,8 @@ func (t *peopleTable) recommended() int {
 	if column == absent || state.setAside {
 		return pool.None
 	}
-	l, known := pool.None, true
+	var l int
+	known := true
 	if t.data.unscored {
 		l = t.location(column)
 	} else {

@@ -163,7 +163,7 @@ func (n Namer) rename(name string) string {
 		return to
 	}
 	for _, rule := range n.rules {
-		if rest, found := rule.rest(name); found && !(rule.loose && slices.Contains(knownColumns, keyOf(name))) {
+		if rest, found := rule.rest(name); found && (!rule.loose || !slices.Contains(knownColumns, keyOf(name))) {
 			return rule.to + rest
 		}
 	}

@@ -20,8 +20,6 @@ type Brief struct {
 	Watches []Watch
 	// Cautions are the warnings that the rest does not give.
 	Cautions []string
-	// Footnote is the warning that bears only on how hindsight was worked out, or blank.
-	Footnote string
 }
 
 // Finding is a verdict in words. Its Verdict is blank if there was nothing to judge.
@@ -41,11 +39,6 @@ type Watch struct {
 // BriefOf puts a result into words.
 func BriefOf(r api.AuditResult) Brief {
 	b := Brief{Finding: recordFinding(r), Next: nextSteps(r), Cautions: cautions(r)}
-	// Any record with families has this one, and it would teach readers to skip the rest.
-	if i := slices.IndexFunc(b.Cautions, func(text string) bool { return strings.Contains(text, "may not be the least change") }); i >= 0 {
-		b.Footnote = "On hindsight: " + b.Cautions[i]
-		b.Cautions = slices.Delete(b.Cautions, i, i+1)
-	}
 	if r.Trial != nil {
 		record := b.Finding
 		b.Finding = trialFinding(r)

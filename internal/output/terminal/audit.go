@@ -32,7 +32,7 @@ func Audit(r api.AuditResult) string {
 	}
 	if len(r.Policies) > 0 {
 		p.policies(r.Summary)
-		p.legend(r.Summary, brief.Footnote)
+		p.legend(r.Summary)
 	}
 	p.replays(r)
 	p.Table(facts(r, brief)...)
@@ -119,11 +119,11 @@ func (p *Page) policies(s harm.Summary) {
 	p.Table(rows...)
 }
 
-func (p *Page) legend(s harm.Summary, footnote string) {
+func (p *Page) legend(s harm.Summary) {
 	luck := "The harmed share takes a person's luck at one location to be independent of that at another."
 	if s.Evidence == harm.Bounds {
 		luck = ""
 	}
 	p.say("Gains are in points.", report.Point(s.Recorded),
-		"A pool is harmed if the policy would leave its people with less work, and certified if it cannot be.", luck, footnote)
+		"A pool is harmed if the policy would leave its people with less work, and certified if it cannot be.", luck)
 }

@@ -120,7 +120,7 @@ func TestACutListingOrDownloadIsATransientFault(t *testing.T) {
 	s := s3Behind(t, func(w http.ResponseWriter, r *http.Request) bool {
 		query := r.URL.Query()
 		switch {
-		case query.Has("list-type") && !(cutting.Load() && query.Has("continuation-token")):
+		case query.Has("list-type") && (!cutting.Load() || !query.Has("continuation-token")):
 			query.Set("max-keys", "2")
 			r.URL.RawQuery = query.Encode()
 			return false

@@ -122,7 +122,7 @@ type download struct {
 
 func (d download) Read(buffer []byte) (int, error) {
 	n, err := d.ReadCloser.Read(buffer)
-	if err == io.EOF { //nolint:errorlint // A lost connection may wrap io.EOF, and is no end of the file.
+	if err == io.EOF { // A lost connection may wrap io.EOF, and is no end of the file.
 		return n, io.EOF
 	}
 	return n, d.explain(err)

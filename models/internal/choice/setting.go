@@ -67,7 +67,7 @@ func (s *setting) gather(t *design.Table, include func(design.Case) bool) {
 		switch {
 		case family.Fixed != pool.None, recorded && l == pool.None:
 			continue
-		case recorded && !(include(family) && allowed(t, family, l)):
+		case recorded && (!include(family) || !allowed(t, family, l)):
 			room[l] -= size
 			continue
 		case recorded:
@@ -181,7 +181,7 @@ func (c *Choices) Conditioned(t *design.Table) []float64 {
 	}
 	for j, family := range t.Cases {
 		row := chances[j*t.K : (j+1)*t.K]
-		if _, inSum := slices.BinarySearch(c.setting.cases, j); family.Fixed == pool.None && !(inSum && conditioned) {
+		if _, inSum := slices.BinarySearch(c.setting.cases, j); family.Fixed == pool.None && (!inSum || !conditioned) {
 			keepFitting(row, t.Room, family)
 			normalise(row)
 		}
