@@ -19,7 +19,7 @@ import (
 
 const (
 	// method is raised by any change that alters a cell's result, so that old cells are not reused.
-	method = 1
+	method = 2
 	// advisedHarm is the limit at which experiments show the calibrated policy's advice.
 	advisedHarm = 0.1
 )

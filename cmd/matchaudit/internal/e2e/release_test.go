@@ -44,6 +44,9 @@ var printed = map[string]string{
 	"policies.csv": "export %s policies", "runs.csv": "export %s runs", "experiment.csv": "export latest experiment",
 }
 
+// deploymentTables are those of format 2, printed for a trial under quotas.
+var deploymentTables = []string{"checks", "periods", "recommendations", "trial"}
+
 func (u *user) print(command, runID string) string {
 	return u.run(strings.Replace(command, "%s", runID, 1))
 }
@@ -67,6 +70,12 @@ func recordRelease(t *testing.T) {
 	u.simulate("earlier", 20, 12, "--no-truth", "--seed", "2")
 	u.fails(3, "audit history --fit-on earlier --baseline random --max-harmed-share 0")
 	u.fails(2, "audit missing.csv")
+	u.run("simulate --world agency --cases 150 --years 1 --locations 4 --trial 0.5 --months 12 --no-truth --out deployment")
+	deployment := u.audit("deployment --group-by sex").RunID
+	u.write("printed/deployment", deployment)
+	for _, table := range deploymentTables {
+		u.write("printed/"+table+".csv", u.run("export", deployment, table))
+	}
 	audit := u.audit("history --model advice --features age --group-by sex")
 	u.write("printed/run", audit.RunID)
 	for name, command := range printed {
@@ -89,7 +98,7 @@ func recordRelease(t *testing.T) {
 		u.write(fmt.Sprintf("histories/%02d-%s.pb", i, strings.Fields(name)[0]), string(events))
 	}
 	server.signal(syscall.SIGTERM).exits(0)
-	for _, bulk := range []string{"earlier", ".matchaudit/storage/reports"} {
+	for _, bulk := range []string{"earlier", "deployment", ".matchaudit/storage/reports"} {
 		require.NoError(t, os.RemoveAll(u.path(bulk)))
 	}
 
@@ -158,6 +167,11 @@ func TestEveryReleasesHomeOpensWhole(t *testing.T) {
 		u.env = append(u.env, "AGENCY_DSN=agency.db")
 		for name, command := range printed {
 			assertKept(t, u.read("printed/"+name), u.print(command, u.read("printed/run")))
+		}
+		for _, table := range deploymentTables {
+			if before, err := os.ReadFile(u.path("printed", table+".csv")); err == nil {
+				assertKept(t, string(before), u.run("export", u.read("printed/deployment"), table))
+			}
 		}
 		for _, model := range []string{"repair", "advice"} {
 			u.run("place history --out placed.csv --model " + model)
