@@ -1,7 +1,5 @@
 package packing
 
-import "github.com/matchaudit/matchaudit/internal/xslices"
-
 // impossible is the profit of a knapsack that cannot be filled. Twice it, with any profit, is in range.
 const impossible = -1 << 61
 
@@ -16,13 +14,13 @@ type knapsack struct {
 	items []item
 	room  int
 	// table has a row for each item and one more: the most that the items from there on earn, by the room left.
+	// The caller provides it.
 	table []int64
 }
 
 // solve returns the greatest profit, and reports whether the column can be filled at all.
 func (k *knapsack) solve(fee []int64, spare int) (profit int64, fits bool) {
 	width := k.room + 1
-	k.table = xslices.Resize(k.table, (len(k.items)+1)*width)
 	later := k.table[len(k.items)*width:]
 	for left := range later {
 		later[left] = impossible

@@ -21,6 +21,8 @@ type lagrange struct {
 	stop  int
 	// nodes holds the branch being searched, from the root down.
 	nodes []*node
+	// tables holds each column's table for the node evaluated last, so that a deep branch takes little memory.
+	tables [][]int64
 
 	// The rest is by case.
 	taken     []int // by how many knapsacks
@@ -64,6 +66,7 @@ func (g *lagrange) load(t *tree) bool {
 	g.trial = xslices.Resize(g.trial, cases)
 	g.direction = xslices.Resize(g.direction, cases)
 	g.options = xslices.Resize(g.options, cases)
+	g.tables = xslices.Resize(g.tables, k+1)
 	root := g.node(0)
 	root.at, root.value = xslices.Filled(root.at, cases, unsettled), 0
 	root.fee = xslices.Filled(root.fee, cases, math.MinInt64)
@@ -118,6 +121,8 @@ func (g *lagrange) evaluate(n *node, fee []int64) int64 {
 	g.work += 2 * len(n.at)
 	for column := range n.columns {
 		sack := &n.columns[column]
+		g.tables[column] = xslices.Resize(g.tables[column], (len(sack.items)+1)*(sack.room+1))
+		sack.table = g.tables[column]
 		profit, fits := sack.solve(fee, g.spare)
 		if !fits {
 			return impossible

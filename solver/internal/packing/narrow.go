@@ -14,6 +14,8 @@ const (
 	passFraction = 2 / Tolerance
 	// The root's steps aim so many passes below the flow's bound.
 	rootAim = 16
+	// mostHeld bounds the pairs that the nodes of a branch hold in all, and so its memory.
+	mostHeld = 1 << 21
 )
 
 // search lowers a ceiling on the value until the best placement is close enough to it, or the work is done.
@@ -35,9 +37,9 @@ func (g *lagrange) search(work int) {
 	}
 }
 
-// branch looks below a node for placements worth more than the demand. It reports false if the work ran out.
+// branch looks below a node for placements worth more than the demand. It reports false if the work or the memory ran out.
 func (g *lagrange) branch(depth int, demand, step int64) bool {
-	if g.work >= g.stop {
+	if g.work >= g.stop || depth*len(g.Weight) > mostHeld {
 		return false
 	}
 	n, child := g.node(depth), g.node(depth+1)
