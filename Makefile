@@ -9,9 +9,11 @@ DIST = matchaudit-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 
 # Debian's packages install for this interpreter, which may not be the first on PATH.
 export PYTHON ?= /usr/bin/python3
+PYTHON_FILES = $(shell find bench internal -name '*.py')
+FUZZ_TIME ?= 3m
 PEER_PACKAGES := python3-numpy python3-scipy python3-pot python3-torch python3-onnx
 
-.PHONY: help build runtime test lint lint-go lint-api lint-python demo bench faults dist clean
+.PHONY: help build runtime test lint lint-go lint-api lint-python demo bench faults fuzz dist clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -42,8 +44,8 @@ lint-api: bin/tools/apidiff
 
 lint-python:
 	@$(PYTHON) -c 'import flake8, mypy, numpy' || { echo "Install flake8, mypy and python3-numpy, or set PYTHON."; exit 1; }
-	$(PYTHON) -m flake8 bench
-	$(PYTHON) -m mypy $(shell find bench -name '*.py')
+	$(PYTHON) -m flake8 $(PYTHON_FILES)
+	$(PYTHON) -m mypy $(PYTHON_FILES)
 
 demo: build runtime ## Follow the tutorial, and train both policies
 	bash examples/demo.sh
@@ -62,6 +64,11 @@ bench: build runtime ## Measure speed beside the Python peers, on a quiet machin
 faults: runtime ## Cut connections and kill runs at random moments, and check that nothing is lost
 	MATCHAUDIT_CUTS=500 go test ./activities -run CutConnections -timeout 30m -v
 	MATCHAUDIT_KILLS=50 go test ./cmd/matchaudit/internal/e2e -run Kills -timeout 30m -v
+
+fuzz: runtime ## Run each fuzz test for FUZZ_TIME
+	grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z]*' internal models | while IFS=: read -r file test; do \
+		go test "./$$(dirname "$$file")" -run '^$$' -fuzz "^$${test#func }$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 2s; \
+	done
 
 dist: build ## Pack the binary and its manual into dist/
 	rm -rf dist/$(DIST)

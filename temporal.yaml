@@ -10,7 +10,7 @@ temporal:
   task_queue: matchaudit
   training_task_queue: matchaudit-training
 
-# Backoff after a passing fault. These are the defaults.
+# Backoff after a transient fault. These are the defaults.
 retry: {initial_interval: 1s, maximum_interval: 1m, backoff: 2, attempts: 15}
 
 audits:
