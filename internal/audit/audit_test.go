@@ -127,7 +127,10 @@ func TestBatchesMergeWithTheirCaveats(t *testing.T) {
 	for _, p := range pools[1:] {
 		p.People[0].CaseID = "family"
 		p.People[1].CaseID = "family"
-		p.People[1].Location = p.People[0].Location
+		// A case that is employed at two locations cannot be kept in place.
+		p.People[1].Location = (p.People[0].Location + 1) % len(p.Locations)
+		p.People[0].SetWork(1)
+		p.People[1].SetWork(1)
 		p.Capacity = p.Occupancy(p.Recorded())
 	}
 	judge := audit.Judge{Policies: policy.Set{Yardsticks: true}}
@@ -139,6 +142,6 @@ func TestBatchesMergeWithTheirCaveats(t *testing.T) {
 	}
 	merged, whole := audit.Conclude(audit.Frame{}, all), run(t, api.AuditSettings{}, pools)
 	require.Equal(t, whole.Warnings, merged.Warnings)
-	require.Contains(t, merged.Warnings[len(merged.Warnings)-1], "of 4 pools there are families")
+	require.Contains(t, merged.Warnings[len(merged.Warnings)-1], "In 3 of 4 pools no scores can keep")
 	require.InDelta(t, *whole.Policies[harm.Matcher].Gain, *merged.Policies[harm.Matcher].Gain, 1e-12)
 }

@@ -23,6 +23,9 @@ const (
 	// lead over the plain matcher. The outcome model judges the trials and overrates its own choices, so
 	// a lambda that follows such habits need keep only the share leadKept.
 	habitsAgree, leadKept = 0.5, 0.75
+	// The plain scores are kept if the policy would harm this much more of the pools, whatever it seems to gain.
+	// That happens where the matcher agrees with caseworkers who are right, and any change is noise.
+	clearlyMoreHarm = 0.1
 )
 
 // trial holds one pool's chance of harm and gain in jobs under each lambda and, last, the plain matcher.
@@ -85,7 +88,7 @@ func (c *Card) choose(byLambda []Figures, matcher Figures) {
 		}
 	}
 	c.Matcher = matcher
-	c.KeepsScores = c.Policy.Gain <= matcher.Gain
+	c.KeepsScores = c.Policy.Gain <= matcher.Gain || c.Policy.HarmedShare > matcher.HarmedShare+clearlyMoreHarm
 }
 
 func (t *trained) try(p *pool.Pool) (result trial, err error) {

@@ -103,6 +103,12 @@ func TestChoosesLambda(t *testing.T) {
 	}
 }
 
+func TestASmallLeadDoesNotBuyMuchMoreHarm(t *testing.T) {
+	var card Card
+	card.choose([]Figures{{HarmedShare: 0.3, Gain: 0.002}}, Figures{})
+	assert.True(t, card.KeepsScores)
+}
+
 func TestScoresCaseloadsTheSameInAnyOrder(t *testing.T) {
 	pools := histories.Caseloads(t, 36, 40)
 	m := train(t, pools, histories.CaseloadFeatures)

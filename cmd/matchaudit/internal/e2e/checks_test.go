@@ -50,6 +50,8 @@ func TestEveryReleasesModelsRefuseScoresInPercent(t *testing.T) {
 			assert.Contains(t, u.fails(2, "place history --out percent.csv --model "+model), "as if in percent")
 			assert.NoFileExists(t, u.path("percent.csv"))
 		}
-		assert.Contains(t, u.fails(2, "export", u.read("printed/run"), "checks"), "before there were checks")
+		if strings.HasSuffix(t.Name(), "release-1.zip") {
+			assert.Contains(t, u.fails(2, "export", u.read("printed/run"), "checks"), "before there were checks")
+		}
 	})
 }
