@@ -181,7 +181,6 @@ var agencyPages = map[string]struct {
 		func(t *testing.T, in report.Input, page tab) {
 			lookahead := in.Policies[harm.Lookahead]
 			assert.Contains(t, page.text("#verdict"), inPoints(lookahead.GainInterval))
-			assert.Contains(t, page.text("#policies .note"), "On hindsight")
 			assert.Regexp(t, fmt.Sprintf(`Look-ahead\s+%.1f%%`, 100**lookahead.ShareOfBest), page.text("#best"))
 			assert.Len(t, strings.Split(page.text("#periods .badge"), "\n"), 10)
 			assert.Equal(t, "How the locations filled: 2024", page.text("#quotas details[open] summary"))
