@@ -25,14 +25,16 @@ import (
 // Steps are the activities of one configuration.
 type Steps struct {
 	config    *config.Config
-	estimates lastEstimates
+	estimates *lastEstimates
 
 	mu    sync.Mutex
 	store *store.Store
 }
 
 // New returns the steps. They connect to storage when the first one runs.
-func New(settings *config.Config) *Steps { return &Steps{config: settings} }
+func New(settings *config.Config) *Steps {
+	return &Steps{config: settings, estimates: &lastEstimates{}}
+}
 
 // Registry is a Temporal worker.
 type Registry interface {

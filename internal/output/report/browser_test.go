@@ -204,8 +204,8 @@ func TestInChromium(t *testing.T) {
 
 	requireTrial := func(t *testing.T, pools []*pool.Pool, utility, bestScore float64) {
 		in := inputOf(tally(t, pools, harm.Estimated, "gender", "ethnicity", "lunch"))
-		matcher := in.Summary.Policies[harm.Matcher]
-		require.InDelta(t, utility, *in.Summary.Recorded.Utility, 1e-6)
+		matcher := in.Policies[harm.Matcher]
+		require.InDelta(t, utility, *in.Recorded.Utility, 1e-6)
 		require.InDelta(t, bestScore, matcher.TotalScore, 1e-5)
 		require.False(t, matcher.Overlap.Poor, "the classes were drawn at random")
 		require.InDelta(t, 0, *matcher.Gain, 0.03)
@@ -214,7 +214,7 @@ func TestInChromium(t *testing.T) {
 		require.Regexp(t, `(?s)gender.*female.*ethnicity.*afam.*are hidden.*lunch.*non-free`, page.text("#groups"))
 		require.NotContains(t, page.text("body"), "amindian")
 		require.Contains(t, page.text("#worst"), "pools that did best", "schools differ more than the features explain")
-		require.False(t, in.Summary.Dispersion.Poor, "the estimates allow for that")
+		require.False(t, in.Dispersion.Poor, "the estimates allow for that")
 	}
 	t.Run("star", func(t *testing.T) { requireTrial(t, star(t), 0.487649, 3179.504255) })
 	t.Run("schools", func(t *testing.T) {

@@ -89,7 +89,7 @@ func newFillPlot(fill audit.Fill, l audit.LocationFill) fillPlot {
 
 // SharesOfBest returns each policy's share of the best in hindsight, and then the record's.
 func (p *page) SharesOfBest() (rows []shareRow) {
-	for _, name := range p.Summary.Names() {
+	for _, name := range p.Names() {
 		if figures := p.Summary.Policies[name]; figures.ShareOfBest != nil && usable(name, figures) && !isRecord(name) {
 			rows = append(rows, shareRow{Name: label(name), Share: figures.ShareOfBest})
 		}
