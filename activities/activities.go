@@ -85,7 +85,7 @@ func (s *Steps) storage(ctx context.Context) (_ *store.Store, err error) {
 func register[Input, Result any](r Registry, s *Steps, name step.Name[Input, Result], do func(*attempt, context.Context, Input) (Result, error)) {
 	beat := beatFor(r)
 	r.RegisterActivityWithOptions(nameless(func(ctx context.Context, in Input) (result Result, err error) {
-		a, start := &attempt{config: s.config, estimates: &s.estimates}, time.Now()
+		a, start := &attempt{config: s.config, estimates: s.estimates}, time.Now()
 		defer a.heartbeat(ctx, beat)()
 		a.store, err = s.storage(ctx)
 		// The webhook must be able to tell of storage that cannot be opened.
