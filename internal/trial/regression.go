@@ -109,11 +109,17 @@ func (r *regression) independent(columns [][]float64) (kept [][]float64) {
 	return kept
 }
 
+// centred takes away the column's mean, which is weighted only where chances differ.
 func centred(units []unit, column []float64) []float64 {
+	chancesDiffer := slices.ContainsFunc(units, func(u unit) bool { return u.chance != units[0].chance })
 	var sum, weights float64
 	for row, u := range units {
-		sum += u.weight * column[row]
-		weights += u.weight
+		weight := 1.0
+		if chancesDiffer {
+			weight = u.weight
+		}
+		sum += weight * column[row]
+		weights += weight
 	}
 	values := slices.Clone(column)
 	floats.AddConst(-sum/weights, values)
