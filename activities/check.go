@@ -2,11 +2,14 @@ package activities
 
 import (
 	"context"
+	"errors"
+	"io/fs"
 
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/audit"
 	"github.com/matchaudit/matchaudit/internal/checks"
 	"github.com/matchaudit/matchaudit/internal/step"
+	"github.com/matchaudit/matchaudit/internal/storage/keys"
 	"github.com/matchaudit/matchaudit/internal/storage/registry"
 	"github.com/matchaudit/matchaudit/internal/storage/snapshot"
 	"github.com/matchaudit/matchaudit/internal/storage/store"
@@ -15,30 +18,85 @@ import (
 
 var checkedRecords = store.Format[api.Checked]{Version: 1}
 
+// checkedAheadKey has the digest in it, so that attempts which read different data cannot mix up their findings.
+func checkedAheadKey(work keys.Work, s step.Snapshot) string {
+	return work.File("checks-" + s.Digest + ".json")
+}
+
 func (a *attempt) check(ctx context.Context, in step.CheckInput) (api.Checked, error) {
 	return checkedRecords.Once(ctx, a.store, in.Work.File("checks.json"), func() (api.Checked, error) {
-		var models []checks.Model
-		if in.Model != nil {
-			card, err := registry.Find(ctx, a.store, in.Model.String())
-			if err != nil {
-				return api.Checked{}, err
-			}
-			model, err := registry.Expects(ctx, a.store, card)
-			if err != nil {
-				return api.Checked{}, err
-			}
-			models = append(models, model)
-		}
-		var earlier pool.Sequence
-		if in.Earlier != nil {
-			earlier = snapshot.All(ctx, a.store, *in.Earlier)
-		}
-		checked, err := audit.Check(ctx, snapshot.All(ctx, a.store, in.Snapshot), earlier, in.Settings, models)
+		checked, err := a.checkRecord(ctx, in)
 		if err != nil {
 			return checked, err
 		}
 		return checked, a.refuseUncheckedWork(ctx, in, checked)
 	})
+}
+
+func (a *attempt) checkRecord(ctx context.Context, in step.CheckInput) (api.Checked, error) {
+	var earlier pool.Sequence
+	if in.Earlier != nil {
+		earlier = snapshot.All(ctx, a.store, *in.Earlier)
+	}
+	ahead, err := checkedRecords.Get(ctx, a.store, checkedAheadKey(in.Work, in.Snapshot))
+	if err == nil {
+		return audit.CheckEarlier(ctx, ahead, earlier, in.Settings)
+	}
+	if !errors.Is(err, fs.ErrNotExist) {
+		return api.Checked{}, err
+	}
+	models, err := a.expectationsOf(ctx, in.Model)
+	if err != nil {
+		return api.Checked{}, err
+	}
+	return audit.Check(ctx, snapshot.All(ctx, a.store, in.Snapshot), earlier, in.Settings, models)
+}
+
+// expectationsOf returns what a model, which may be nil, expects of the data.
+func (a *attempt) expectationsOf(ctx context.Context, name *api.Model) ([]checks.Model, error) {
+	if name == nil {
+		return nil, nil
+	}
+	card, err := registry.Find(ctx, a.store, name.String())
+	if err != nil {
+		return nil, err
+	}
+	model, err := registry.Expects(ctx, a.store, card)
+	return []checks.Model{model}, err
+}
+
+// checkAhead makes the checks on the record while it is ingested. Its zero value makes none.
+type checkAhead struct {
+	pass     *checks.Pass
+	findings checks.Findings
+}
+
+func (a *attempt) newCheckAhead(ctx context.Context, in step.IngestInput) (*checkAhead, error) {
+	if in.CheckAs == nil {
+		return &checkAhead{}, nil
+	}
+	models, err := a.expectationsOf(ctx, in.Model)
+	return &checkAhead{pass: new(checks.NewPass(audit.CheckOptions(*in.CheckAs, models)))}, err
+}
+
+func (c *checkAhead) add(p *pool.Pool) {
+	if c.pass != nil {
+		c.pass.Add(p)
+	}
+}
+
+func (c *checkAhead) finish() {
+	if c.pass != nil {
+		c.findings = c.pass.Finish()
+	}
+}
+
+// keep leaves a refusal for the step Check to find again, so that the run fails at the step that is its cause.
+func (c *checkAhead) keep(ctx context.Context, s *store.Store, key string) error {
+	if c.pass == nil || c.findings.Refusal != nil {
+		return nil
+	}
+	return checkedRecords.Put(ctx, s, key, c.findings.Checked)
 }
 
 // refuseUncheckedWork ends a resumed run whose models were fitted before there were checks, and may rest on what is now left out.

@@ -27,12 +27,17 @@ func (a *attempt) takeSnapshot(ctx context.Context, in step.IngestInput) (step.I
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return step.IngestResult{}, err
 	}
+	ahead, err := a.newCheckAhead(ctx, in)
+	if err != nil {
+		return step.IngestResult{}, err
+	}
 	var summary dataset.Summary
 	var survey api.Survey
 	var quotas *step.Quotas
 	ref, err := snapshot.Restream(ctx, a.store, keys.Snapshots, in.BatchPools, earlier.Snapshot, func(add func(*pool.Pool) error) error {
 		note := func(p *pool.Pool) error {
 			deployment.Note(&survey, p)
+			ahead.add(p)
 			return add(p)
 		}
 		data, err := input.Read(ctx, a.config, a.store, input.Request{
@@ -48,11 +53,20 @@ func (a *attempt) takeSnapshot(ctx context.Context, in step.IngestInput) (step.I
 		if err != nil {
 			return err
 		}
-		if in.Model != nil && summary.Pools > 0 {
-			return registry.Suits(*in.Model, summary.Locations)
+		if summary.Pools == 0 {
+			return nil
 		}
+		if in.Model != nil {
+			if err := registry.Suits(*in.Model, summary.Locations); err != nil {
+				return err
+			}
+		}
+		ahead.finish()
 		return nil
 	})
+	if err == nil && ref.Pools > 0 {
+		err = ahead.keep(ctx, a.store, checkedAheadKey(in.Work, ref))
+	}
 	survey.StatedCapacities = summary.HasCapacities
 	return step.IngestResult{
 		Snapshot: ref, Locations: summary.Locations, HasTruth: summary.HasTruth, HasBaseline: summary.HasBaseline,

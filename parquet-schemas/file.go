@@ -65,6 +65,12 @@ func Write[R Row](w io.Writer, rows []R) error {
 
 // Stream writes one file of the rows that fill adds. It does not keep the slices.
 func Stream[R Row](w io.Writer, fill func(add func([]R) error) error) error {
+	if large, is := any(peopleTable).(*largeTable[R]); is {
+		return large.stream(w, fill)
+	}
+	if large, is := any(snapshotTable).(*largeTable[R]); is {
+		return large.stream(w, fill)
+	}
 	writer := newWriter[R](w)
 	err := fill(func(rows []R) error {
 		_, err := writer.Write(rows)

@@ -55,7 +55,7 @@ func (r *run) prepareAudit(ctx workflow.Context, in AuditInput, model *api.Model
 	}
 	audit.Data, err = r.ingest(ctx, "reading the data", step.IngestInput{
 		Role: "data", Source: source, Attributes: attributes, BatchPools: in.BatchPools, Model: model,
-		AllowEmpty: source.Bounded(), Quotas: true,
+		AllowEmpty: source.Bounded(), Quotas: true, CheckAs: &in.AuditSettings,
 	})
 	switch data := audit.Data; {
 	case err != nil || data.Snapshot.Pools == 0:

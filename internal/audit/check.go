@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -17,16 +18,26 @@ import (
 // Check makes the checks on an audit's record, and on the earlier history, if any, that its models will be fitted on.
 // It returns bad input if a trained model cannot be applied to the record.
 func Check(ctx context.Context, pools, earlier pool.Sequence, settings api.AuditSettings, models []checks.Model) (api.Checked, error) {
-	options := checks.OptionsFor(settings)
-	options.Models = models
-	found, err := checks.Run(ctx, pools, options)
-	if err == nil {
-		err = found.Refusal
-	}
-	if err != nil || earlier == nil {
+	found, err := checks.Run(ctx, pools, CheckOptions(settings, models))
+	if err := cmp.Or(err, found.Refusal); err != nil {
 		return found.Checked, err
 	}
-	before, err := checks.Run(ctx, earlier, checks.Options{Features: found.Usable(options.Features), Categories: options.Categories})
+	return CheckEarlier(ctx, found.Checked, earlier, settings)
+}
+
+// CheckOptions are those under which Check looks at an audit's own record.
+func CheckOptions(settings api.AuditSettings, models []checks.Model) checks.Options {
+	options := checks.OptionsFor(settings)
+	options.Models = models
+	return options
+}
+
+// CheckEarlier adds to what was found in an audit's record the failures of the earlier history, which may be nil.
+func CheckEarlier(ctx context.Context, found api.Checked, earlier pool.Sequence, settings api.AuditSettings) (api.Checked, error) {
+	if earlier == nil {
+		return found, nil
+	}
+	before, err := checks.Run(ctx, earlier, checks.Options{Features: found.Usable(settings.Features), Categories: settings.Categories})
 	for _, check := range before.Checks {
 		// The earlier history's propensities are never used.
 		if check.Status == api.Failed && check.Name != checks.Propensity {
@@ -36,7 +47,7 @@ func Check(ctx context.Context, pools, earlier pool.Sequence, settings api.Audit
 		}
 	}
 	found.LeftOut = slices.Concat(found.LeftOut, before.LeftOut)
-	return found.Checked, err
+	return found, err
 }
 
 // CheckFit makes the checks that need the fitted models. Audited is nil if they were fitted on the audited pools.

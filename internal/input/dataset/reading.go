@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/matchaudit/matchaudit/internal/input/source"
+	"github.com/matchaudit/matchaudit/pool"
 )
 
 // reading is the state of one call of Read.
@@ -146,6 +147,13 @@ func bound(word string, t time.Time) string {
 
 // checkPools builds every pool once, for the faults that no single row shows and for the summary.
 func (r *reading) checkPools(ctx context.Context) error {
+	if r.spec.Checked == nil {
+		return r.buildPools(ctx, func(*pool.Pool) error { return nil })
+	}
+	return withHandover(r.spec.Checked, func(pass func(*pool.Pool) error) error { return r.buildPools(ctx, pass) })
+}
+
+func (r *reading) buildPools(ctx context.Context, checked func(*pool.Pool) error) error {
 	a := newAssembler(r.data, &r.findings)
 	s := newSurvey(r.data, &r.findings)
 	// After a fault in a row, whole pools would only show faults that follow from it.
@@ -158,8 +166,8 @@ func (r *reading) checkPools(ctx context.Context) error {
 		if a.checkIDs() && !idsOnly && r.checkCoverage(entry) {
 			p := a.build()
 			s.add(p, a.origins)
-			if r.spec.Checked != nil && !r.faulty() {
-				if err := r.spec.Checked(p); err != nil {
+			if !r.faulty() {
+				if err := checked(p); err != nil {
 					return err
 				}
 			}

@@ -23,9 +23,9 @@ var manifest = store.Format[step.Snapshot]{Version: 1}
 // Ingested is the format in which a run notes the snapshot that it read.
 var Ingested = store.Format[step.IngestResult]{Version: 1}
 
-func batchKey(r step.Snapshot, batch int) string {
-	return fmt.Sprintf("%s/batch-%07d.parquet", r.Key, batch)
-}
+func batchName(batch int) string { return fmt.Sprintf("batch-%07d.parquet", batch) }
+
+func batchKey(r step.Snapshot, batch int) string { return r.Key + "/" + batchName(batch) }
 
 // Batch yields the pools of one batch, and stops with an error when ctx ends.
 func Batch(ctx context.Context, s *store.Store, r step.Snapshot, batch int) pool.Sequence {

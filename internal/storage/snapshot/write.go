@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"hash"
 	"io"
-	"os"
 	"path"
 
 	"golang.org/x/sync/errgroup"
@@ -27,9 +26,6 @@ const (
 	// A score of a pool with families counts so many times, for the search and the chances given capacities.
 	familyCost = 6
 )
-
-// writesAtOnce hides the wait for a disk's flush or a bucket's answer.
-const writesAtOnce = 4
 
 // Write stores pools below folder. A batchPools above 0 limits the pools in a batch.
 func Write(ctx context.Context, s *store.Store, folder string, pools pool.Sequence, batchPools int) (step.Snapshot, error) {
@@ -58,9 +54,9 @@ type Filler func(add func(*pool.Pool) error) error
 // The same pools give that snapshot again, also if it dates from before families counted for more.
 func Restream(ctx context.Context, s *store.Store, folder string, batchPools int, earlier step.Snapshot, fill Filler) (ref step.Snapshot, err error) {
 	byRows := earlier.Digest != "" && path.Base(earlier.Key) == name(earlier.Digest, batchPools, false)
-	// The name is known only after the last pool, so the batches wait in a local file.
-	err = s.WithScratch(func(file *os.File) error {
-		spooled := &spool{file: file, batchPools: batchPools, byRows: byRows, digest: sha256.New(), ends: []int64{0}}
+	// The name is known only after the last pool, so the batches wait as drafts.
+	err = s.WithDrafts(func(drafts store.Drafts) error {
+		spooled := &spool{drafts: drafts, batchPools: batchPools, byRows: byRows, digest: sha256.New()}
 		err := fill(func(p *pool.Pool) error {
 			if err := ctx.Err(); err != nil {
 				return err
@@ -76,7 +72,7 @@ func Restream(ctx context.Context, s *store.Store, folder string, batchPools int
 		digest := hex.EncodeToString(spooled.digest.Sum(nil))
 		ref = step.Snapshot{
 			Key: path.Join(folder, name(digest, batchPools, spooled.cutByCost)), Digest: digest,
-			Batches: len(spooled.ends) - 1, Pools: spooled.pools, People: spooled.people,
+			Batches: spooled.batches, Pools: spooled.pools, People: spooled.people,
 		}
 		return spooled.store(ctx, s, ref)
 	})
@@ -115,16 +111,14 @@ type batch struct {
 
 // spool writes batches one after another, each while the next one fills.
 type spool struct {
-	batchPools, pools, people int
-	filling, spare            batch
+	batchPools, batches, pools, people int
+	filling, spare                     batch
 	// byRows ignores the cost of families, and cutByCost says that it has ended a batch.
 	byRows, cutByCost bool
 	// The fields below writing, and spare, belong to its goroutine while it runs.
 	writing errgroup.Group
-	file    *os.File
+	drafts  store.Drafts
 	digest  hash.Hash
-	// ends holds the offsets between the batches.
-	ends []int64
 }
 
 func (s *spool) add(p *pool.Pool) error {
@@ -150,35 +144,22 @@ func (s *spool) flush() error {
 	}
 	full := s.filling
 	s.filling, s.spare = batch{rows: s.spare.rows[:0], packed: s.spare.packed[:0]}, full
+	name := batchName(s.batches)
+	s.batches++
 	s.writing.Go(func() error {
 		s.digest.Write(full.packed)
-		if err := schemas.Write(s.file, full.rows); err != nil {
-			return err
-		}
-		end, err := s.file.Seek(0, io.SeekCurrent)
-		s.ends = append(s.ends, end)
-		return err
+		return s.drafts.Add(name, func(w io.Writer) error { return schemas.Write(w, full.rows) })
 	})
 	return nil
 }
 
-// store copies the batches to their place unless they are there, and marks the snapshot as whole.
+// store moves the batches to their place unless they are there, and marks the snapshot as whole.
 func (s *spool) store(ctx context.Context, to *store.Store, ref step.Snapshot) error {
 	whole, err := to.Exists(ctx, path.Join(ref.Key, Manifest))
+	if err == nil && !whole {
+		err = s.drafts.Place(ctx, ref.Key)
+	}
 	if err != nil {
-		return err
-	}
-	copies, copying := errgroup.WithContext(ctx)
-	copies.SetLimit(writesAtOnce)
-	for i := 0; !whole && i < ref.Batches && copying.Err() == nil; i++ {
-		copies.Go(func() error {
-			return to.Write(copying, batchKey(ref, i), func(w io.Writer) error {
-				_, err := io.Copy(w, io.NewSectionReader(s.file, s.ends[i], s.ends[i+1]-s.ends[i]))
-				return err
-			})
-		})
-	}
-	if err := cmp.Or(copies.Wait(), ctx.Err()); err != nil {
 		return err
 	}
 	// Written again on reuse, since its age decides when the snapshot is pruned.

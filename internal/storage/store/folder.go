@@ -33,16 +33,23 @@ func createTemp(dir string) (*os.File, error) {
 	return os.CreateTemp(dir, "part-")
 }
 
+func fillBuffered(file *os.File, fill func(io.Writer) error) error {
+	buffer := bufio.NewWriterSize(file, 1<<16)
+	if err := fill(buffer); err != nil {
+		return err
+	}
+	return buffer.Flush()
+}
+
 func (f folder) write(ctx context.Context, key string, exclusive bool, fill func(io.Writer) error) error {
 	file, err := createTemp(f.Locate(Unfinished))
 	if err != nil {
 		return err
 	}
 	defer func() { _ = os.Remove(file.Name()) }()
-	buffer := bufio.NewWriterSize(file, 1<<18)
-	err = fill(buffer)
+	err = fillBuffered(file, fill)
 	if err == nil {
-		err = errors.Join(buffer.Flush(), file.Sync())
+		err = file.Sync()
 	}
 	if err := errors.Join(err, file.Close(), ctx.Err()); err != nil {
 		return err

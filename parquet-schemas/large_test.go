@@ -1,0 +1,114 @@
+package parquetschemas_test
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/stretchr/testify/require"
+
+	schemas "github.com/matchaudit/matchaudit/parquet-schemas"
+)
+
+func sometimes[T any](random *rand.Rand, chance float64, value T) *T {
+	if random.Float64() < chance {
+		return &value
+	}
+	return nil
+}
+
+// randomPeople has names that share a slot of the dictionary's cache, and columns with no, some and only nulls.
+func randomPeople(random *rand.Rand, n int, present float64) []schemas.Person {
+	places := []string{"", "Zürich", "Aaxaa", "Abxba", "Acxca", "東京"}
+	rows := make([]schemas.Person, n)
+	for i := range rows {
+		rows[i] = schemas.Person{
+			RunID: "run", Policy: []string{"matcher", "", "oracle"}[i/7%3], PoolID: fmt.Sprint("week ", i/40), PersonID: fmt.Sprint(random.IntN(1e6)),
+			Location: places[random.IntN(len(places))], Moved: random.Float64() < present,
+			Outcome: sometimes(random, present, random.Int32N(3)-1), Score: sometimes(random, present, random.NormFloat64()),
+			RepairedScore: sometimes(random, present, 1+random.Float64()), ModelScore: sometimes(random, present, -1-random.Float64()),
+			Work: sometimes(random, present, 0.5),
+		}
+		if present > 0 {
+			rows[i].RecordedLocation = places[1+i%2]
+		}
+	}
+	return rows
+}
+
+func opened(t *testing.T, data *bytes.Buffer) *parquet.File {
+	file, err := parquet.OpenFile(section(data), int64(data.Len()))
+	require.NoError(t, err)
+	return file
+}
+
+func TestPeopleAreWrittenAsTheLibraryWritesThem(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, n := range []int{1, 7, 8, 9, 257, 3000} {
+		for _, present := range []float64{0, 0.6, 1} {
+			rows := randomPeople(random, n, present)
+			var ours, theirs bytes.Buffer
+			require.NoError(t, schemas.Write(&ours, rows))
+			require.NoError(t, parquet.Write(&theirs, rows))
+			read, err := parquet.Read[schemas.Person](section(&ours), int64(ours.Len()))
+			require.NoError(t, err)
+			require.Equal(t, rows, read)
+
+			got, want := opened(t, &ours).Metadata(), opened(t, &theirs).Metadata()
+			require.Equal(t, want.Schema, got.Schema)
+			for c, chunk := range want.RowGroups[0].Columns {
+				name, wanted, stated := chunk.MetaData.PathInSchema[0], chunk.MetaData.Statistics, got.RowGroups[0].Columns[c].MetaData.Statistics
+				require.Equal(t, wanted.NullCount, stated.NullCount, name)
+				require.Equal(t, string(wanted.MinValue), string(stated.MinValue), name)
+				require.Equal(t, string(wanted.MaxValue), string(stated.MaxValue), name)
+			}
+		}
+	}
+}
+
+func TestPeopleInManyRowGroupsAreJoinedPageForPage(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	var rows []schemas.Person
+	var joined bytes.Buffer
+	var pageBytes []int64
+	require.NoError(t, schemas.Join[schemas.Person](&joined, func(add func(*io.SectionReader) error) error {
+		for _, n := range []int{140_000, 0, 50} {
+			var part bytes.Buffer
+			rows = append(rows, randomPeople(random, n, float64(n%3)/4)...)
+			require.NoError(t, schemas.Write(&part, rows[len(rows)-n:]))
+			require.NoError(t, add(section(&part)))
+			for _, group := range opened(t, &part).Metadata().RowGroups {
+				pageBytes = append(pageBytes, group.TotalCompressedSize)
+			}
+		}
+		return nil
+	}))
+	require.Len(t, pageBytes, 3)
+	for g, group := range opened(t, &joined).Metadata().RowGroups {
+		require.Equal(t, pageBytes[g], group.TotalCompressedSize)
+	}
+	read, err := parquet.Read[schemas.Person](section(&joined), int64(joined.Len()))
+	require.NoError(t, err)
+	require.Equal(t, rows, read)
+}
+
+func TestAFileThatFailedLeavesNothingInTheNext(t *testing.T) {
+	rows := []schemas.SnapshotPool{{PoolID: "a", People: 2, Packed: []byte{1, 2}}, {PoolID: "b", People: 3, Packed: []byte{3}}}
+	cause := errors.New("the pools ran out")
+	require.ErrorIs(t, schemas.Stream(io.Discard, func(add func([]schemas.SnapshotPool) error) error {
+		return errors.Join(add(rows), cause)
+	}), cause)
+	closed, w := io.Pipe()
+	require.NoError(t, closed.Close())
+	require.ErrorIs(t, schemas.Write(w, rows), io.ErrClosedPipe)
+
+	var file bytes.Buffer
+	require.NoError(t, schemas.Write(&file, rows))
+	read, err := parquet.Read[schemas.SnapshotPool](section(&file), int64(file.Len()))
+	require.NoError(t, err)
+	require.Equal(t, rows, read)
+}
