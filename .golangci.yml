@@ -120,6 +120,7 @@ linters:
             - github.com/matchaudit/matchaudit/internal/disclosure
             - github.com/matchaudit/matchaudit/internal/onnxrt
             - github.com/matchaudit/matchaudit/internal/sequential
+            - github.com/matchaudit/matchaudit/internal/simd
             - github.com/matchaudit/matchaudit/internal/stablehash
             - github.com/matchaudit/matchaudit/internal/threshold
             - github.com/matchaudit/matchaudit/internal/xslices

@@ -88,7 +88,10 @@ type Choices struct {
 	fitting bool
 	setting setting
 	market  market
+	weights design.Coefficients
 	scratch []float64
+	// free and given are the chances of the sum's cases, before and after the capacities are known.
+	free, given []float64
 }
 
 // Predict fills c for a pool. It reads no outcome and, in a Priced model, no recorded location.
@@ -107,11 +110,12 @@ func (c *Choices) fill(t *design.Table, m *Model, tolerance float64) {
 	c.Logits, c.Random = xslices.Zeros(c.Logits, cells), xslices.Zeros(c.Random, cells)
 	c.Deliberate, c.scratch = xslices.Zeros(c.Deliberate, cells), xslices.Zeros(c.scratch, k)
 	c.market.sizes = xslices.Zeros(c.market.sizes, len(t.Cases))
+	c.weights.Load(m.Arms)
 	for j, family := range t.Cases {
 		logits, random, deliberate := c.Logits[j*k:(j+1)*k], c.Random[j*k:(j+1)*k], c.Deliberate[j*k:(j+1)*k]
 		if !c.fitting || family.Fixed == pool.None && m.Lottery < 1 {
 			for i, weight := range decidingMembers(t, family) {
-				t.Apply(c.scratch, i, m.Arms)
+				t.Apply(c.scratch, i, &c.weights)
 				floats.AddScaled(logits, weight, c.scratch)
 			}
 		}

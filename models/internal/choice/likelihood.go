@@ -33,6 +33,8 @@ type likelihood struct {
 	choices Choices
 	// expected holds the chances of the pool in hand under the model's condition, and slopes the loss's in its logits.
 	expected, slopes []float64
+	// gradient adds up the loss's slopes in the coefficients.
+	gradient design.Coefficients
 }
 
 func logistic(logOdds float64) float64 {
@@ -65,7 +67,7 @@ func (f *likelihood) predict(m *Model, e *example) (loss float64, ok bool) {
 	c.fill(&e.Table, m, fitTolerance)
 	f.expected = append(f.expected[:0], c.Chances...)
 	if e.sum != nil {
-		loss, ok = e.setting.condition(f.expected, e.sum)
+		loss, ok = c.condition(f.expected, e.sum)
 		if !ok {
 			return 0, false
 		}
@@ -82,6 +84,7 @@ func (f *likelihood) predict(m *Model, e *example) (loss float64, ok bool) {
 func (f *likelihood) loss(parameters []float64) (loss float64, gradient []float64) {
 	m, sums := f.model(parameters), f.layout.NewArms()
 	var oddsSlopes [mixing]float64
+	f.gradient.Clear(sums)
 	for _, e := range f.examples {
 		poolLoss, ok := f.predict(m, e)
 		if !ok {
@@ -97,10 +100,11 @@ func (f *likelihood) loss(parameters []float64) (loss float64, gradient []float6
 				continue
 			}
 			for i, weight := range decidingMembers(&e.Table, family) {
-				e.Accumulate(sums, i, f.slopes[j*e.K:], weight)
+				e.Accumulate(&f.gradient, i, f.slopes[j*e.K:], weight)
 			}
 		}
 	}
+	f.gradient.Store(sums)
 	for a, arm := range sums {
 		oddsSlopes[lotteryOdds] += m.Lottery * floats.Dot(arm, m.Arms[a])
 		floats.Scale(1/(1-m.Lottery), arm)
@@ -160,11 +164,10 @@ func (f *likelihood) allowForPrices(k int) float64 {
 // information approximates the curvature of the loss: as a regression for each arm
 // alone, and for each log-odds.
 func (f *likelihood) information(parameters []float64) (sums *ridge.Sums, odds [mixing]float64) {
-	// A pair with a tiny weight adds nothing but time.
+	// A pair with a tiny weight says nothing, and alone it would make its arm one more to factor.
 	const negligible = 1e-3
 	m, c := f.model(parameters), &f.choices
-	sums = ridge.NewSums(f.layout)
-	var terms []design.Term
+	curvature, weights := ridge.NewCurvature(f.layout), make([]float64, f.layout.Locations)
 	for _, e := range f.examples {
 		if _, ok := f.predict(m, e); !ok {
 			continue
@@ -176,19 +179,18 @@ func (f *likelihood) information(parameters []float64) (sums *ridge.Sums, odds [
 			own := 1 - c.Followed[j]
 			odds[family.Arm] += own * c.Followed[j]
 			odds[lotteryOdds] += own * m.oddsInformation(c.Deliberate[j*e.K:(j+1)*e.K], c.Random[j*e.K:(j+1)*e.K])
-			for l := range e.K {
-				information := f.pairInformation(j*e.K+l, own)
-				if !(information > negligible) {
-					continue
+			for l := range weights {
+				weights[l] = 0
+				if information := f.pairInformation(j*e.K+l, own); information > negligible {
+					weights[l] = information
 				}
-				for i, weight := range decidingMembers(&e.Table, family) {
-					terms = e.Regressors(terms, i, l)
-					sums.Add(e.Pairs[i*e.K+l].Arm, terms, weight*information, 0)
-				}
+			}
+			for i, weight := range decidingMembers(&e.Table, family) {
+				curvature.Add(&e.Table, i, weights, weight)
 			}
 		}
 	}
-	return sums, odds
+	return curvature.Sums(), odds
 }
 
 // pairInformation is the variance of a placement, times the square of the slope of its log-odds.

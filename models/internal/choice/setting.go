@@ -154,16 +154,15 @@ func (s *setting) newSum(t *design.Table, steps int) intake.Sum {
 }
 
 // condition replaces the chances of the sum's cases with those given the capacities, and returns log Z.
-func (s *setting) condition(chances []float64, sum intake.Sum) (logTotal float64, ok bool) {
-	k := len(s.base)
-	weights := make([]float64, 0, 2*len(s.cases)*k)
-	for _, j := range s.cases {
-		weights = append(weights, chances[j*k:(j+1)*k]...)
+func (c *Choices) condition(chances []float64, sum intake.Sum) (logTotal float64, ok bool) {
+	k, cases := len(c.setting.base), c.setting.cases
+	c.free, c.given = xslices.Resize(c.free, len(cases)*k), xslices.Zeros(c.given, len(cases)*k)
+	for at, j := range cases {
+		copy(c.free[at*k:], chances[j*k:(j+1)*k])
 	}
-	given := weights[len(weights):cap(weights)]
-	logTotal, ok = sum.Chances(given, weights)
-	for c := 0; ok && c < len(s.cases); c++ {
-		copy(chances[s.cases[c]*k:], given[c*k:(c+1)*k])
+	logTotal, ok = sum.Chances(c.given, c.free)
+	for at := 0; ok && at < len(cases); at++ {
+		copy(chances[cases[at]*k:], c.given[at*k:(at+1)*k])
 	}
 	return logTotal, ok
 }
@@ -177,7 +176,7 @@ func (c *Choices) Conditioned(t *design.Table) []float64 {
 	chances := slices.Clone(c.Chances)
 	conditioned := false
 	if sum := c.setting.newSum(t, predictSteps); sum != nil {
-		_, conditioned = c.setting.condition(chances, sum)
+		_, conditioned = c.condition(chances, sum)
 	}
 	for j, family := range t.Cases {
 		row := chances[j*t.K : (j+1)*t.K]

@@ -61,11 +61,11 @@ func TestFeatureEncoding(t *testing.T) {
 	encode := func(f Feature, text string) []Term { return f.encode(nil, 0, parse(text)) }
 
 	number := learn(minCategoryPeople, "-1e1", "0", "4.0", "")
-	assert.Equal(t, []Term{{1, 0.75}, {2, 0.25}}, encode(number, "1"))
-	assert.Equal(t, []Term{{0, 1}}, encode(number, "-99"))
-	assert.Equal(t, []Term{{2, 1}}, encode(number, "99"))
-	assert.Equal(t, []Term{{3, 1}}, encode(number, ""))
-	assert.Equal(t, []Term{{4, 1}}, encode(number, "twelve"))
+	assert.Equal(t, []Term{{Index: 1, Value: 0.75}, {Index: 2, Value: 0.25}}, encode(number, "1"))
+	assert.Equal(t, []Term{{Index: 0, Value: 1}}, encode(number, "-99"))
+	assert.Equal(t, []Term{{Index: 2, Value: 1}}, encode(number, "99"))
+	assert.Equal(t, []Term{{Index: 3, Value: 1}}, encode(number, ""))
+	assert.Equal(t, []Term{{Index: 4, Value: 1}}, encode(number, "twelve"))
 	for _, marker := range []string{".", "NaN", "n/a", ".b", "NULL"} {
 		assert.Equal(t, encode(number, ""), encode(number, marker))
 	}
@@ -78,7 +78,7 @@ func TestFeatureEncoding(t *testing.T) {
 	ranges := learn(minCategoryPeople, "20-24", "25-34", "65")
 	assert.Empty(t, ranges.Knots)
 	assert.NotEqual(t, encode(ranges, "20-24"), encode(ranges, "25-34"))
-	assert.Equal(t, []Term{{3, 1}}, encode(ranges, "unseen"))
+	assert.Equal(t, []Term{{Index: 3, Value: 1}}, encode(ranges, "unseen"))
 
 	assert.Empty(t, learn(minCategoryPeople-1, "a", "b").Categories)
 	var many []string

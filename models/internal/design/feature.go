@@ -29,12 +29,23 @@ type value struct {
 var noValueMarkers = []string{"", ".", "..", "...", "._", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan",
 	"null", `\n`, "nil", "none", "missing", "unknown"}
 
+// beginsMarker spares most words the comparison with every marker.
+var beginsMarker = func() (begins [256]bool) {
+	for _, marker := range noValueMarkers[1:] {
+		begins[marker[0]], begins[strings.ToUpper(marker)[0]] = true, true
+	}
+	return begins
+}()
+
 // NoValue reports whether a cell in a column of numbers stands for a blank.
 func NoValue(text string) bool {
 	text = strings.TrimSpace(text)
 	// Stata and SAS have a missing value for each letter.
 	if len(text) == 2 && text[0] == '.' && 'a' <= text[1]|0x20 && text[1]|0x20 <= 'z' {
 		return true
+	}
+	if text != "" && !beginsMarker[text[0]] {
+		return false
 	}
 	return slices.ContainsFunc(noValueMarkers, func(marker string) bool { return strings.EqualFold(marker, text) })
 }
@@ -155,13 +166,13 @@ func (f *Feature) encode(terms []Term, first int, v value) []Term {
 		if j < 0 {
 			j = len(f.Categories)
 		}
-		return append(terms, Term{first + len(f.Knots) + j, 1})
+		return append(terms, Term{Index: first + len(f.Knots) + j, Value: 1})
 	}
 	number := min(float64(v.number), f.Knots[len(f.Knots)-1])
 	j, exact := slices.BinarySearch(f.Knots, number)
 	if exact || j == 0 {
-		return append(terms, Term{first + j, 1})
+		return append(terms, Term{Index: first + j, Value: 1})
 	}
 	along := (number - f.Knots[j-1]) / (f.Knots[j] - f.Knots[j-1])
-	return append(terms, Term{first + j - 1, 1 - along}, Term{first + j, along})
+	return append(terms, Term{Index: first + j - 1, Value: 1 - along}, Term{Index: first + j, Value: along})
 }

@@ -38,7 +38,7 @@ func (e *Encoder) encodeFeatures(terms []Term, values []value) []Term {
 		first += e.Features[j].width()
 	}
 	if j, found := slices.BinarySearch(e.Profiles, profile(terms[start:])); found {
-		terms = append(terms, Term{first + j, 1})
+		terms = append(terms, Term{Index: first + j, Value: 1})
 	}
 	return terms
 }
@@ -48,7 +48,7 @@ func profile(terms []Term) uint32 {
 	var key uint64
 	for _, term := range terms {
 		if term.Value > 0.5 {
-			key = stablehash.Mix(key + uint64(term.Column))
+			key = stablehash.Mix(key + uint64(term.Index))
 		}
 	}
 	return uint32(key)

@@ -125,8 +125,8 @@ func Train(
 		v.Look(e, placement, part)
 		observe(part, keep, func(j, i, l int, outcome float64) {
 			terms = v.Regressors(terms, i, l,
-				design.Term{Column: design.Preference, Value: v.preference(j, l)},
-				design.Term{Column: design.Insight, Value: v.insight(j, l)})
+				design.Term{Index: design.Preference, Value: v.preference(j, l)},
+				design.Term{Index: design.Insight, Value: v.insight(j, l)})
 			t.sums.Add(v.Pairs[i*v.K+l].Arm, terms, 1/variance, outcome-t.rate)
 		})
 	}

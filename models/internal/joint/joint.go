@@ -61,10 +61,11 @@ func (m *Model) Cautious(v *View) []float64 { return m.predict(v, v.revealed, tr
 // takes its place: at clipped scores, or everywhere.
 func (m *Model) predict(v *View, advantage func(j, l int) float64, everywhere bool) []float64 {
 	chances := make([]float64, len(v.Pairs))
+	v.outcomeWeights.Load(m.Arms)
 	for j, family := range v.Cases {
 		for i := int(family.Start); i < int(family.End); i++ {
 			row := chances[i*v.K : (i+1)*v.K]
-			v.Apply(row, i, m.Arms)
+			v.Apply(row, i, &v.outcomeWeights)
 			for l, linear := range row {
 				arm := int(v.Pairs[i*v.K+l].Arm)
 				weights, insight := m.Arms[arm], v.insight

@@ -15,7 +15,8 @@ type View struct {
 	placement *choice.Model
 	choices   choice.Choices
 	// meanLogit is each case's, over all locations.
-	meanLogit []float64
+	meanLogit      []float64
+	outcomeWeights design.Coefficients
 }
 
 var views sync.Pool

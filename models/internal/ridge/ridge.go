@@ -132,10 +132,10 @@ func (s *Sums) Add(arm int32, terms []design.Term, weight, response float64) {
 	}
 	gram, moments := s.grams[arm], s.Moments[arm]
 	for j, first := range terms {
-		row, weighted := gram[first.Column*width:][:width], weight*first.Value
-		moments[first.Column] += weighted * response
+		row, weighted := gram[first.Index*width:][:width], weight*first.Value
+		moments[first.Index] += weighted * response
 		for _, second := range terms[j:] {
-			row[second.Column] += weighted * second.Value
+			row[second.Index] += weighted * second.Value
 		}
 	}
 }

@@ -34,7 +34,7 @@ func TestSystemAgreesWithTheEquationsWrittenOut(t *testing.T) {
 		var terms []design.Term
 		for column := range y.Kinds {
 			arms[arm][column] = random.NormFloat64()
-			terms = append(terms, design.Term{Column: column, Value: arms[arm][column]})
+			terms = append(terms, design.Term{Index: column, Value: arms[arm][column]})
 		}
 		sums.Add(arm, terms, 3, random.NormFloat64())
 		full.SymRankOne(full, 3, mat.NewVecDense(y.Size(), y.Spread(arms)))
@@ -63,7 +63,7 @@ func TestTuneFindsWhichSlopesDifferByArm(t *testing.T) {
 		own := 0.5 * random.NormFloat64()
 		for range 200 {
 			a, b := random.NormFloat64(), random.NormFloat64()
-			sums.Add(arm, []design.Term{{Column: 0, Value: a}, {Column: 1, Value: b}}, 1, own*a+b+random.NormFloat64())
+			sums.Add(arm, []design.Term{{Index: 0, Value: a}, {Index: 1, Value: b}}, 1, own*a+b+random.NormFloat64())
 		}
 	}
 	scales, err := sums.Tune(uniform(0.1), uniform(0.1), 10)

@@ -3,10 +3,9 @@ package ridge
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/matchaudit/matchaudit/internal/simd"
 )
 
 // System is the penalised normal equations, factored. Arms meet only in the common
@@ -61,24 +60,6 @@ func (y *System) eliminate(a int) {
 	}
 }
 
-// invert replaces an upper triangle with the whole inverse of the symmetric matrix plus a diagonal.
-func invert(matrix, diagonal []float64) bool {
-	n := len(diagonal)
-	for i, added := range diagonal {
-		matrix[i*n+i] += added
-	}
-	factor, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: matrix})
-	if ok {
-		_, ok = lapack64.Potri(factor)
-	}
-	for i := range n {
-		for j := range i {
-			matrix[i*n+j] = matrix[j*n+i]
-		}
-	}
-	return ok
-}
-
 func multiply(out, matrix, vector []float64) {
 	for i := range out {
 		out[i] = floats.Dot(matrix[i*len(vector):(i+1)*len(vector)], vector)
@@ -129,6 +110,7 @@ func (y *System) variances() []float64 {
 	}
 	// shared is the covariance of the common part of an arm's coefficients.
 	shared, pull, scratch := make([]float64, d*d), make([]float64, d), make([]float64, d)
+	terms := make([]simd.Term, d)
 	for i := range d {
 		copy(shared[i*d:(i+1)*d], y.common[i*2*d:])
 	}
@@ -146,8 +128,7 @@ func (y *System) variances() []float64 {
 			}
 			floats.MulTo(pull, inverse[i*d:(i+1)*d], penalties)
 			pull[i]--
-			multiply(scratch, shared, pull)
-			own[i] = inverse[i*d+i] + floats.Dot(pull, scratch)
+			own[i] = inverse[i*d+i] + quadratic(simd.Rows{Data: shared, Stride: d}, pull, terms, scratch)
 		}
 	}
 	return variances

@@ -1,0 +1,55 @@
+package simd
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func normals(random *rand.Rand, n int) []float64 {
+	numbers := make([]float64, n)
+	for i := range numbers {
+		numbers[i] = random.NormFloat64()
+	}
+	return numbers
+}
+
+func TestGatherAndScatterGiveThePortableBitsAndTouchNothingElse(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for n := range 60 {
+		const rows, margin = 9, 3
+		m := Rows{normals(random, rows*(n+margin)), n + margin}
+		terms := make([]Term, random.IntN(12))
+		for i := range terms {
+			terms[i] = Term{random.IntN(rows), random.NormFloat64()}
+		}
+		got := normals(random, n+2*margin)
+		want := slices.Clone(got)
+		m.From(1).Gather(got[margin:][:n], terms)
+		gatherPortable(want[margin:][:n], m.Data[1:], m.Stride, terms)
+		require.Equal(t, want, got, n)
+
+		data := slices.Clone(m.Data)
+		m.From(margin).Scatter(got[:n], terms)
+		scatterPortable(got[:n], data[margin:], m.Stride, terms)
+		require.Equal(t, data, m.Data, n)
+	}
+}
+
+func TestGatherAndScatterOnAWorkedExample(t *testing.T) {
+	m, vector := Rows{[]float64{1, 2, 3, 4, 5, 6}, 2}, []float64{10, 20}
+	m.Gather(vector, []Term{{2, 2}, {0, -1}})
+	require.Equal(t, []float64{19, 30}, vector)
+	m.Scatter(vector, []Term{{1, 2}})
+	require.Equal(t, []float64{1, 2, 41, 64, 5, 6}, m.Data)
+}
+
+func TestARowOutOfRangePanics(t *testing.T) {
+	m := Rows{make([]float64, 11), 4}
+	for _, index := range []int{-1, 2, 3, 1 << 62} {
+		require.Panics(t, func() { m.Gather(make([]float64, 4), []Term{{0, 1}, {index, 1}}) })
+		require.Panics(t, func() { m.Scatter(make([]float64, 4), []Term{{index, 1}}) })
+	}
+}
