@@ -101,8 +101,7 @@ func (m *model) supportingPrices(at []int) []float64 {
 		return m.pricesWithUnplaced(at, unplaced, spare)
 	}
 	lift(t.room, spare, m.places)
-	m.relax()
-	return m.prices(m.unit(flow.WeightBits(k)))
+	return inScores(m.relax(), m.unit(flow.WeightBits(k)))
 }
 
 func lift(room, spare []int, places int) {
@@ -158,7 +157,7 @@ func (m *model) pricesWithUnplaced(at, unplaced, spare []int) []float64 {
 	p.Capacity = append(slices.Clone(m.task.room), waiting)
 	lift(p.Capacity, spare, total)
 	m.flow.Solve(p)
-	prices := m.prices(unit)[:k+1]
+	prices := inScores(m.flow.Prices(), unit)[:k+1]
 	prices[k] -= float64(bonus) / unit
 	for _, c := range wanted {
 		prices[k] = min(prices[k], prices[c])

@@ -46,7 +46,16 @@ func solve(p *pool.Pool, withDuals bool) (Matching, error) {
 		return Matching{}, err
 	}
 	defer m.release()
-	m.setScores(p.Scores, m.fixed)
+	matching, best := m.match()
+	if !withDuals {
+		return matching, nil
+	}
+	matching.Values, matching.Prices = m.duals(best.at)
+	return matching, nil
+}
+
+func (m *model) match() (Matching, outcome) {
+	m.setScores(m.pool.Scores, m.fixed)
 	best := m.place(m.fixed, hints{})
 	matching := Matching{
 		Placement: m.placement(best.at), Placed: best.placed, Gap: best.gap, MostPlaced: best.mostPlaced, CutShort: best.cutShort,
@@ -57,19 +66,17 @@ func solve(p *pool.Pool, withDuals bool) (Matching, error) {
 		}
 	}
 	matching.Score /= m.scale
-	if !withDuals {
-		return matching, nil
-	}
-	if m.task.families {
-		m.relax()
-	}
-	matching.Values, matching.Prices = m.duals(best.at)
-	return matching, nil
+	return matching, best
 }
 
-// duals returns the values and prices of the last relaxation, in the pool's order and units.
+// duals returns the values and prices of the task's relaxation, in the pool's order and units.
 func (m *model) duals(at []int) (values, prices []float64) {
-	byColumn := m.prices(m.unit(flow.WeightBits(m.k)))
+	least := m.flow.Prices
+	if m.task.families {
+		// The matching's own flow bars a case from where only part of it fits.
+		least = m.relax
+	}
+	byColumn := inScores(least(), m.unit(flow.WeightBits(m.k)))
 	values, prices = make([]float64, len(m.people)), make([]float64, m.k)
 	for c, l := range m.location {
 		prices[l] = byColumn[c] / m.scale

@@ -41,6 +41,7 @@ type model struct {
 	flow    flow.Solver
 	packing packing.Solver
 	task    task
+	solved  solved
 }
 
 // models keeps storage between calls, since an audit solves thousands of small pools.
@@ -65,6 +66,7 @@ func newModel(p *pool.Pool) (*model, error) {
 		m = new(model)
 	}
 	m.pool, m.k, m.places = p, len(p.Locations), places
+	m.solved.prices = m.solved.prices[:0]
 	m.order()
 	m.group(grouped)
 	if err := m.checkFixed(); err != nil {

@@ -47,20 +47,42 @@ type Repaired struct {
 // employed people, do not fit. The method is that of Lee, Corvelo Benz, Thejaswi
 // and Gomez-Rodriguez (2024), extended to spare places, too few places and families.
 func Repair(p *pool.Pool, margin float64) (Repaired, error) {
-	if !(margin > 0) || math.IsInf(margin, 1) {
-		return Repaired{}, fmt.Errorf("%w: the margin is %v and must be positive and finite", ErrRange, margin)
-	}
-	m, err := newModel(p)
+	m, err := newRepairModel(p, margin)
 	if err != nil {
 		return Repaired{}, err
 	}
 	defer m.release()
+	return m.repair(margin)
+}
+
+// PlaceAndRepair returns what Place and Repair would, in less time: where the repair
+// leaves no place spare and nobody out, its prices are those of the matching.
+func PlaceAndRepair(p *pool.Pool, margin float64) (Matching, Repaired, error) {
+	m, err := newRepairModel(p, margin)
+	if err != nil {
+		return Matching{}, Repaired{}, err
+	}
+	defer m.release()
+	matching, _ := m.match()
+	m.remember()
+	repaired, err := m.repair(margin)
+	return matching, repaired, err
+}
+
+func newRepairModel(p *pool.Pool, margin float64) (*model, error) {
+	if !(margin > 0) || math.IsInf(margin, 1) {
+		return nil, fmt.Errorf("%w: the margin is %v and must be positive and finite", ErrRange, margin)
+	}
+	return newModel(p)
+}
+
+func (m *model) repair(margin float64) (Repaired, error) {
 	held, err := m.pins()
 	if err != nil {
 		return Repaired{}, err
 	}
 	for known := m.recorded(); ; {
-		m.setScores(p.Scores, held)
+		m.setScores(m.pool.Scores, held)
 		target := m.place(held, hints{known: known})
 		repaired, check, err := m.repairTo(target, margin)
 		if err != nil || !repaired.Verified || check.placed <= target.placed {

@@ -38,11 +38,9 @@ func BenchmarkAuditOfOnePool(b *testing.B) {
 	}
 	for i := 0; b.Loop(); i++ {
 		p := pools[i%len(pools)]
-		_, err := solver.Match(p)
+		_, err := solver.Place(p.WithScores(p.Truth))
 		require.NoError(b, err)
-		_, err = solver.Match(p.WithScores(p.Truth))
-		require.NoError(b, err)
-		_, err = solver.Repair(p, 1e-4)
+		_, _, err = solver.PlaceAndRepair(p, 1e-4)
 		require.NoError(b, err)
 	}
 }

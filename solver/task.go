@@ -2,6 +2,7 @@ package solver
 
 import (
 	"math"
+	"slices"
 
 	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/pool"
@@ -102,10 +103,28 @@ func (m *model) pack(held []int, h hints) packing.Result {
 	})
 }
 
-// relax solves the task with cases free to split.
-func (m *model) relax() {
+// relax solves the task with cases free to split, and returns the least prices.
+func (m *model) relax() []int64 {
 	m.weigh()
-	m.flow.Solve(m.task.problem())
+	t, s := &m.task, &m.solved
+	if len(s.prices) > 0 && slices.Equal(s.room, t.room) && slices.Equal(s.size, t.size) && slices.Equal(s.weight, t.weight) {
+		return s.prices
+	}
+	m.flow.Solve(t.problem())
+	return m.flow.Prices()
+}
+
+// solved is a flow that relax need not solve again. It has no prices if there is none.
+type solved struct {
+	size, room     []int
+	weight, prices []int64
+}
+
+// remember keeps the last flow, which must be the task's.
+func (m *model) remember() {
+	t, s := &m.task, &m.solved
+	s.size, s.room = append(s.size[:0], t.size...), append(s.room[:0], t.room...)
+	s.weight, s.prices = append(s.weight[:0], t.weight...), append(s.prices[:0], m.flow.Prices()...)
 }
 
 func (t *task) problem() flow.Problem {
@@ -149,9 +168,8 @@ func quantise(weights []int64, scores []float64, factor float64) {
 	}
 }
 
-// prices returns the least prices of the last flow, in the units of model.score.
-func (m *model) prices(unit float64) []float64 {
-	exact := m.flow.Prices()
+// inScores returns a flow's prices in the units of model.score.
+func inScores(exact []int64, unit float64) []float64 {
 	prices := make([]float64, len(exact))
 	for c, price := range exact {
 		prices[c] = float64(price) / unit

@@ -17,10 +17,34 @@ const Margin = 1e-4
 // Match places a pool by other scores than its own.
 func Match(p *pool.Pool, scores pool.Matrix) (Choice, error) {
 	matching, err := solver.Place(p.WithScores(scores))
-	return Choice{Policy: harm.Policy{Placement: matching.Placement}, Gap: matching.Gap, Unproven: matching.CutShort || !matching.MostPlaced}, err
+	return matched(matching), err
 }
 
-func byScores(p *pool.Pool, _ Inputs) (Choice, error) { return Match(p, p.Scores) }
+func matched(m solver.Matching) Choice {
+	return Choice{Policy: harm.Policy{Placement: m.Placement}, Gap: m.Gap, Unproven: m.CutShort || !m.MostPlaced}
+}
+
+// together is the matcher's and hindsight's solutions, which take less time as one.
+type together struct {
+	matching solver.Matching
+	repaired solver.Repaired
+}
+
+// solveTogether returns nil on a failure, which the policy that it belongs to then meets and reports.
+func solveTogether(p *pool.Pool) *together {
+	matching, repaired, err := solver.PlaceAndRepair(p, Margin)
+	if err != nil {
+		return nil
+	}
+	return &together{matching, repaired}
+}
+
+func byScores(p *pool.Pool, in Inputs) (Choice, error) {
+	if in.together != nil {
+		return matched(in.together.matching), nil
+	}
+	return Match(p, p.Scores)
+}
 
 func asRecorded(p *pool.Pool, _ Inputs) (Choice, error) {
 	return Choice{Policy: harm.Policy{Placement: p.Recorded()}}, nil
@@ -73,7 +97,14 @@ func byTruth(p *pool.Pool, _ Inputs) (Choice, error) {
 	return Match(p, truth)
 }
 
-func byRepair(p *pool.Pool, _ Inputs) (Choice, error) {
+func byRepair(p *pool.Pool, in Inputs) (Choice, error) {
+	if in.together != nil {
+		return hindsight(in.together.repaired), nil
+	}
 	repaired, err := solver.Repair(p, Margin)
-	return Choice{Policy: harm.Policy{Placement: repaired.Placement}, Gap: repaired.Gap, Unproven: repaired.CutShort, Repair: &repaired}, err
+	return hindsight(repaired), err
+}
+
+func hindsight(r solver.Repaired) Choice {
+	return Choice{Policy: harm.Policy{Placement: r.Placement}, Gap: r.Gap, Unproven: r.CutShort, Repair: &r}
 }

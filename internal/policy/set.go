@@ -32,7 +32,8 @@ type Set struct {
 type Inputs struct {
 	Set
 	// Model is the one that the policy needs.
-	Model Model
+	Model    Model
+	together *together
 }
 
 // Choice is one policy's placement of a pool.
@@ -75,10 +76,12 @@ func (s Set) Names(truth bool) (names []string) {
 }
 
 // PlaceBy returns the choice of one of Names.
-func (s Set) PlaceBy(name string, p *pool.Pool) (Choice, error) {
+func (s Set) PlaceBy(name string, p *pool.Pool) (Choice, error) { return s.placeBy(name, p, nil) }
+
+func (s Set) placeBy(name string, p *pool.Pool, solved *together) (Choice, error) {
 	spec := Lookup(name)
 	model, _ := s.Model(spec.Needs.Model)
-	choice, err := spec.Place(p, Inputs{Set: s, Model: model})
+	choice, err := spec.Place(p, Inputs{Set: s, Model: model, together: solved})
 	choice.Name = name
 	choice.UsesOutcomes = spec.Estimator == WithOutcomes
 	choice.StartsFromRecord = spec.Estimator == FromRecord
@@ -87,8 +90,13 @@ func (s Set) PlaceBy(name string, p *pool.Pool) (Choice, error) {
 
 // Place returns the choice of each of Names.
 func (s Set) Place(p *pool.Pool) (choices []Choice, err error) {
-	for _, name := range s.Names(!p.Truth.Empty()) {
-		choice, err := s.PlaceBy(name, p)
+	names := s.Names(!p.Truth.Empty())
+	var solved *together
+	if slices.Contains(names, harm.Hindsight) {
+		solved = solveTogether(p)
+	}
+	for _, name := range names {
+		choice, err := s.placeBy(name, p, solved)
 		if err != nil {
 			return nil, fmt.Errorf("policy %s: %w", name, err)
 		}

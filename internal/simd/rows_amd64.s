@@ -6,17 +6,19 @@
 // least one. Blocks have 20, 8, 4, 2 or 1 numbers.
 //
 //	DI  the block             CX  the numbers left in the vector
-//	SI  the block in row 0    DX  the stride, in bytes
+//	SI  the block in row 0    DX  the stride
 //	R8  the first term        R9  the end of the terms
 //	BX  the term in hand      AX  the block in its row
 //	Y14 its value, in every lane
+//	R10 the greatest offset at which a row may begin
 
 #define ARGUMENTS \
 	MOVQ vector_base+0(FP), DI; \
 	MOVQ vector_len+8(FP), CX;  \
 	MOVQ data_base+24(FP), SI;  \
 	MOVQ stride+48(FP), DX;     \
-	SHLQ $3, DX;                \
+	MOVQ data_len+32(FP), R10;  \
+	SUBQ CX, R10;               \
 	MOVQ terms_base+56(FP), R8; \
 	MOVQ terms_len+64(FP), R9;  \
 	SHLQ $4, R9;                \
@@ -28,9 +30,11 @@
 	MOVQ R8, BX
 
 #define TERM \
-	MOVQ         (BX), AX; \
-	IMULQ        DX, AX;   \
-	ADDQ         SI, AX;   \
+	MOVQ         (BX), AX;       \
+	IMULQ        DX, AX;         \
+	CMPQ         AX, R10;        \
+	JHI          refuse;         \
+	LEAQ         (SI)(AX*8), AX; \
 	VBROADCASTSD 8(BX), Y14
 
 #define NEXT_TERM(loop) \
@@ -53,8 +57,8 @@
 	VADDPD  offset(AX), Y13, Y13; \
 	VMOVUPD Y13, offset(AX)
 
-// func gatherAVX2(vector, data []float64, stride int, terms []Term)
-TEXT ·gatherAVX2(SB), NOSPLIT, $0-80
+// func gatherAVX2(vector, data []float64, stride int, terms []Term) (inRange bool)
+TEXT ·gatherAVX2(SB), NOSPLIT, $0-81
 	ARGUMENTS
 
 twenty:
@@ -129,11 +133,17 @@ loop1:
 	VMOVSD X0, (DI)
 
 done:
+	MOVB $1, inRange+80(FP)
 	VZEROUPPER
 	RET
 
-// func scatterAVX2(vector, data []float64, stride int, terms []Term)
-TEXT ·scatterAVX2(SB), NOSPLIT, $0-80
+refuse:
+	MOVB $0, inRange+80(FP)
+	VZEROUPPER
+	RET
+
+// func scatterAVX2(vector, data []float64, stride int, terms []Term) (inRange bool)
+TEXT ·scatterAVX2(SB), NOSPLIT, $0-81
 	ARGUMENTS
 
 twenty:
@@ -200,5 +210,11 @@ loop1:
 	NEXT_TERM(loop1)
 
 done:
+	MOVB $1, inRange+80(FP)
+	VZEROUPPER
+	RET
+
+refuse:
+	MOVB $0, inRange+80(FP)
 	VZEROUPPER
 	RET

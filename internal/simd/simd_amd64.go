@@ -4,24 +4,16 @@ package simd
 
 import "golang.org/x/sys/cpu"
 
-func gather(sum, data []float64, stride int, terms []Term) {
-	if cpu.X86.HasAVX2 {
-		gatherAVX2(sum, data, stride, terms)
-	} else {
-		gatherPortable(sum, data, stride, terms)
-	}
-}
-
-func scatter(vector, data []float64, stride int, terms []Term) {
-	if cpu.X86.HasAVX2 {
-		scatterAVX2(vector, data, stride, terms)
-	} else {
-		scatterPortable(vector, data, stride, terms)
-	}
-}
+var vectors = cpu.X86.HasAVX2
 
 //go:noescape
-func gatherAVX2(vector, data []float64, stride int, terms []Term)
+func gatherAVX2(vector, data []float64, stride int, terms []Term) (inRange bool)
 
 //go:noescape
-func scatterAVX2(vector, data []float64, stride int, terms []Term)
+func scatterAVX2(vector, data []float64, stride int, terms []Term) (inRange bool)
+
+//go:noescape
+func minimaAVX2(least, matrix []int64)
+
+//go:noescape
+func knapsacksAVX2(best [][Lanes]int64, taken []uint8, sizes []int, fees []int64, values [][Lanes]int64)

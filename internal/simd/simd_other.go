@@ -2,8 +2,10 @@
 
 package simd
 
-func gather(sum, data []float64, stride int, terms []Term) { gatherPortable(sum, data, stride, terms) }
+const vectors = false
 
-func scatter(vector, data []float64, stride int, terms []Term) {
-	scatterPortable(vector, data, stride, terms)
-}
+var (
+	gatherAVX2, scatterAVX2 func(vector, data []float64, stride int, terms []Term) bool
+	minimaAVX2              = minimaPortable
+	knapsacksAVX2           = knapsacksPortable
+)

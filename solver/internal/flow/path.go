@@ -66,7 +66,7 @@ func (s *Solver) augment(row, end, units int) int {
 	weights := s.row(row)
 	for to := end; s.cost[to] != -weights[to]; {
 		from := s.predecessor(to)
-		slot := s.shelves[from].find(to, s.losses(from)[to])
+		slot := s.find(from, to)
 		units = min(units, s.shelves[from].slots[slot].units)
 		s.steps = append(s.steps, step{from, slot})
 		to = from

@@ -1,15 +1,18 @@
 package flow
 
-import "github.com/matchaudit/matchaudit/internal/xslices"
+import (
+	"github.com/matchaudit/matchaudit/internal/simd"
+	"github.com/matchaudit/matchaudit/internal/xslices"
+)
 
-// fan is the number of children of a node in a shelf's trees.
-const fan = 32
+// fan is the number of children of a node in a shelf's tree.
+const fan = 12
 
 type slot struct{ row, units int }
 
-// shelf holds the rows in one column. Once the column is full, it also keeps a
-// tree of minima for each other column, over the losses of moving there. The
-// roots are the column's row of Solver.least.
+// shelf holds the rows in one column. Once the column is full, it also keeps a tree
+// whose nodes hold the least loss below them in moving to each column. The root is
+// the column's row of Solver.least.
 type shelf struct {
 	slots   []slot
 	free    []int
@@ -17,23 +20,20 @@ type shelf struct {
 	levels  []level // from the leaves up
 }
 
-// level holds one level of every tree, a tree at a time.
-type level struct {
-	nodes int
-	loss  []int64
-}
+// level holds losses by node and column.
+type level []int64
 
-// children returns the nodes under a parent in the tree for column to.
-func (l *level) children(to, parent int) []int64 {
-	first := to * l.nodes
-	return l.loss[first+parent*fan : first+min(l.nodes, (parent+1)*fan)]
+func (l level) node(at, width int) []int64 { return l[at*width : (at+1)*width] }
+
+func (l level) children(parent, width int) []int64 {
+	return l[parent*fan*width : min(len(l), (parent+1)*fan*width)]
 }
 
 func (sh *shelf) reset() {
 	sh.slots, sh.free, sh.indexed = sh.slots[:0], sh.free[:0], false
 }
 
-// add appends a slot, after which the trees must be built again. A shelf that had them
+// add appends a slot, after which the tree must be built again. A shelf that had one
 // gets empty slots too, to be taken in order, so that rows which split seldom cause that.
 func (sh *shelf) add(held slot) {
 	sh.slots = append(sh.slots, held)
@@ -48,21 +48,19 @@ func (sh *shelf) add(held slot) {
 	}
 }
 
-// find returns the first slot that has the least loss towards a column.
-func (sh *shelf) find(to int, least int64) int {
-	node := 0
-	for depth := len(sh.levels) - 1; depth >= 0; depth-- {
-		children := sh.levels[depth].children(to, node)
-		child := 0
-		for children[child] != least {
-			child++
+// find returns the first slot of a column that has the least loss towards another.
+func (s *Solver) find(column, to int) int {
+	levels, least, node := s.shelves[column].levels, s.losses(column)[to], 0
+	for depth := len(levels) - 1; depth >= 0; depth-- {
+		node *= fan
+		for levels[depth][node*s.width+to] != least {
+			node++
 		}
-		node = node*fan + child
 	}
 	return node
 }
 
-// index builds a column's trees.
+// index builds a column's tree.
 func (s *Solver) index(column int) {
 	sh := &s.shelves[column]
 	sh.indexed = true
@@ -72,87 +70,46 @@ func (s *Solver) index(column int) {
 	}
 	sh.levels = xslices.Resize(sh.levels, depth)
 	for d, nodes := 0, len(sh.slots); d < depth; d, nodes = d+1, (nodes+fan-1)/fan {
-		sh.levels[d] = level{nodes, xslices.Resize(sh.levels[d].loss, nodes*s.width)}
+		sh.levels[d] = xslices.Resize(sh.levels[d], nodes*s.width)
 	}
 	for at := range sh.slots {
-		s.writeLeaves(column, at)
+		s.writeLeaf(column, at)
 	}
-	for d := 1; d < depth; d++ {
-		below, above := &sh.levels[d-1], &sh.levels[d]
-		for to := range s.width {
-			for node := range above.nodes {
-				above.loss[to*above.nodes+node] = minimum(below.children(to, node))
-			}
+	for d, above := range sh.levels[1:] {
+		for node := range len(above) / s.width {
+			simd.Minima(above.node(node, s.width), sh.levels[d].children(node, s.width))
 		}
 	}
-	for to := range s.width {
-		s.least[column*s.width+to] = minimum(sh.levels[depth-1].children(to, 0))
+	if len(sh.slots) == 0 {
+		xslices.Filled(s.losses(column), s.width, unreachable)
+		return
 	}
+	simd.Minima(s.losses(column), sh.levels[depth-1])
 }
 
-func (s *Solver) writeLeaves(column, at int) {
+func (s *Solver) writeLeaf(column, at int) {
 	sh := &s.shelves[column]
-	leaves, weights := sh.levels[0], s.row(sh.slots[at].row)
-	for to, w := range weights {
-		loss := weights[column] - w
-		if sh.slots[at].units == 0 {
-			loss = unreachable
-		}
-		leaves.loss[to*leaves.nodes+at] = loss
+	leaf, weights := sh.levels[0].node(at, s.width), s.row(sh.slots[at].row)
+	if sh.slots[at].units == 0 {
+		xslices.Filled(leaf, s.width, unreachable)
+		return
+	}
+	here := weights[column]
+	for to, w := range weights[:len(leaf)] {
+		leaf[to] = here - w
 	}
 }
 
-// reindex brings a column's trees up to date after one slot has changed.
+// reindex brings a column's tree up to date after one slot has changed.
 func (s *Solver) reindex(column, at int) {
 	sh := &s.shelves[column]
 	if !sh.indexed {
 		return
 	}
-	leaves, weights := sh.levels[0], s.row(sh.slots[at].row)
-	roots := s.losses(column)[:len(weights)]
-	here, empty := weights[column], sh.slots[at].units == 0
-	for to, w := range weights {
-		loss := here - w
-		if empty {
-			loss = unreachable
-		}
-		leaf := &leaves.loss[to*leaves.nodes+at]
-		old := *leaf
-		*leaf = loss
-		switch {
-		case len(sh.levels) > 1:
-			sh.climb(to, at, old, loss, &roots[to])
-		case old == roots[to] && to != column:
-			roots[to] = minimum(leaves.children(to, 0))
-		default:
-			roots[to] = min(roots[to], loss)
-		}
+	s.writeLeaf(column, at)
+	for d, above := range sh.levels[1:] {
+		at /= fan
+		simd.Minima(above.node(at, s.width), sh.levels[d].children(at, s.width))
 	}
-}
-
-// climb carries a leaf's change from old to loss up one tree, as far as it matters.
-func (sh *shelf) climb(to, node int, old, loss int64, root *int64) {
-	for d := 0; d < len(sh.levels) && old != loss; d++ {
-		node /= fan
-		parent := root
-		if d+1 < len(sh.levels) {
-			above := &sh.levels[d+1]
-			parent = &above.loss[to*above.nodes+node]
-		}
-		if loss > *parent {
-			if old != *parent {
-				return
-			}
-			loss = minimum(sh.levels[d].children(to, node))
-		}
-		old, *parent = *parent, loss
-	}
-}
-
-func minimum(losses []int64) int64 {
-	least := int64(unreachable)
-	for _, loss := range losses {
-		least = min(least, loss)
-	}
-	return least
+	simd.Minima(s.losses(column), sh.levels[len(sh.levels)-1])
 }

@@ -3,6 +3,8 @@ package packing
 // impossible is the profit of a knapsack that cannot be filled. Twice it, with any profit, is in range.
 const impossible = -1 << 61
 
+func possible(profit int64) bool { return profit > impossible/2 }
+
 // item is a case that a column may still take.
 type item struct {
 	row, size int32
@@ -18,6 +20,11 @@ type knapsack struct {
 	table []int64
 }
 
+func (k *knapsack) entries() int { return (len(k.items) + 1) * (k.room + 1) }
+
+// work is what one solution counts toward the effort.
+func (k *knapsack) work() int { return k.entries()/6 + len(k.items) + 2 }
+
 // solve returns the greatest profit, and reports whether the column can be filled at all.
 func (k *knapsack) solve(fee []int64, spare int) (profit int64, fits bool) {
 	width := k.room + 1
@@ -31,7 +38,7 @@ func (k *knapsack) solve(fee []int64, spare int) (profit int64, fits bool) {
 		takeOrLeave(row, later, int(it.size), it.value-fee[it.row])
 		later = row
 	}
-	return later[k.room], later[k.room] > impossible/2
+	return later[k.room], possible(later[k.room])
 }
 
 //go:noinline

@@ -23,6 +23,7 @@ type lagrange struct {
 	nodes []*node
 	// tables holds each column's table for the node evaluated last, so that a deep branch takes little memory.
 	tables [][]int64
+	root   abreast
 
 	// The rest is by case.
 	taken     []int // by how many knapsacks
@@ -90,6 +91,7 @@ func (g *lagrange) load(t *tree) bool {
 			}
 		}
 	}
+	g.root.load(root.columns, t.Supply)
 	return true
 }
 
@@ -108,8 +110,8 @@ func (g *lagrange) inRange(j int, fee int64) int64 {
 	return max(-limit, min(fee, limit))
 }
 
-// evaluate returns a node's bound at some fees, or impossible.
-func (g *lagrange) evaluate(n *node, fee []int64) int64 {
+// charge starts an evaluation, and returns the part of the bound that is not the knapsacks'.
+func (g *lagrange) charge(n *node, fee []int64) int64 {
 	bound := n.value
 	for j, column := range n.at {
 		g.trial[j], g.taken[j] = column, 1
@@ -119,9 +121,15 @@ func (g *lagrange) evaluate(n *node, fee []int64) int64 {
 		}
 	}
 	g.work += 2 * len(n.at)
+	return bound
+}
+
+// evaluate returns a node's bound at some fees, or impossible.
+func (g *lagrange) evaluate(n *node, fee []int64) int64 {
+	bound := g.charge(n, fee)
 	for column := range n.columns {
 		sack := &n.columns[column]
-		g.tables[column] = xslices.Resize(g.tables[column], (len(sack.items)+1)*(sack.room+1))
+		g.tables[column] = xslices.Resize(g.tables[column], sack.entries())
 		sack.table = g.tables[column]
 		profit, fits := sack.solve(fee, g.spare)
 		if !fits {
@@ -129,7 +137,24 @@ func (g *lagrange) evaluate(n *node, fee []int64) int64 {
 		}
 		sack.take(column, g.taken, g.trial)
 		bound += profit
-		g.work += len(sack.table)/6 + len(sack.items) + 2
+		g.work += sack.work()
+	}
+	return bound
+}
+
+// evaluateRoot is evaluate for the root. It is faster, and fills no tables.
+func (g *lagrange) evaluateRoot(n *node, fee []int64) int64 {
+	bound := g.charge(n, fee)
+	g.root.solve(fee, g.spare)
+	for column := range n.columns {
+		sack := &n.columns[column]
+		profit := g.root.profit(column, sack.room)
+		if !possible(profit) {
+			return impossible
+		}
+		g.root.take(column, sack.room, g.taken, g.trial)
+		bound += profit
+		g.work += sack.work()
 	}
 	return bound
 }
@@ -149,8 +174,12 @@ func (g *lagrange) descend(n *node, steps int, target, floor int64) int64 {
 	clear(g.direction)
 	least := int64(math.MaxInt64)
 	pace, stalled := 1.0, 0
+	evaluate := g.evaluate
+	if n == g.nodes[0] {
+		evaluate = g.evaluateRoot
+	}
 	for range steps {
-		bound := g.evaluate(n, g.fee)
+		bound := evaluate(n, g.fee)
 		if bound == impossible {
 			return impossible
 		}
