@@ -1,6 +1,8 @@
 package solver_test
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -131,4 +133,20 @@ func TestRepairRefusals(t *testing.T) {
 	_, err = solver.Repair(p, 1)
 	require.ErrorIs(t, err, solver.ErrInfeasible)
 	require.ErrorContains(t, err, "employed people at L0 (places needed 2, capacity 1)")
+}
+
+func TestPlaceAndRepairGivesWhatEachGivesAlone(t *testing.T) {
+	for _, k := range []kind{{people: 30, locations: 5}, {people: 20, locations: 4, families: true}} {
+		k.each(t, 400, func(p *pool.Pool, _ *rand.Rand) {
+			wantMatching, placeErr := solver.Place(p)
+			wantRepaired, repairErr := solver.Repair(p, 1e-4)
+			matching, repaired, err := solver.PlaceAndRepair(p, 1e-4)
+			require.Equal(t, cmp.Or(placeErr, repairErr), err)
+			if err == nil {
+				require.Equal(t, wantMatching, matching)
+				// A forbidden pair's NaN equals nothing, but prints the same.
+				require.Equal(t, fmt.Sprint(wantRepaired), fmt.Sprint(repaired))
+			}
+		})
+	}
 }

@@ -56,7 +56,7 @@ type Spec struct {
 	// TempDir takes the rows that do not fit in memory. Blank is the system's.
 	TempDir string
 	// Checked, if set, is given each pool as it passes its checks, which saves building it again through Pools.
-	// The pools count only if Read then succeeds. An error ends the reading.
+	// It runs on another goroutine than Read. The pools count only if Read then succeeds. An error ends the reading.
 	Checked func(*pool.Pool) error
 	// Progress, if set, is called every so often with the rows that were read so far.
 	Progress func(rows int64)
