@@ -13,6 +13,9 @@ func gatherAVX2(vector, data []float64, stride int, terms []Term) (inRange bool)
 func scatterAVX2(vector, data []float64, stride int, terms []Term) (inRange bool)
 
 //go:noescape
+func subsetsAVX2(items []Item, forward, backward []float64, width int)
+
+//go:noescape
 func minimaAVX2(least, matrix []int64)
 
 //go:noescape

@@ -42,7 +42,8 @@ func (r *reading) readCapacities(ctx context.Context) error {
 		if r.data.capacities == nil {
 			return nil
 		}
-		return r.data.capacities.finish()
+		r.data.capacities.finish()
+		return nil
 	})
 }
 

@@ -83,8 +83,9 @@ func (t *peopleTable) finish() error {
 			return errStop // Later faults would name locations, and one may be a faulty row's id.
 		}
 	}
-	if err := d.people.finish(); err != nil || t.days == nil {
-		return err
+	d.people.finish()
+	if t.days == nil {
+		return nil
 	}
 	return t.formPools()
 }

@@ -83,8 +83,9 @@ func (t *peopleTable) formPools() error {
 			}
 		}
 	}
-	if err := t.data.people.finish(); err != nil || t.data.scores == nil || t.faulty() {
-		return err
+	t.data.people.finish()
+	if t.data.scores == nil || t.faulty() {
+		return nil
 	}
 	return t.poolScores(pooled.people)
 }
@@ -152,7 +153,8 @@ func (r *reading) poolScores(poolOf map[string]*poolEntry) error {
 			}
 		}
 	}
-	return r.data.scores.finish()
+	r.data.scores.finish()
+	return nil
 }
 
 // formedPool returns the pool that a row of capacities names, by its id or by any of its days, or nil after a fault.

@@ -37,7 +37,8 @@ func (r *reading) readScores(ctx context.Context) error {
 		if r.faulty() && (len(r.data.locations.names) == 0 || !r.spec.ShowCells) {
 			return errStop // Later faults would name locations, and one may be a faulty row's id.
 		}
-		return r.data.scores.finish()
+		r.data.scores.finish()
+		return nil
 	})
 }
 

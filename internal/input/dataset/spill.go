@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"bufio"
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -10,8 +9,12 @@ import (
 	"slices"
 )
 
-// runBytes of records are held before they go to disk.
-const runBytes = 32 << 20
+const (
+	// runBytes of records are held before they go to disk.
+	runBytes = 32 << 20
+	// They are held in blocks of about blockBytes, so that more of them never means a copy.
+	blockBytes = 1 << 18
+)
 
 // spill groups one table's records by pool, as an external sort does. Records
 // gather in memory and are written as runs, each sorted by pool id; a cursor
@@ -19,52 +22,77 @@ const runBytes = 32 << 20
 type spill struct {
 	dir      string
 	runBytes int
-	buffer   []byte
-	spans    []span
-	runs     []*io.SectionReader
-	file     *os.File
-	size     int64
+	// The first filled blocks hold records, of held bytes in all. The rest are from an earlier run.
+	blocks       [][]byte
+	filled, held int
+	spans        []span
+	// runs each open a run from its start.
+	runs []func() io.Reader
+	file *os.File
+	size int64
 	// linked is true if the system would not remove the file while it is open.
 	linked bool
 }
 
-// span is a stretch of the buffer that belongs to one pool.
+// span is a stretch of a block that belongs to one pool.
 type span struct {
-	pool       *poolEntry
-	start, end int32
+	pool              *poolEntry
+	block, start, end int32
 }
 
 func (s *spill) add(pool *poolEntry, record []byte) error {
-	start := len(s.buffer)
-	if needed := start + len(record) + binary.MaxVarintLen32; needed > cap(s.buffer) {
-		// Growing fourfold copies far less than append would.
-		s.buffer = append(make([]byte, 0, max(needed, min(4*needed, s.runBytes+s.runBytes/16))), s.buffer...)
-	}
-	s.buffer = appendBytes(s.buffer, record)
-	if last := len(s.spans) - 1; last >= 0 && s.spans[last].pool == pool {
-		s.spans[last].end = int32(len(s.buffer))
+	block := s.blockFor(len(record) + binary.MaxVarintLen32)
+	added := span{pool: pool, block: int32(s.filled - 1), start: int32(len(*block))}
+	*block = appendBytes(*block, record)
+	added.end = int32(len(*block))
+	s.held += int(added.end - added.start)
+	if last := len(s.spans) - 1; last >= 0 && s.spans[last].pool == pool && s.spans[last].block == added.block {
+		s.spans[last].end = added.end
 	} else {
-		s.spans = append(s.spans, span{pool, int32(start), int32(len(s.buffer))})
+		s.spans = append(s.spans, added)
 	}
-	const spanBytes = 16
-	if len(s.buffer)+spanBytes*len(s.spans) < s.runBytes {
+	const spanBytes = 24
+	if s.held+spanBytes*len(s.spans) < s.runBytes {
 		return nil
 	}
 	return s.flush()
 }
 
-// finish closes the last run, which stays in memory if it is the only one.
-func (s *spill) finish() (err error) {
-	if s.file == nil {
-		var run bytes.Buffer
-		run.Grow(len(s.buffer) + len(s.buffer)/8)
-		err = s.writeRun(&run)
-		s.runs = append(s.runs, io.NewSectionReader(bytes.NewReader(run.Bytes()), 0, int64(run.Len())))
-	} else {
-		err = s.flush()
+// blockFor returns the last filled block, after starting another if it lacks room. A longer record makes its block grow.
+func (s *spill) blockFor(bytes int) *[]byte {
+	if s.filled == 0 || len(s.blocks[s.filled-1])+bytes > blockBytes {
+		if s.filled == len(s.blocks) {
+			s.blocks = append(s.blocks, make([]byte, 0, blockBytes))
+		}
+		s.blocks[s.filled] = s.blocks[s.filled][:0]
+		s.filled++
 	}
-	s.buffer, s.spans = nil, nil
-	return err
+	return &s.blocks[s.filled-1]
+}
+
+// finish closes the last run, which stays in memory.
+func (s *spill) finish() {
+	pieces := slices.Collect(s.sorted)
+	s.runs = append(s.runs, func() io.Reader { return &piecesReader{rest: pieces} })
+	s.blocks, s.spans = nil, nil
+}
+
+// piecesReader reads slices end to end.
+type piecesReader struct {
+	piece []byte
+	rest  [][]byte
+}
+
+func (r *piecesReader) Read(to []byte) (int, error) {
+	if len(r.piece) == 0 {
+		if len(r.rest) == 0 {
+			return 0, io.EOF
+		}
+		r.piece, r.rest = r.rest[0], r.rest[1:]
+	}
+	n := copy(to, r.piece)
+	r.piece = r.piece[n:]
+	return n, nil
 }
 
 func (s *spill) flush() (err error) {
@@ -81,17 +109,20 @@ func (s *spill) flush() (err error) {
 		// Without a name, people's rows do not outlast a process that is killed.
 		s.linked = os.Remove(s.file.Name()) != nil
 	}
-	if err := s.writeRun(s.file); err != nil {
-		return err
+	w := bufio.NewWriterSize(s.file, blockBytes)
+	file, start := s.file, s.size
+	for piece := range s.sorted {
+		_, _ = w.Write(piece) // Flush repeats the error of any write.
+		s.size += int64(len(piece))
 	}
-	end, err := s.file.Seek(0, io.SeekCurrent)
-	s.runs = append(s.runs, io.NewSectionReader(s.file, s.size, end-s.size))
-	s.size, s.buffer, s.spans = end, s.buffer[:0], s.spans[:0]
-	return err
+	length := s.size - start
+	s.runs = append(s.runs, func() io.Reader { return io.NewSectionReader(file, start, length) })
+	s.filled, s.held, s.spans = 0, 0, s.spans[:0]
+	return w.Flush()
 }
 
-// writeRun writes, for each pool, its id, the length of its records and the records.
-func (s *spill) writeRun(to io.Writer) error {
+// sorted yields the pieces of a run: for each pool, its id, the length of its records and the records.
+func (s *spill) sorted(yield func([]byte) bool) {
 	type group struct {
 		pool         *poolEntry
 		first, bytes int
@@ -109,15 +140,16 @@ func (s *spill) writeRun(to io.Writer) error {
 		g.bytes += int(span.end - span.start)
 	}
 	slices.SortFunc(groups, func(a, b group) int { return comparePools(a.pool, b.pool) })
-
-	w := bufio.NewWriterSize(to, 1<<18) // Flush repeats the error of any write.
 	for _, g := range groups {
-		_, _ = w.Write(binary.AppendUvarint(appendBytes(w.AvailableBuffer(), []byte(g.pool.id)), uint64(g.bytes)))
+		if !yield(binary.AppendUvarint(appendBytes(nil, []byte(g.pool.id)), uint64(g.bytes))) {
+			return
+		}
 		for i := g.first; i >= 0; i = int(next[i]) {
-			_, _ = w.Write(s.buffer[s.spans[i].start:s.spans[i].end])
+			if span := s.spans[i]; !yield(s.blocks[span.block][span.start:span.end]) {
+				return
+			}
 		}
 	}
-	return w.Flush()
 }
 
 func (s *spill) close() error {
@@ -150,8 +182,8 @@ type runReader struct {
 func (s *spill) cursor() *cursor {
 	c := &cursor{}
 	if s != nil {
-		for _, run := range s.runs {
-			c.runs = append(c.runs, runReader{Reader: bufio.NewReaderSize(io.NewSectionReader(run, 0, run.Size()), 1<<16)})
+		for _, open := range s.runs {
+			c.runs = append(c.runs, runReader{Reader: bufio.NewReaderSize(open(), 1<<16)})
 		}
 	}
 	return c

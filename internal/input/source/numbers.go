@@ -1,7 +1,6 @@
 package source
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -167,7 +166,7 @@ func YesNo(c *Cell) (yes, ok bool) {
 // PlainNumber rewrites text such as "1.234,5" or "45%" as "1234.5" or "0.45",
 // given its table's decimal mark or 0. Any other text it returns as it is.
 func PlainNumber(text []byte, mark byte) []byte {
-	if !bytes.ContainsAny(text, ",%") && (mark != ',' || !bytes.ContainsRune(text, '.')) {
+	if !slices.ContainsFunc(text, func(c byte) bool { return c == ',' || c == '%' || c == '.' && mark == ',' }) {
 		return text
 	}
 	parsed, ok := parseNumeral(text, mark)

@@ -13,24 +13,12 @@ type parquetTable struct {
 	file    *flatparquet.File
 	names   []string
 	needed  []bool
-	columns []*parquetColumn
-	// batch holds the decoded rows that Next has not returned, within buffer.
-	batch, buffer []Cell
-	// values is scratch space for one column of a batch.
-	values [][]byte
-	row    int64
+	decoder *parquetDecoder
+	// rest holds the rows of batch that Next has not returned.
+	batch *parquetBatch
+	rest  []Cell
+	row   int64
 }
-
-type parquetColumn struct {
-	index   int
-	reader  *flatparquet.Reader
-	convert converter
-	// text backs the cells whose text the page does not hold.
-	text []byte
-}
-
-// batchCells keeps a batch within the processor's cache.
-const batchCells = 4096
 
 func openParquet(in *input) (Table, error) {
 	file, err := flatparquet.Open(in, in.size)
@@ -60,23 +48,29 @@ func (t *parquetTable) Next() ([]Cell, error) {
 	if t.row == t.file.Rows {
 		return nil, io.EOF
 	}
-	if t.buffer == nil {
-		if err := t.openColumns(); err != nil {
+	if t.decoder == nil {
+		columns, err := t.openColumns()
+		if err != nil {
 			return nil, err
 		}
+		t.decoder = startDecoder(t, columns)
 	}
-	if len(t.batch) == 0 {
-		if err := t.readBatch(); err != nil {
-			return nil, err
+	for len(t.rest) == 0 {
+		if t.batch != nil && t.batch.err != nil {
+			return nil, t.batch.err
+		}
+		t.batch = t.decoder.exchange(t.batch)
+		if t.batch.err == nil {
+			t.rest = t.batch.cells
 		}
 	}
-	row := t.batch[:len(t.names)]
-	t.batch = t.batch[len(t.names):]
+	row := t.rest[:len(t.names)]
+	t.rest = t.rest[len(t.names):]
 	t.row++
 	return row, nil
 }
 
-func (t *parquetTable) openColumns() error {
+func (t *parquetTable) openColumns() (columns []parquetColumn, err error) {
 	var indexes []int
 	for i := range t.names {
 		if t.needed == nil || t.needed[i] {
@@ -86,64 +80,29 @@ func (t *parquetTable) openColumns() error {
 	for _, i := range indexes {
 		reader, err := t.file.Reader(i)
 		if err != nil {
-			return t.classify(err, t.names[i])
+			return nil, t.classify(err, t.names[i])
 		}
 		convert := converterFor(t.file.Columns[i])
 		if convert == nil {
-			return &Fault{File: t.in.name, Column: t.names[i], Cause: unreadType(t.file.Columns[i])}
+			return nil, &Fault{File: t.in.name, Column: t.names[i], Cause: unreadType(t.file.Columns[i])}
 		}
-		t.columns = append(t.columns, &parquetColumn{index: i, reader: reader, convert: convert})
+		columns = append(columns, parquetColumn{index: i, reader: reader, convert: convert, isBytes: holdsBytes(t.file.Columns[i])})
 	}
 	// Rows are far slower to use than to decode, and a small file may hold millions before its damage.
 	if t.in.size <= smallFileBytes && t.file.Rows > t.in.size {
 		if err := t.file.Verify(indexes); err != nil {
-			return t.classify(err, "")
+			return nil, t.classify(err, "")
 		}
 	}
-	t.values = make([][]byte, max(batchCells/len(t.names), 1))
-	t.buffer = make([]Cell, len(t.values)*len(t.names))
-	return nil
+	return columns, nil
 }
 
-// readBatch stops at the end of any column's page, so that the cells can share the pages' text.
-func (t *parquetTable) readBatch() error {
-	rows := int(min(t.file.Rows-t.row, int64(len(t.values))))
-	for _, column := range t.columns {
-		available, err := column.reader.Available()
-		if err != nil {
-			return t.classify(err, t.names[column.index])
-		}
-		rows = min(rows, available)
+func (t *parquetTable) Close() error {
+	if t.decoder != nil {
+		t.decoder.stop()
+		t.decoder = nil
 	}
-	for _, column := range t.columns {
-		if err := t.fill(column, t.values[:rows]); err != nil {
-			return err
-		}
-	}
-	t.batch = t.buffer[:rows*len(t.names)]
-	return nil
-}
-
-func (t *parquetTable) fill(column *parquetColumn, values [][]byte) error {
-	if err := column.reader.Read(values); err != nil {
-		return t.classify(err, t.names[column.index])
-	}
-	column.text = column.text[:0]
-	for i, value := range values {
-		cell, cause := &t.buffer[i*len(t.names)+column.index], ""
-		switch {
-		case value == nil:
-			*cell = Cell{}
-		case len(value) > MaxRowBytes:
-			cause = "the value is longer than the limit of 1 MiB"
-		case !column.convert(cell, value, &column.text):
-			cause = unreadType(t.file.Columns[column.index])
-		}
-		if cause != "" {
-			return &Fault{File: t.in.name, Row: t.row + int64(i) + 1, Column: t.names[column.index], Cause: cause}
-		}
-	}
-	return nil
+	return t.in.file.Close()
 }
 
 func (t *parquetTable) Select(needed []bool) { t.needed = needed }
@@ -151,4 +110,3 @@ func (t *parquetTable) Name() string         { return t.in.name }
 func (t *parquetTable) Columns() []string    { return t.names }
 func (t *parquetTable) Row() int64           { return t.row }
 func (t *parquetTable) Form() Form           { return Form{Format: FormatParquet} }
-func (t *parquetTable) Close() error         { return t.in.file.Close() }

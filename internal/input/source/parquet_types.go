@@ -19,11 +19,15 @@ import (
 // converter sets a cell from a value that is not null, and reports whether it could. It may append to text and share that.
 type converter func(cell *Cell, value []byte, text *[]byte) bool
 
+func holdsBytes(column flatparquet.Column) bool {
+	return column.Physical == format.ByteArray || column.Physical == format.FixedLenByteArray
+}
+
 // converterFor returns nil for a type that is not read.
 func converterFor(column flatparquet.Column) converter {
 	isInteger := column.Physical == format.Int32 || column.Physical == format.Int64
 	isFixed := column.Physical == format.FixedLenByteArray
-	isBytes := isFixed || column.Physical == format.ByteArray
+	isBytes := holdsBytes(column)
 	switch logical := column.Logical; {
 	case logical == "":
 		return physicalConverters[column.Physical]

@@ -26,15 +26,16 @@ type value struct {
 }
 
 // noValueMarkers are what statistical programs, databases and people write for a missing number.
-var noValueMarkers = []string{"", ".", "..", "...", "._", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan",
+var noValueMarkers = []string{".", "..", "...", "._", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan",
 	"null", `\n`, "nil", "none", "missing", "unknown"}
 
-// beginsMarker spares most words the comparison with every marker.
-var beginsMarker = func() (begins [256]bool) {
-	for _, marker := range noValueMarkers[1:] {
-		begins[marker[0]], begins[strings.ToUpper(marker)[0]] = true, true
+// markersByInitial spares a word the comparison with every marker.
+var markersByInitial = func() (markers [256][]string) {
+	for _, marker := range noValueMarkers {
+		markers[marker[0]] = append(markers[marker[0]], marker)
+		markers[strings.ToUpper(marker)[0]] = markers[marker[0]]
 	}
-	return begins
+	return markers
 }()
 
 // NoValue reports whether a cell in a column of numbers stands for a blank.
@@ -44,10 +45,9 @@ func NoValue(text string) bool {
 	if len(text) == 2 && text[0] == '.' && 'a' <= text[1]|0x20 && text[1]|0x20 <= 'z' {
 		return true
 	}
-	if text != "" && !beginsMarker[text[0]] {
-		return false
-	}
-	return slices.ContainsFunc(noValueMarkers, func(marker string) bool { return strings.EqualFold(marker, text) })
+	return text == "" || slices.ContainsFunc(markersByInitial[text[0]], func(marker string) bool {
+		return len(marker) == len(text) && strings.EqualFold(marker, text)
+	})
 }
 
 func parse(text string) value {

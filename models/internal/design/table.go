@@ -83,4 +83,13 @@ func (t *Table) Regressors(terms []Term, i, l int, extra ...Term) []Term {
 }
 
 // Clamp returns the number from low to high that is nearest to x.
-func Clamp(x, low, high float64) float64 { return min(max(x, low), high) }
+func Clamp(x, low, high float64) float64 {
+	// The built-in min and max are several times slower, for the sake of signed zeros.
+	switch {
+	case x < low:
+		return low
+	case x > high:
+		return high
+	}
+	return x
+}

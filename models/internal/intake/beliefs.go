@@ -3,6 +3,9 @@ package intake
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/matchaudit/matchaudit/internal/simd"
 	"github.com/matchaudit/matchaudit/internal/xslices"
 )
 
@@ -29,8 +32,8 @@ type beliefs struct {
 	// weights, odds and answers go by case and then location. totals sums each case's weights times answers.
 	weights, odds, answers, totals []float64
 	// filled is each location's sum over its sets, at the chances that the odds give.
-	filled            []float64
-	forward, backward []float64
+	filled []float64
+	sets   simd.Subsets
 }
 
 // Tractable reports whether a pool has room for its cases, and is small enough for the approximate sum.
@@ -106,8 +109,9 @@ func (b *beliefs) Chances(out, weights []float64) (logTotal float64, ok bool) {
 }
 
 func (b *beliefs) total() {
+	k := len(b.Room)
 	for j := range b.totals {
-		b.totals[j] = b.elsewhere(j, -1)
+		b.totals[j] = floats.Dot(b.weights[j*k:(j+1)*k], b.answers[j*k:(j+1)*k])
 	}
 }
 
@@ -127,64 +131,42 @@ func (b *beliefs) elsewhere(j, except int) (sum float64) {
 func (b *beliefs) listen(l int) {
 	// Below this share of the total, a difference has lost too many digits.
 	const cancelled = 1e-3
-	for _, j := range b.fitting[l] {
-		at := j*len(b.Room) + l
-		rest := b.totals[j] - b.weights[at]*b.answers[at]
-		if rest < cancelled*b.totals[j] {
+	k, cases := len(b.Room), b.fitting[l]
+	b.sets.Items = xslices.Resize(b.sets.Items, len(cases))
+	items := b.sets.Items[:len(cases)]
+	for c, j := range cases {
+		at := j*k + l
+		weight, total := b.weights[at], b.totals[j]
+		rest := total - weight*b.answers[at]
+		if rest < cancelled*total {
 			rest = b.elsewhere(j, l)
 		}
-		b.totals[j] = rest
-		b.odds[at] = bounded(b.weights[at] / rest)
+		odds := bounded(weight / rest)
+		away := 1 / (1 + odds)
+		b.totals[j], b.odds[at] = rest, odds
+		items[c].Size, items[c].In, items[c].Out = b.Sizes[j], odds*away, away
 	}
 }
 
 // update renews one location's answers, and returns the greatest change in a chance.
 func (b *beliefs) update(l int, damped bool) (change float64) {
 	b.listen(l)
-	k, width, cases := len(b.Room), b.most[l]+1, b.fitting[l]
-	// Row c of forward holds the chance that the cases before the c-th take each number of places.
-	b.forward = xslices.Resize(b.forward, (len(cases)+1)*width)
-	clear(b.forward[:width])
-	b.forward[0] = 1
+	b.filled[l] = b.sets.Sum(b.ends[l])
+	k, cases := len(b.Room), b.fitting[l]
+	items := b.sets.Items[:len(cases)]
 	for c, j := range cases {
-		before, after := b.forward[c*width:(c+1)*width], b.forward[(c+1)*width:(c+2)*width]
-		size, away := b.Sizes[j], 1/(1+b.odds[j*k+l])
-		here := away * b.odds[j*k+l]
-		for taken, chance := range before[:size] {
-			after[taken] = away * chance
+		at := j*k + l
+		odds, answer, last := b.odds[at], bounded(items[c].With/items[c].Without), b.answers[at]
+		// The chance of going elsewhere is 1 / (1 + odds * answer).
+		if gap, scale := odds*math.Abs(answer-last), (1+odds*answer)*(1+odds*last); gap > change*scale {
+			change = gap / scale
 		}
-		later, same := after[size:], before[size:]
-		for taken, chance := range before[:len(later)] {
-			later[taken] = away*same[taken] + here*chance
-		}
-	}
-	// backward holds the weight of what the later cases can add to each number of places.
-	b.backward = append(b.backward[:0], b.ends[l]...)
-	for c := len(cases) - 1; c >= 0; c-- {
-		j := cases[c]
-		at, size, before := j*k+l, b.Sizes[j], b.forward[c*width:(c+1)*width]
-		odds := b.odds[at]
-		away := 1 / (1 + odds)
-		var with, without float64
-		backward := b.backward[:len(before)]
-		for taken, chance := range before {
-			weight := backward[taken]
-			without += chance * weight
-			if taken+size < len(backward) {
-				with += chance * backward[taken+size]
-				weight += odds * backward[taken+size]
-			}
-			backward[taken] = away * weight
-		}
-		answer, last := bounded(with/without), b.answers[at]
-		change = max(change, math.Abs(1/(1+odds*answer)-1/(1+odds*last)))
 		if damped {
 			answer = math.Sqrt(answer * last)
 		}
 		b.answers[at] = answer
 		b.totals[j] += b.weights[at] * answer
 	}
-	b.filled[l] = b.backward[0]
 	return change
 }
 
