@@ -57,7 +57,8 @@ func Fit(
 			return nil, err
 		}
 	}
-	if !fit.beatsLottery {
+	// Fitting noise lowers the penalised loss by about half the number of free parameters.
+	if beatsLottery := -fit.reached > fit.system.DegreesOfFreedom(); !beatsLottery {
 		return f.lottery, nil
 	}
 	return f.model(fit.parameters), nil
@@ -65,17 +66,20 @@ func Fit(
 
 type fitting struct {
 	*likelihood
-	parameters   []float64
-	scales       ridge.Scales
-	beatsLottery bool
+	parameters []float64
+	scales     ridge.Scales
+	// reached is the last round's penalised loss, and system its equations.
+	reached float64
+	system  *ridge.System
 }
 
 // improve retunes the penalties on a quadratic approximation of the loss, then descends.
 func (f *fitting) improve(ctx context.Context, passes int) error {
 	last := f.layout.Size()
 	start := point{at: f.parameters}
-	start.loss, start.gradient = f.loss(start.at)
-	sums, oddsCurvature := f.information(start.at)
+	info := newInformation(f.layout)
+	start.loss, start.gradient = f.loss(start.at, info)
+	sums := info.arms.Sums()
 	sums.Linearise(f.layout.Combine(start.at), start.gradient)
 	scales, err := sums.Tune(priorScales, f.scales, tuneSteps)
 	if err != nil {
@@ -95,14 +99,14 @@ func (f *fitting) improve(ctx context.Context, passes int) error {
 	}
 	d := lbfgs{
 		evaluate: func(at []float64) point {
-			loss, gradient := f.loss(at)
+			loss, gradient := f.loss(at, nil)
 			return penalise(point{at, gradient, loss})
 		},
 		precondition: func(gradient []float64) []float64 {
 			// At the start the odds have no curvature, and would leap.
 			const leastCurvature = 10
 			direction := system.Solve(gradient[:last])
-			for o, curvature := range oddsCurvature {
+			for o, curvature := range info.odds {
 				direction = append(direction, gradient[last+o]/(curvature+leastCurvature))
 			}
 			return direction
@@ -110,7 +114,6 @@ func (f *fitting) improve(ctx context.Context, passes int) error {
 	}
 	best := d.run(ctx, penalise(start), passes, enough)
 	f.parameters = best.at
-	// Fitting noise lowers the penalised loss by about half the number of free parameters.
-	f.beatsLottery = -best.loss > system.DegreesOfFreedom()
+	f.reached, f.system = best.loss, system
 	return ctx.Err()
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/matchaudit/matchaudit/internal/xslices"
 	"github.com/matchaudit/matchaudit/models/internal/design"
@@ -81,7 +80,8 @@ func (f *likelihood) predict(m *Model, e *example) (loss float64, ok bool) {
 }
 
 // loss returns the negative log-likelihood, less that of the lottery model, and its gradient.
-func (f *likelihood) loss(parameters []float64) (loss float64, gradient []float64) {
+// The same pass adds to info, unless that is nil.
+func (f *likelihood) loss(parameters []float64, info *information) (loss float64, gradient []float64) {
 	m, sums := f.model(parameters), f.layout.NewArms()
 	var oddsSlopes [mixing]float64
 	f.gradient.Clear(sums)
@@ -89,6 +89,9 @@ func (f *likelihood) loss(parameters []float64) (loss float64, gradient []float6
 		poolLoss, ok := f.predict(m, e)
 		if !ok {
 			continue
+		}
+		if info != nil {
+			f.inform(info, m, e)
 		}
 		loss += poolLoss - e.lotteryLoss
 		f.differentiate(m, e, &oddsSlopes)
@@ -159,58 +162,4 @@ func (f *likelihood) allowForPrices(k int) float64 {
 		}
 	}
 	return floats.Dot(response, c.market.excess)
-}
-
-// information approximates the curvature of the loss: as a regression for each arm
-// alone, and for each log-odds.
-func (f *likelihood) information(parameters []float64) (sums *ridge.Sums, odds [mixing]float64) {
-	// A pair with a tiny weight says nothing, and alone it would make its arm one more to factor.
-	const negligible = 1e-3
-	m, c := f.model(parameters), &f.choices
-	curvature, weights := ridge.NewCurvature(f.layout), make([]float64, f.layout.Locations)
-	for _, e := range f.examples {
-		if _, ok := f.predict(m, e); !ok {
-			continue
-		}
-		for j, family := range e.Cases {
-			if e.chosen[j] == pool.None {
-				continue
-			}
-			own := 1 - c.Followed[j]
-			odds[family.Arm] += own * c.Followed[j]
-			odds[lotteryOdds] += own * m.oddsInformation(c.Deliberate[j*e.K:(j+1)*e.K], c.Random[j*e.K:(j+1)*e.K])
-			for l := range weights {
-				weights[l] = 0
-				if information := f.pairInformation(j*e.K+l, own); information > negligible {
-					weights[l] = information
-				}
-			}
-			for i, weight := range decidingMembers(&e.Table, family) {
-				curvature.Add(&e.Table, i, weights, weight)
-			}
-		}
-	}
-	return curvature.Sums(), odds
-}
-
-// pairInformation is the variance of a placement, times the square of the slope of its log-odds.
-func (f *likelihood) pairInformation(at int, own float64) float64 {
-	chance, deliberate, expected := f.choices.Chances[at], f.choices.Deliberate[at], f.expected[at]
-	if chance <= 0 || chance >= 1 {
-		return 0
-	}
-	slope := own * deliberate * (1 - deliberate) / (chance * (1 - chance))
-	return expected * (1 - expected) * slope * slope
-}
-
-// oddsInformation is one case's Fisher information on the lottery's log-odds, at fixed prices.
-func (m *Model) oddsInformation(deliberate, random []float64) (information float64) {
-	divergence := stat.KullbackLeibler(deliberate, random)
-	for l, chance := range deliberate {
-		if chance > 0 {
-			slope := m.Lottery * (1 - m.Lottery) * (random[l] - chance + chance*(math.Log(chance/random[l])-divergence))
-			information += slope * slope / (m.Lottery*random[l] + (1-m.Lottery)*chance)
-		}
-	}
-	return information
 }

@@ -45,9 +45,9 @@ func TestGradientAgreesWithFiniteDifferences(t *testing.T) {
 		for range 5 {
 			at, direction := draw(), draw()
 			copy(direction[f.layout.Size():], []float64{1, 1, 1, 1})
-			_, gradient := f.loss(at)
-			above, _ := f.loss(floats.AddScaledTo(draw(), at, step, direction))
-			below, _ := f.loss(floats.AddScaledTo(draw(), at, -step, direction))
+			_, gradient := f.loss(at, nil)
+			above, _ := f.loss(floats.AddScaledTo(draw(), at, step, direction), nil)
+			below, _ := f.loss(floats.AddScaledTo(draw(), at, -step, direction), nil)
 			slope := floats.Dot(gradient, direction)
 			assert.InDelta(t, slope, (above-below)/(2*step), 0.3)
 		}

@@ -21,25 +21,33 @@ type System struct {
 
 // Factor prepares the equations for the given prior.
 func (s *Sums) Factor(scales Scales) (*System, error) {
-	d := len(s.Kinds)
-	y := &System{
-		Layout: s.Layout, Penalties: s.Penalties(scales),
-		inverses: make([][]float64, len(s.grams)), common: make([]float64, 4*d*d),
+	y := s.newSystem()
+	if !y.factor(s, scales) {
+		return nil, ErrSingular
 	}
+	return y, nil
+}
+
+func (s *Sums) newSystem() *System {
+	d := len(s.Kinds)
+	return &System{Layout: s.Layout, inverses: make([][]float64, len(s.grams)), common: make([]float64, 4*d*d)}
+}
+
+// factor reuses the system's storage, and reports whether the equations have a solution.
+func (y *System) factor(s *Sums, scales Scales) bool {
+	y.Penalties = s.Penalties(scales)
+	clear(y.common)
 	for a, gram := range s.grams {
 		if gram == nil {
 			continue
 		}
-		y.inverses[a] = slices.Clone(gram)
+		y.inverses[a] = append(y.inverses[a][:0], gram...)
 		if !invert(y.inverses[a], y.block(y.Penalties, Own+a)) {
-			return nil, ErrSingular
+			return false
 		}
 		y.eliminate(a)
 	}
-	if !invert(y.common, y.Penalties[:2*d]) {
-		return nil, ErrSingular
-	}
-	return y, nil
+	return invert(y.common, y.Penalties[:2*len(s.Kinds)])
 }
 
 // eliminate adds what arm a says about the common blocks to their precision.

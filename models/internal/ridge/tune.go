@@ -17,10 +17,10 @@ const maxScaleFactor = 50
 // by so many steps of the fixed point of MacKay, "Bayesian Interpolation" (1992).
 func (s *Sums) Tune(guess, start Scales, steps int) (Scales, error) {
 	scales, right := start, s.Spread(s.Moments)
+	system := s.newSystem()
 	for range steps {
-		system, err := s.Factor(scales)
-		if err != nil {
-			return scales, err
+		if !system.factor(s, scales) {
+			return scales, ErrSingular
 		}
 		var squares, determined Scales
 		variances := system.variances()
