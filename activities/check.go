@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"sync"
 
 	"github.com/matchaudit/matchaudit/internal/api"
 	"github.com/matchaudit/matchaudit/internal/audit"
@@ -67,8 +68,9 @@ func (a *attempt) expectationsOf(ctx context.Context, name *api.Model) ([]checks
 
 // checkAhead makes the checks on the record while it is ingested. Its zero value makes none.
 type checkAhead struct {
-	pass     *checks.Pass
-	findings checks.Findings
+	pass *checks.Pass
+	// findings waits for the checks that finish began.
+	findings func() checks.Findings
 }
 
 func (a *attempt) newCheckAhead(ctx context.Context, in step.IngestInput) (*checkAhead, error) {
@@ -85,18 +87,25 @@ func (c *checkAhead) add(p *pool.Pool) {
 	}
 }
 
+// finish begins the checks on another core, while the snapshot's last files reach the disk.
 func (c *checkAhead) finish() {
-	if c.pass != nil {
-		c.findings = c.pass.Finish()
+	if c.pass == nil {
+		return
 	}
+	c.findings = sync.OnceValue(c.pass.Finish)
+	go func() {
+		// A panic here would end the whole worker. It comes again in keep, where it fails one step.
+		defer func() { _ = recover() }()
+		c.findings()
+	}()
 }
 
 // keep leaves a refusal for the step Check to find again, so that the run fails at the step that is its cause.
 func (c *checkAhead) keep(ctx context.Context, s *store.Store, key string) error {
-	if c.pass == nil || c.findings.Refusal != nil {
+	if c.pass == nil || c.findings().Refusal != nil {
 		return nil
 	}
-	return checkedRecords.Put(ctx, s, key, c.findings.Checked)
+	return checkedRecords.Put(ctx, s, key, c.findings().Checked)
 }
 
 // refuseUncheckedWork ends a resumed run whose models were fitted before there were checks, and may rest on what is now left out.

@@ -43,7 +43,7 @@ func (l line) fit() (slope, residualVariance float64) {
 
 // forecasts returns the known outcomes in order of time. It leaves out the people with a score over the ceiling.
 func (s *sample) forecasts(ceiling float64) []forecast {
-	var usable []*seeker
+	usable := make([]*seeker, 0, len(s.seekers))
 	means := make([]line, len(s.locations))
 	for i := range s.seekers {
 		person := &s.seekers[i]
@@ -63,7 +63,7 @@ func (s *sample) forecasts(ceiling float64) []forecast {
 		centre[l] = mean.y / max(mean.n, 1)
 	}
 	elsewhere := make([]line, len(s.locations))
-	var rows []forecast
+	rows := make([]forecast, 0, len(usable))
 	for _, person := range usable {
 		var total, scored float64
 		for l, score := range person.scores {

@@ -3,13 +3,16 @@
 package parquetfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"iter"
+	"runtime"
 
 	"github.com/parquet-go/parquet-go"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/matchaudit/matchaudit/internal/fault"
 )
@@ -40,21 +43,40 @@ func Open(r *io.SectionReader, table string) (file *parquet.File, err error) {
 
 // Verify checks every page against its checksum, and that every column has every row.
 func Verify(file *parquet.File, table string) error {
-	return Guard(table, func() error {
-		var rows int64
-		for _, group := range file.RowGroups() {
-			rows += group.NumRows()
-			for i, chunk := range group.ColumnChunks() {
+	var rows int64
+	for _, group := range file.RowGroups() {
+		rows += group.NumRows()
+		if err := verifyGroup(group, table); err != nil {
+			return err
+		}
+	}
+	if rows != file.NumRows() {
+		return fault.Damaged("table "+table, errIncomplete)
+	}
+	return nil
+}
+
+// verifyGroup shares the columns among the cores, and reports the first that is damaged.
+func verifyGroup(group parquet.RowGroup, table string) error {
+	chunks := group.ColumnChunks()
+	failures := make([]error, len(chunks))
+	var checks errgroup.Group
+	checks.SetLimit(runtime.GOMAXPROCS(0))
+	for i, chunk := range chunks {
+		checks.Go(func() error {
+			failures[i] = Guard(table, func() error {
 				if err := verifyChunk(chunk, group.NumRows()); err != nil {
 					return fmt.Errorf("column %d: %w", i+1, err)
 				}
-			}
-		}
-		if rows != file.NumRows() {
-			return errIncomplete
-		}
-		return nil
-	})
+				return nil
+			})
+			return failures[i]
+		})
+	}
+	if checks.Wait() != nil {
+		return cmp.Or(failures...)
+	}
+	return nil
 }
 
 func verifyChunk(chunk parquet.ColumnChunk, rows int64) error {

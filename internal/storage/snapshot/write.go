@@ -25,6 +25,8 @@ const (
 	batchScores = 500_000
 	// A score of a pool with families counts so many times, for the search and the chances given capacities.
 	familyCost = 6
+	// batchBytes holds most batches. Memory that a small one leaves untouched costs less than growing would.
+	batchBytes = 6 << 20
 )
 
 // Write stores pools below folder. A batchPools above 0 limits the pools in a batch.
@@ -123,6 +125,9 @@ type spool struct {
 
 func (s *spool) add(p *pool.Pool) error {
 	b, start := &s.filling, len(s.filling.packed)
+	if b.packed == nil {
+		b.packed = make([]byte, 0, batchBytes)
+	}
 	b.packed = pack(b.packed, p)
 	b.rows = append(b.rows, schemas.SnapshotPool{PoolID: p.ID, People: int64(len(p.People)), Packed: b.packed[start:]})
 	b.people, b.scores = b.people+len(p.People), b.scores+len(p.Scores.Data)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/matchaudit/matchaudit/pool"
 )
@@ -67,8 +68,10 @@ type Encoder struct {
 func NewEncoder(s *Sample) (e *Encoder, warnings []string) {
 	parts := Head(s.Parts, learnPeople)
 	e = &Encoder{Schema: s.Schema}
-	e.learnScores(parts)
+	var scores sync.WaitGroup
+	scores.Go(func() { e.learnScores(parts) })
 	e.learnFeatures(parts)
+	scores.Wait()
 	for j, name := range s.Schema.Features {
 		switch feature := &e.Features[j]; {
 		case feature.DroppedShare > 0.5:
