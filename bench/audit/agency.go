@@ -22,40 +22,42 @@ func compareAgency(dir string, cases int, release string) (*peer.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	ours, err := auditAgency(binary, dir, cases, 3)
+	programs := []string{binary}
+	if release != "" {
+		programs = append(programs, release)
+	}
+	medians, err := auditAgency(programs, dir, cases, repeats)
 	if err != nil {
 		return nil, err
 	}
+	ours := medians[0]
 	table, name := newTable("An audit of five years of an agency from Parquet, start to exit"), fmt.Sprintf("%d cases a year", cases)
 	if release == "" {
 		ours.addTo(table, name, "")
 	} else {
-		theirs, err := auditAgency(release, dir, cases, 3)
-		if err != nil {
-			return nil, err
-		}
+		theirs := medians[1]
 		ours.addTo(table, name, peer.Ratio(theirs.seconds/ours.seconds)+" faster than the first release")
 		theirs.addTo(table, name+", first release", theirs.against(ours))
 	}
-	for _, other := range []struct{ cases, repeats int }{{cases / 10, 3}, {cases * 10, 1}} {
-		m, err := auditAgency(binary, dir, other.cases, other.repeats)
+	for _, other := range []struct{ cases, repeats int }{{cases / 10, repeats}, {cases * 10, 3}} {
+		medians, err := auditAgency([]string{binary}, dir, other.cases, other.repeats)
 		if err != nil {
 			return nil, err
 		}
-		m.addTo(table, fmt.Sprintf("%d cases a year", other.cases), m.against(ours))
+		medians[0].addTo(table, fmt.Sprintf("%d cases a year", other.cases), medians[0].against(ours))
 	}
 	return table, nil
 }
 
 // auditAgency reads the people alone, so capacities are as placed and no quota is replayed.
-func auditAgency(program, dir string, cases, repeats int) (measure, error) {
+func auditAgency(programs []string, dir string, cases, repeats int) ([]measure, error) {
 	folder := fmt.Sprint("agency-", cases)
 	_, err := output(exec.Command(binary, "simulate", "--world", "agency", "--cases", fmt.Sprint(cases),
 		"--no-truth", "--format", "parquet", "--out", filepath.Join(dir, folder)))
 	if err != nil {
-		return measure{}, err
+		return nil, err
 	}
-	return audit(program, dir, repeats, filepath.Join(folder, "people.parquet"), agencyFlags...)
+	return auditInTurn(programs, dir, repeats, filepath.Join(folder, "people.parquet"), agencyFlags...)
 }
 
 // buildRelease returns the binary's path, or "" in a checkout that lacks the commit.

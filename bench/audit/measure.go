@@ -21,37 +21,62 @@ type measure struct {
 	result                               api.AuditResult
 }
 
-// audit returns the median of several audits, each in a new home, so each creates its server's database too.
+// repeats is the number of runs of a history that takes seconds. A shared machine slows some of them.
+const repeats = 7
+
+// audit returns the median of several audits.
 func audit(program, dir string, repeats int, file string, flags ...string) (measure, error) {
-	program, err := filepath.Abs(program)
+	medians, err := auditInTurn([]string{program}, dir, repeats, file, flags...)
 	if err != nil {
 		return measure{}, err
 	}
-	all := make([]measure, repeats)
-	for i := range all {
-		home := filepath.Join(dir, "home")
-		command := exec.Command(program, append([]string{"audit", filepath.Join(dir, file), "--json", "--home", home}, flags...)...)
-		command.Dir = dir // Away from the checkout's temporal.yaml.
-		syscall.Sync()
-		start := time.Now()
-		out, err := output(command)
-		if err != nil {
-			return measure{}, err
-		}
-		all[i].seconds = time.Since(start).Seconds()
-		all[i].processorSeconds = (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds()
-		if usage, ok := command.ProcessState.SysUsage().(*syscall.Rusage); ok {
-			all[i].megabytes = float64(usage.Maxrss) * 1024 / 1e6
-		}
-		if err := json.Unmarshal(out, &all[i].result); err != nil {
-			return measure{}, err
-		}
-		if err := os.RemoveAll(home); err != nil {
-			return measure{}, err
+	return medians[0], nil
+}
+
+// auditInTurn returns each program's median. They take turns, so that a slow minute falls on all of them.
+func auditInTurn(programs []string, dir string, repeats int, file string, flags ...string) ([]measure, error) {
+	runs := make([][]measure, len(programs))
+	for range repeats {
+		for i, program := range programs {
+			m, err := auditOnce(program, dir, file, flags)
+			if err != nil {
+				return nil, err
+			}
+			runs[i] = append(runs[i], m)
 		}
 	}
-	slices.SortFunc(all, func(a, b measure) int { return cmp.Compare(a.seconds, b.seconds) })
-	return all[repeats/2], nil
+	medians := make([]measure, len(programs))
+	for i, all := range runs {
+		slices.SortFunc(all, func(a, b measure) int { return cmp.Compare(a.seconds, b.seconds) })
+		medians[i] = all[repeats/2]
+	}
+	return medians, nil
+}
+
+// auditOnce runs in a new home, so the time includes creating the server's database.
+func auditOnce(program, dir, file string, flags []string) (m measure, err error) {
+	program, err = filepath.Abs(program)
+	if err != nil {
+		return m, err
+	}
+	home := filepath.Join(dir, "home")
+	command := exec.Command(program, append([]string{"audit", filepath.Join(dir, file), "--json", "--home", home}, flags...)...)
+	command.Dir = dir // Away from the checkout's temporal.yaml.
+	syscall.Sync()
+	start := time.Now()
+	out, err := output(command)
+	if err != nil {
+		return m, err
+	}
+	m.seconds = time.Since(start).Seconds()
+	m.processorSeconds = (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds()
+	if usage, ok := command.ProcessState.SysUsage().(*syscall.Rusage); ok {
+		m.megabytes = float64(usage.Maxrss) * 1024 / 1e6
+	}
+	if err := json.Unmarshal(out, &m.result); err != nil {
+		return m, err
+	}
+	return m, os.RemoveAll(home)
 }
 
 func output(command *exec.Cmd) ([]byte, error) {

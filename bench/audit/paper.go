@@ -18,7 +18,7 @@ func comparePaper(dir string, pools int) (*peer.Table, error) {
 	if _, err := output(exec.Command(self, "-generate", dir, "-pools", fmt.Sprint(pools))); err != nil {
 		return nil, err
 	}
-	small, err := audit(binary, dir, 3, smallFile)
+	small, err := audit(binary, dir, repeats, smallFile)
 	if err != nil {
 		return nil, err
 	}
