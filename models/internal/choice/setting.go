@@ -113,17 +113,25 @@ func allowed(t *design.Table, family design.Case, l int) bool {
 // lottery sets a case's chances in a lottery, and reports false if no location is open to it.
 func (s *setting) lottery(chances []float64, t *design.Table, family design.Case) bool {
 	copy(chances, s.base)
-	for i := int(family.Start); i < int(family.End); i++ {
-		for l, pair := range t.Pairs[i*t.K : (i+1)*t.K] {
-			if pair.Forbidden {
-				chances[l] = 0
-			}
-		}
-	}
+	forbid(chances, t, family, 0)
 	if s.mustFit {
 		keepFitting(chances, t.Room, family)
 	}
 	return normalise(chances)
+}
+
+// forbid sets a case's entry to closed at each location that is forbidden to a member.
+func forbid[T any](byLocation []T, t *design.Table, family design.Case, closed T) {
+	for i := int(family.Start); i < int(family.End); i++ {
+		if !t.Restricted(i) {
+			continue
+		}
+		for l, pair := range t.Pairs[i*t.K : (i+1)*t.K] {
+			if pair.Forbidden {
+				byLocation[l] = closed
+			}
+		}
+	}
 }
 
 // keepFitting clears a case's chances where it does not fit or, if it fits nowhere, where there is no room at all.
@@ -144,11 +152,9 @@ func keepFitting(chances, room []float64, family design.Case) {
 // newSum returns the sum over the pool's placements, or nil if it has none.
 func (s *setting) newSum(t *design.Table, steps int) intake.Sum {
 	p := s.pool
-	p.Allowed = make([]bool, 0, len(s.cases)*t.K)
-	for _, j := range s.cases {
-		for l := range t.K {
-			p.Allowed = append(p.Allowed, allowed(t, t.Cases[j], l))
-		}
+	p.Allowed = slices.Repeat([]bool{true}, len(s.cases)*t.K)
+	for at, j := range s.cases {
+		forbid(p.Allowed[at*t.K:], t, t.Cases[j], false)
 	}
 	return intake.New(p, steps)
 }

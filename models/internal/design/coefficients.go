@@ -55,21 +55,11 @@ func (c *Coefficients) each(arms [][]float64, visit func(own, arm *float64)) {
 	}
 }
 
-// halvesOf returns how many of the halves a person's pairs need.
-func halvesOf(pairs []Pair) int {
-	for l := range pairs {
-		if int(pairs[l].Arm) != l {
-			return Halves
-		}
-	}
-	return 1
-}
-
 // Apply sets out to person i's linear predictor at each location, without Preference and Insight.
 func (t *Table) Apply(out []float64, i int, c *Coefficients) {
 	pairs := t.Pairs[i*t.K : (i+1)*t.K]
 	t.applyHalf(out[:t.K], i, c.halves[ordinary])
-	if halvesOf(pairs) == 1 {
+	if t.Halves(i) == 1 {
 		return
 	}
 	t.applyHalf(c.scratch, i, c.halves[clipped])
@@ -98,7 +88,7 @@ func (t *Table) applyHalf(out []float64, i int, half simd.Rows) {
 // location, times scale and that location's slope, to the sums.
 func (t *Table) Accumulate(sums *Coefficients, i int, slopes []float64, scale float64) {
 	pairs, scaled := t.Pairs[i*t.K:(i+1)*t.K], sums.scratch
-	for h, half := range sums.halves[:halvesOf(pairs)] {
+	for h, half := range sums.halves[:t.Halves(i)] {
 		t.InHalf(scaled, h, i, slopes, scale)
 		standard, relative := half.Row(Standard, len(pairs)), half.Row(Relative, len(pairs))
 		for l, slope := range scaled[:len(pairs)] {
@@ -113,7 +103,12 @@ func (t *Table) Accumulate(sums *Coefficients, i int, slopes []float64, scale fl
 }
 
 // Halves returns how many of the halves person i's pairs need.
-func (t *Table) Halves(i int) int { return halvesOf(t.Pairs[i*t.K : (i+1)*t.K]) }
+func (t *Table) Halves(i int) int {
+	if t.unusual[i].clipped {
+		return Halves
+	}
+	return 1
+}
 
 // InHalf sets out to scale times the numbers where person i's arm is in a half, and to 0 at the other locations.
 func (t *Table) InHalf(out []float64, half, i int, numbers []float64, scale float64) {

@@ -35,6 +35,19 @@ type Table struct {
 
 	terms []Term
 	ends  []int
+	// unusual goes by person. It spares a fit's many passes a look at every pair.
+	unusual []unusual
+}
+
+// unusual says what any of a person's pairs is.
+type unusual struct{ forbidden, clipped bool }
+
+func unusualIn(pairs []Pair) (u unusual) {
+	for l := range pairs {
+		u.forbidden = u.forbidden || pairs[l].Forbidden
+		u.clipped = u.clipped || int(pairs[l].Arm) != l
+	}
+	return u
 }
 
 // Encode fills t from r. A forbidden pair gets its location's mean score.
@@ -44,13 +57,14 @@ func (e *Encoder) Encode(t *Table, r *Rows) {
 	if e.Recommendations {
 		t.Recommendation = len(e.Kinds()) - 1
 	}
-	t.Pairs = xslices.Zeros(t.Pairs, n*k)
+	t.Pairs, t.unusual = xslices.Resize(t.Pairs, n*k), xslices.Resize(t.unusual, n)
 	t.terms = slices.Grow(t.terms[:0], n*(firstScore-Intercept+e.crossed()+count+1))
 	t.ends = append(slices.Grow(t.ends[:0], n+1), 0)
 	for _, c := range r.Cases {
 		for i := int(c.Start); i < int(c.End); i++ {
 			pairs := t.Pairs[i*k : (i+1)*k]
 			ability := e.encodeScores(pairs, r.scores[i*k:(i+1)*k], r.unscored)
+			t.unusual[i] = unusualIn(pairs)
 			if e.Recommendations && c.Recommended != pool.None {
 				pairs[c.Recommended].Recommended = true
 			}
@@ -66,6 +80,9 @@ func (e *Encoder) Encode(t *Table, r *Rows) {
 		}
 	}
 }
+
+// Restricted reports whether any location is forbidden to person i.
+func (t *Table) Restricted(i int) bool { return t.unusual[i].forbidden }
 
 // Terms returns the regressors that person i has at every location, in the order of their columns.
 func (t *Table) Terms(i int) []Term { return t.terms[t.ends[i]:t.ends[i+1]] }

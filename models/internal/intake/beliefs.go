@@ -57,6 +57,7 @@ func approximate(p Pool) Sum {
 	b.alone = b.places.alone()
 	b.fitting, b.ends = make([][]int, k), make([][]float64, k)
 	for l := range k {
+		b.fitting[l] = make([]int, 0, len(p.Sizes))
 		for j := range p.Sizes {
 			if b.fits(j, l) {
 				b.fitting[l] = append(b.fitting[l], j)
