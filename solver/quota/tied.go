@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/matchaudit/matchaudit/internal/xslices"
 )
 
@@ -56,18 +58,17 @@ func newTied(left room, capacity []int, sample []*claim, toCome int, weight floa
 	if len(sizes) == 0 || toCome <= 0 {
 		return nil
 	}
-	t := &tied{stranded: make([][]float64, len(left)), weight: weight}
-	mix, allPlaces := mixOf(sizes), float64(xslices.Sum(capacity))
+	dues, allPlaces := make([]float64, len(left)), float64(xslices.Sum(capacity))
 	for offset := 0; offset < len(left); offset += k {
 		total := xslices.Sum(counts[offset : offset+k])
 		for l, places := range capacity {
 			share := (counts[offset+l] + priorTied*float64(places)/allPlaces) / (total + priorTied)
 			if due := share * total * float64(toCome) / float64(people); due > 0 && due <= mostTied {
-				t.stranded[offset+l] = strandedByRoom(mix, due, left[offset+l])
+				dues[offset+l] = due
 			}
 		}
 	}
-	return t
+	return &tied{stranded: strandedByRoom(mixOf(sizes), dues, left), weight: weight}
 }
 
 func (c *claim) onlyOption(capacity []int) (option int, only bool) {
@@ -98,31 +99,46 @@ func mixOf(sizes []int) (mix []sizeShare) {
 	return mix
 }
 
-// strandedByRoom returns, for each room r up to a most, the people expected to be turned away when a Poisson
-// number of cases come in turn and each is taken if it fits. With n cases to come that is
+// strandedByRoom returns, for each limit and each room r up to what it has left, the people expected to be turned away
+// when a Poisson number of cases come in turn and each is taken if it fits. A limit with none due has no curve.
+// With n cases to come that is the same at every limit, so all of them share one recursion:
 //
 //	W(n, r) = sum over sizes s of share(s) (W(n-1, r-s) if s <= r, else s + W(n-1, r))
-func strandedByRoom(mix []sizeShare, due float64, most int) []float64 {
-	cases := int(due + 5*math.Sqrt(due) + 3)
-	rooms := min(most, cases*mix[len(mix)-1].size) + 1
-	mean, before, now := make([]float64, rooms), make([]float64, rooms), make([]float64, rooms)
-	chance := math.Exp(-due)
-	for n := 1; n <= cases; n++ {
-		chance *= due / float64(n)
-		for r := range now {
-			now[r] = 0
-			for _, m := range mix {
-				if m.size <= r {
-					now[r] += m.share * before[r-m.size]
-				} else {
-					now[r] += m.share * (float64(m.size) + before[r])
-				}
+func strandedByRoom(mix []sizeShare, dues []float64, left room) [][]float64 {
+	curves, cases, chances := make([][]float64, len(dues)), make([]int, len(dues)), make([]float64, len(dues))
+	rooms := 0
+	for limit, due := range dues {
+		if due > 0 {
+			cases[limit] = int(due + 5*math.Sqrt(due) + 3)
+			chances[limit] = math.Exp(-due)
+			curves[limit] = make([]float64, min(left[limit], cases[limit]*mix[len(mix)-1].size)+1)
+			rooms = max(rooms, len(curves[limit]))
+		}
+	}
+	before, now := make([]float64, rooms), make([]float64, rooms)
+	for n := range slices.Max(cases) {
+		addTiedCase(now, before, mix)
+		for limit, curve := range curves {
+			if n < cases[limit] {
+				chances[limit] *= dues[limit] / float64(n+1)
+				floats.AddScaled(curve, chances[limit], now[:len(curve)])
 			}
-			mean[r] += chance * now[r]
 		}
 		before, now = now, before
 	}
-	return mean
+	return curves
+}
+
+// addTiedCase sets now to W(n, ·), from W(n-1, ·).
+func addTiedCase(now, before []float64, mix []sizeShare) {
+	clear(now)
+	for _, m := range mix {
+		fitsFrom := min(m.size, len(now))
+		for r := range fitsFrom {
+			now[r] += m.share * (float64(m.size) + before[r])
+		}
+		floats.AddScaled(now[fitsFrom:], m.share, before[:len(now)-fitsFrom])
+	}
 }
 
 // cost is that of the tied people whom a case would strand by taking places at a location.
