@@ -26,7 +26,7 @@ func compareAgency(dir string, cases int, release string) (*peer.Table, error) {
 	if release != "" {
 		programs = append(programs, release)
 	}
-	medians, err := auditAgency(programs, dir, cases, repeats)
+	medians, err := auditAgency(programs, dir, cases, manyRuns)
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +39,7 @@ func compareAgency(dir string, cases int, release string) (*peer.Table, error) {
 		ours.addTo(table, name, peer.Ratio(theirs.seconds/ours.seconds)+" faster than the first release")
 		theirs.addTo(table, name+", first release", theirs.against(ours))
 	}
-	for _, other := range []struct{ cases, repeats int }{{cases / 10, repeats}, {cases * 10, 3}} {
+	for _, other := range []struct{ cases, repeats int }{{cases / 10, manyRuns}, {cases * 10, fewRuns}} {
 		medians, err := auditAgency([]string{binary}, dir, other.cases, other.repeats)
 		if err != nil {
 			return nil, err
@@ -57,7 +57,11 @@ func auditAgency(programs []string, dir string, cases, repeats int) ([]measure, 
 	if err != nil {
 		return nil, err
 	}
-	return auditInTurn(programs, dir, repeats, filepath.Join(folder, "people.parquet"), agencyFlags...)
+	var audits []contender
+	for _, program := range programs {
+		audits = append(audits, audit(program, dir, filepath.Join(folder, "people.parquet"), agencyFlags...))
+	}
+	return inTurn(repeats, audits...)
 }
 
 // buildRelease returns the binary's path, or "" in a checkout that lacks the commit.

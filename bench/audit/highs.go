@@ -16,32 +16,34 @@ type problem struct {
 	Capacity []int     `json:"capacity"`
 }
 
-// timeHiGHS returns the peer's seconds for four matchings of a pool, whose optima must be ours.
-func timeHiGHS(small int) (float64, error) {
-	pools, err := history.Published(min(sampled, small))
+// highs returns a contender whose time is the peer's for four matchings of so many pools. Its optima must be ours.
+func highs(count int) (contender, error) {
+	pools, err := history.Published(min(sampled, count))
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	var problems []problem
 	var totals []float64
 	for _, p := range pools {
 		repaired, err := solver.Repair(p, policy.Margin)
 		if err != nil {
-			return 0, err
+			return nil, err
 		}
 		// The matcher, the oracle, the repair's duals and the repair's check.
 		for _, scores := range []pool.Matrix{p.Scores, p.Truth, p.Scores, repaired.Scores} {
 			matching, err := solver.Match(p.WithScores(scores))
 			if err != nil {
-				return 0, err
+				return nil, err
 			}
 			problems = append(problems, problem{scores.Data, p.Capacity})
 			totals = append(totals, matching.Score)
 		}
 	}
-	theirs, err := peer.Run[peer.Optima]("bench/audit/audit_peer.py", problems, peer.OneThread...)
-	if err != nil {
-		return 0, err
-	}
-	return theirs.Seconds / float64(len(pools)), theirs.Check(totals, 1e-5, 0)
+	return func() (measure, error) {
+		theirs, err := peer.Run[peer.Optima]("bench/audit/audit_peer.py", problems, peer.OneThread...)
+		if err != nil {
+			return measure{}, err
+		}
+		return measure{seconds: theirs.Seconds * float64(count) / float64(len(pools))}, theirs.Check(totals, 1e-5, 0)
+	}, nil
 }

@@ -21,31 +21,30 @@ type measure struct {
 	result                               api.AuditResult
 }
 
-// repeats is the number of runs of a history that takes seconds. A shared machine slows some of them.
-const repeats = 7
+// A shared machine slows some runs, so a short one is made manyRuns times, and a long one fewRuns.
+const manyRuns, fewRuns = 7, 3
 
-// audit returns the median of several audits.
-func audit(program, dir string, repeats int, file string, flags ...string) (measure, error) {
-	medians, err := auditInTurn([]string{program}, dir, repeats, file, flags...)
-	if err != nil {
-		return measure{}, err
-	}
-	return medians[0], nil
+// contender makes one timed run.
+type contender func() (measure, error)
+
+// audit returns a contender that audits a file.
+func audit(program, dir, file string, flags ...string) contender {
+	return func() (measure, error) { return auditOnce(program, dir, file, flags) }
 }
 
-// auditInTurn returns each program's median. They take turns, so that a slow minute falls on all of them.
-func auditInTurn(programs []string, dir string, repeats int, file string, flags ...string) ([]measure, error) {
-	runs := make([][]measure, len(programs))
+// inTurn returns each contender's median. They take turns, so that a slow minute falls on all of them.
+func inTurn(repeats int, contenders ...contender) ([]measure, error) {
+	runs := make([][]measure, len(contenders))
 	for range repeats {
-		for i, program := range programs {
-			m, err := auditOnce(program, dir, file, flags)
+		for i, run := range contenders {
+			m, err := run()
 			if err != nil {
 				return nil, err
 			}
 			runs[i] = append(runs[i], m)
 		}
 	}
-	medians := make([]measure, len(programs))
+	medians := make([]measure, len(contenders))
 	for i, all := range runs {
 		slices.SortFunc(all, func(a, b measure) int { return cmp.Compare(a.seconds, b.seconds) })
 		medians[i] = all[repeats/2]

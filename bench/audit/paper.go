@@ -18,30 +18,25 @@ func comparePaper(dir string, pools int) (*peer.Table, error) {
 	if _, err := output(exec.Command(self, "-generate", dir, "-pools", fmt.Sprint(pools))); err != nil {
 		return nil, err
 	}
-	small, err := audit(binary, dir, repeats, smallFile)
+	solves, err := highs(pools)
 	if err != nil {
 		return nil, err
 	}
-	estimated, err := audit(binary, dir, 3, smallFile, "--ignore-truth", "--features", "age,education,region,sex")
+	short, err := inTurn(manyRuns, audit(binary, dir, smallFile), solves)
 	if err != nil {
 		return nil, err
 	}
-	large, err := audit(binary, dir, 1, largeFile)
+	long, err := inTurn(fewRuns,
+		audit(binary, dir, smallFile, "--ignore-truth", "--features", "age,education,region,sex"),
+		audit(binary, dir, largeFile), audit(binary, dir, scatteredFile))
 	if err != nil {
 		return nil, err
 	}
-	scattered, err := audit(binary, dir, 1, scatteredFile)
-	if err != nil {
-		return nil, err
-	}
+	small, theirs := short[0], short[1].seconds
+	estimated, large, scattered := long[0], long[1], long[2]
 	if large.result.InputDigest != scattered.result.InputDigest || large.result.Pools != 10*pools {
 		return nil, errors.New("the scattered rows were read as another history")
 	}
-	perPool, err := timeHiGHS(pools)
-	if err != nil {
-		return nil, err
-	}
-	theirs := perPool * float64(pools)
 	table := newTable("An audit of the paper's world from Parquet, start to exit")
 	small.addTo(table, fmt.Sprintf("%d pools", pools), fmt.Sprintf("%s faster than HiGHS (%s)", peer.Ratio(theirs/small.seconds), peer.Seconds(theirs)))
 	estimated.addTo(table, fmt.Sprintf("%d pools, with estimates", pools), estimated.against(small))
