@@ -47,23 +47,51 @@ func (r *Reader) decoderFor(encoding format.Encoding, data []byte, count int64) 
 }
 
 func plainDecoder(column *Column, data []byte) decoder {
-	in, bits := cursor{data: data}, bitRun{data: data, width: 1}
+	switch column.Physical {
+	case format.ByteArray:
+		return prefixedDecoder(data)
+	case format.Boolean:
+		return bitDecoder(data)
+	default:
+		return fixedDecoder(data, int(column.Width))
+	}
+}
+
+func prefixedDecoder(data []byte) decoder {
+	in := cursor{data: data}
 	return func(values [][]byte) error {
 		for i := range values {
-			switch column.Physical {
-			case format.ByteArray:
-				values[i] = in.prefixed()
-			case format.Boolean:
-				bit, found := bits.next()
-				if !found {
-					return ErrDamaged
-				}
-				values[i] = booleans[bit]
-			default:
-				values[i] = in.take(uint64(column.Width))
-			}
+			values[i] = in.prefixed()
 		}
 		return damagedIf(in.damaged)
+	}
+}
+
+func bitDecoder(data []byte) decoder {
+	bits := bitRun{data: data, width: 1}
+	return func(values [][]byte) error {
+		for i := range values {
+			bit, found := bits.next()
+			if !found {
+				return ErrDamaged
+			}
+			values[i] = booleans[bit]
+		}
+		return nil
+	}
+}
+
+func fixedDecoder(data []byte, width int) decoder {
+	in := cursor{data: data}
+	return func(values [][]byte) error {
+		run := in.take(uint64(width) * uint64(len(values)))
+		if in.damaged {
+			return ErrDamaged
+		}
+		for i := range values {
+			values[i], run = run[:width:width], run[width:]
+		}
+		return nil
 	}
 }
 
