@@ -37,7 +37,7 @@ func TestAnAuditPassesEachStepsResultOn(t *testing.T) {
 	assert.Equal(t, step.BeginInput{RunID: "run-1", Model: "safe", Reread: true}, input(h, step.Begin))
 	assert.Equal(t, step.IngestInput{
 		Work: "work/run-1", Role: "data", Source: someData, Attributes: []string{"age", "sex", "region"}, Reread: true, Model: model,
-		Quotas: true,
+		Quotas: true, CheckAs: &in.AuditSettings,
 	}, input(h, step.Ingest))
 	assert.Equal(t, step.FitInput{Work: "work/run-1", Snapshot: oneBatch, Features: []string{"age"}, CrossFit: true}, input(h, step.Fit))
 	assert.Empty(t, input(h, step.Solve).Audit.Data.Warnings, "spans carry no warnings")

@@ -97,7 +97,8 @@ func (d *parquetDecoder) exchange(used *parquetBatch) *parquetBatch {
 // stop returns once the file is no longer read.
 func (d *parquetDecoder) stop() {
 	close(d.free)
-	for range d.ready { //nolint:revive // It ends when the decoder does.
+	for range d.ready {
+		// It ends when the decoder does.
 	}
 }
 

@@ -52,7 +52,9 @@ func TestClosingEarlyEndsTheDecoder(t *testing.T) {
 		require.NoError(t, err)
 		_, err = table.Next()
 		require.NoError(t, err)
-		decoder := table.(*parquetTable).decoder
+		opened, isParquet := table.(*parquetTable)
+		require.True(t, isParquet)
+		decoder := opened.decoder
 		require.NoError(t, table.Close())
 		_, open := <-decoder.ready
 		require.False(t, open)
