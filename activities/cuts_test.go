@@ -99,6 +99,7 @@ func (s cutSite) survivesCuts(t *testing.T) {
 		s.relay.Plan(testenv.Cut{})
 		require.Equal(t, result, got, "%+v", cut)
 		require.Equal(t, rows, s.published(c), "%+v", cut)
+		s.relay.HangUp()
 	}
 	t.Logf("%d cuts among %d turns: %d runs without retries failed with a cause", trials, turns, failures)
 	require.Positive(t, failures, "no cut reached a run")

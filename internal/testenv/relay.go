@@ -29,6 +29,7 @@ type Relay struct {
 	plan  Cut
 	turns int
 	made  bool
+	links []*link
 }
 
 // NewRelay starts a relay to a server's address.
@@ -50,6 +51,9 @@ func NewRelay(t testing.TB, server string) *Relay {
 				continue
 			}
 			l := &link{client: client, server: upstream}
+			r.mu.Lock()
+			r.links = append(r.links, l)
+			r.mu.Unlock()
 			go r.carry(l, client, upstream)
 			go r.carry(l, upstream, client)
 		}
@@ -69,6 +73,16 @@ func (r *Relay) Turns() int {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.turns
+}
+
+// HangUp ends every connection. Clients keep idle ones, which in a long test would use up the file descriptors.
+func (r *Relay) HangUp() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, l := range r.links {
+		_ = l.client.Close()
+	}
+	r.links = nil
 }
 
 // link is one connection through the relay.
