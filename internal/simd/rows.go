@@ -38,9 +38,17 @@ func (m Rows) Scatter(vector []float64, terms []Term) {
 	}
 }
 
+// rowOf also refuses an index so large that its offset would wrap round into the matrix.
+func (m Rows) rowOf(term Term, n int) []float64 {
+	if uint(term.Index) > uint(len(m.Data)) {
+		panic(outOfRange)
+	}
+	return m.Row(term.Index, n)
+}
+
 func (m Rows) gatherPortable(sum []float64, terms []Term) {
 	for _, term := range terms {
-		for j, x := range m.Row(term.Index, len(sum)) {
+		for j, x := range m.rowOf(term, len(sum)) {
 			sum[j] += float64(term.Value * x)
 		}
 	}
@@ -48,7 +56,7 @@ func (m Rows) gatherPortable(sum []float64, terms []Term) {
 
 func (m Rows) scatterPortable(vector []float64, terms []Term) {
 	for _, term := range terms {
-		row := m.Row(term.Index, len(vector))
+		row := m.rowOf(term, len(vector))
 		for j, x := range vector {
 			row[j] += float64(term.Value * x)
 		}

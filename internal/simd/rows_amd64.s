@@ -32,6 +32,7 @@
 #define TERM \
 	MOVQ         (BX), AX;       \
 	IMULQ        DX, AX;         \
+	JOS          refuse;         \
 	CMPQ         AX, R10;        \
 	JHI          refuse;         \
 	LEAQ         (SI)(AX*8), AX; \

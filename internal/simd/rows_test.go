@@ -48,7 +48,7 @@ func TestGatherAndScatterOnAWorkedExample(t *testing.T) {
 
 func TestARowOutOfRangePanics(t *testing.T) {
 	m := Rows{make([]float64, 11), 4}
-	for _, index := range []int{-1, 2, 3, 1 << 40} {
+	for _, index := range []int{-1, 2, 3, 1 << 62} {
 		require.Panics(t, func() { m.Gather(make([]float64, 4), []Term{{0, 1}, {index, 1}}) })
 		require.Panics(t, func() { m.Scatter(make([]float64, 4), []Term{{index, 1}}) })
 	}
