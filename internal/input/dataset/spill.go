@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"net"
 	"os"
 	"slices"
 )
@@ -73,26 +74,9 @@ func (s *spill) blockFor(bytes int) *[]byte {
 // finish closes the last run, which stays in memory.
 func (s *spill) finish() {
 	pieces := slices.Collect(s.sorted)
-	s.runs = append(s.runs, func() io.Reader { return &piecesReader{rest: pieces} })
+	// Reading uses up the list of pieces, so each reader gets its own.
+	s.runs = append(s.runs, func() io.Reader { return new(net.Buffers(slices.Clone(pieces))) })
 	s.blocks, s.spans = nil, nil
-}
-
-// piecesReader reads slices end to end.
-type piecesReader struct {
-	piece []byte
-	rest  [][]byte
-}
-
-func (r *piecesReader) Read(to []byte) (int, error) {
-	if len(r.piece) == 0 {
-		if len(r.rest) == 0 {
-			return 0, io.EOF
-		}
-		r.piece, r.rest = r.rest[0], r.rest[1:]
-	}
-	n := copy(to, r.piece)
-	r.piece = r.piece[n:]
-	return n, nil
 }
 
 func (s *spill) flush() (err error) {
