@@ -2,16 +2,11 @@ package activities_test
 
 import (
 	"context"
-	"log/slog"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 	"go.temporal.io/sdk/interceptor"
-	"go.temporal.io/sdk/testsuite"
-	"go.temporal.io/sdk/worker"
 
-	"github.com/matchaudit/matchaudit/activities"
 	"github.com/matchaudit/matchaudit/internal/step"
 	"github.com/matchaudit/matchaudit/workflows"
 )
@@ -36,12 +31,7 @@ func (i *ingestOnly) ExecuteActivity(ctx context.Context, in *interceptor.Execut
 
 func TestChecksFindTheSameDuringIngestAndAfterIt(t *testing.T) {
 	audit := func(interceptors ...interceptor.WorkerInterceptor) (result workflows.AuditResult) {
-		var suite testsuite.WorkflowTestSuite
-		suite.SetLogger(slog.New(slog.DiscardHandler))
-		env := suite.NewTestWorkflowEnvironment().SetTestTimeout(2 * time.Minute)
-		env.SetWorkerOptions(worker.Options{DeadlockDetectionTimeout: time.Minute, Interceptors: interceptors})
-		workflows.Register(env)
-		activities.New(newConfig(t)).Register(env)
+		env := newEnvironment(newConfig(t), interceptors...)
 		var in workflows.AuditInput
 		in.Source.Data = "testdata/example.csv"
 		in.NoEstimates = true

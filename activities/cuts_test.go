@@ -17,6 +17,7 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/stretchr/testify/require"
+	"go.temporal.io/sdk/interceptor"
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/testsuite"
 	"go.temporal.io/sdk/worker"
@@ -43,13 +44,19 @@ type cutSite struct {
 	published func(*config.Config) string
 }
 
-func (s cutSite) audit(c *config.Config, attempts int32) (string, error) {
+func newEnvironment(c *config.Config, interceptors ...interceptor.WorkerInterceptor) *testsuite.TestWorkflowEnvironment {
 	var suite testsuite.WorkflowTestSuite
 	suite.SetLogger(slog.New(slog.DiscardHandler))
 	env := suite.NewTestWorkflowEnvironment().SetTestTimeout(2 * time.Minute)
-	env.SetWorkerOptions(worker.Options{DeadlockDetectionTimeout: time.Minute}) // A busy machine is no deadlock.
+	// A busy machine is no deadlock.
+	env.SetWorkerOptions(worker.Options{DeadlockDetectionTimeout: time.Minute, Interceptors: interceptors})
 	workflows.Register(env)
 	activities.New(c).Register(env)
+	return env
+}
+
+func (s cutSite) audit(c *config.Config, attempts int32) (string, error) {
+	env := newEnvironment(c)
 	s.input.Run = api.Run{ID: cutRun, Retry: api.Retry{Attempts: attempts}}
 	s.input.NoEstimates = true
 	env.ExecuteWorkflow(workflows.AuditName, s.input)
